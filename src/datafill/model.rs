@@ -1,0 +1,228 @@
+//! The checked model. Every name has been resolved to an index into the lists
+//! of [`Datafill`], and no list of indices holds one twice.
+
+use super::{Finding, Place, Sources};
+use crate::{AreaId, CallReference, CellId, Digits, GroupId, Plmn, Priority, Sector, Service};
+
+/// An index into [`Datafill::cells`].
+pub type CellIndex = usize;
+/// An index into [`Datafill::dispatchers`].
+pub type DispatcherIndex = usize;
+/// An index into [`Datafill::mscs`].
+pub type MscIndex = usize;
+
+/// A datafill without errors. Lists are in path order, then as written.
+#[derive(Debug)]
+pub struct Datafill {
+    /// The text that it was read from.
+    pub sources: Sources,
+    /// What is doubtful but no error.
+    pub warnings: Vec<Finding>,
+    /// The `[network]` table.
+    pub network: Network,
+    /// Every MSC that is declared or named.
+    pub mscs: Vec<Msc>,
+    /// The `[[dispatcher]]` tables.
+    pub dispatchers: Vec<Dispatcher>,
+    /// The `[[cell]]` tables.
+    pub cells: Vec<Cell>,
+    /// The `[[call]]` tables.
+    pub calls: Vec<Call>,
+    /// The `[[rule]]` tables, in the order in which they apply.
+    pub rules: Vec<Rule>,
+}
+
+/// The datafill's own network.
+#[derive(Debug)]
+pub struct Network {
+    /// Where it is written.
+    pub place: Place,
+    /// MCC and MNC.
+    pub plmn: Plmn,
+    /// 2 or 3: how many digits of an IMSI are the MNC.
+    pub mnc_digits: u32,
+    /// The MSC that a register serves unless it is told another, and the one
+    /// that has this network's cells unless they name another.
+    pub msc: Option<MscIndex>,
+    /// How the network is reached from abroad.
+    pub numbering: Numbering,
+    /// Cells whose emergency calls a reload may take away. They need not be
+    /// declared. Short form for this network.
+    pub retired_cells: Vec<CellId>,
+}
+
+/// The prefixes that reach a network from another (O-3151 §3.2.2).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Numbering {
+    /// The three digits after the breakout code 900.
+    pub international_code: Option<Digits>,
+    /// Country code and network destination code, dialled after `+` or `00`.
+    pub public_prefix: Option<Digits>,
+}
+
+/// A switch.
+#[derive(Debug)]
+pub struct Msc {
+    /// Its `[[msc]]` table, or without one where it is first named.
+    pub place: Place,
+    /// Its name.
+    pub name: String,
+    /// The E.164 number by which other MSCs reach it.
+    pub address: Option<Digits>,
+    /// The network of its cells; the datafill's own if it has none.
+    pub plmn: Plmn,
+    /// Its own prefixes; in the datafill's own network, by default that network's.
+    pub numbering: Numbering,
+}
+
+/// A controller's terminal.
+#[derive(Debug)]
+pub struct Dispatcher {
+    /// Where its name is written.
+    pub place: Place,
+    /// Its name.
+    pub name: String,
+    /// Its number, with a leading `+` turned into `00`.
+    pub number: Digits,
+}
+
+/// A radio cell.
+#[derive(Debug)]
+pub struct Cell {
+    /// Where its identity is written.
+    pub place: Place,
+    /// Short form if it is in the datafill's own network, however it was written.
+    pub id: CellId,
+    /// What people call it.
+    pub name: Option<String>,
+    /// Latitude and longitude in degrees.
+    pub position: Option<(f64, f64)>,
+    /// The railway lines that it covers.
+    pub lines: Vec<String>,
+    /// As written: the relation is not made symmetric.
+    pub neighbours: Vec<CellIndex>,
+    /// The dispatchers in charge of its track.
+    pub controllers: Vec<DispatcherIndex>,
+    /// Labels for rules.
+    pub tags: Vec<String>,
+    /// Its base station controller.
+    pub bsc: Option<String>,
+    /// Its MSC; for a cell of the datafill's own network, by default [`Network::msc`].
+    pub msc: Option<MscIndex>,
+    /// The sectors that trains here may have active, if the datafill says.
+    pub sectors: Option<Vec<Sector>>,
+}
+
+/// One group call reference and its attributes (TS 43.068 §8.1).
+#[derive(Debug)]
+pub struct Call {
+    /// Its `[[call]]` header.
+    pub place: Place,
+    /// Group call or broadcast.
+    pub service: Service,
+    /// Absent where the group ID is the whole reference.
+    pub area: Option<AreaId>,
+    /// The group.
+    pub group: GroupId,
+    /// Area followed by group. Its value is unique within the service.
+    pub reference: CallReference,
+    /// Only on an emergency call; absent on a plain entry.
+    pub sector: Option<Sector>,
+    /// The cells that start it; empty if only dispatchers do.
+    pub origins: Vec<CellIndex>,
+    /// The cells that hear it; never empty.
+    pub cells: Vec<CellIndex>,
+    /// Called at set-up.
+    pub dispatchers: Vec<DispatcherIndex>,
+    /// Who may start it; the default has been filled in.
+    pub may_initiate: Vec<DispatcherIndex>,
+    /// Who may end it; the default has been filled in.
+    pub may_terminate: Vec<DispatcherIndex>,
+    /// Level 0 or above on an emergency call.
+    pub priority: Option<Priority>,
+    /// Seconds of silence after which the MSC ends it; never 0.
+    pub no_activity_s: Option<u32>,
+    /// The anchor MSC, if the datafill names one.
+    pub anchor: Option<MscIndex>,
+    /// The relay MSCs, as written.
+    pub relays: Vec<MscIndex>,
+}
+
+/// An operator's rule.
+#[derive(Debug)]
+pub struct Rule {
+    /// Its `[[rule]]` header.
+    pub place: Place,
+    /// Its name.
+    pub name: String,
+    /// The calls that it acts on.
+    pub when: Condition,
+    /// What it does to them.
+    pub then: Action,
+}
+
+/// Every part that is given must hold; a list holds if any of its items does.
+#[derive(Debug, Default)]
+pub struct Condition {
+    /// The group, without the sector digit.
+    pub groups: Option<Vec<GroupId>>,
+    /// The service.
+    pub service: Option<Service>,
+    /// The sector of the entry that matched; a plain entry has none.
+    pub sectors: Option<Vec<Sector>>,
+    /// The cell of origin; a dispatcher has none.
+    pub cells: Option<Vec<CellIndex>>,
+    /// A tag of the cell of origin.
+    pub tags: Option<Vec<String>>,
+    /// Who starts the call.
+    pub origin: Option<Origin>,
+    /// Whose IMSI the caller has; holds for neither if the IMSI is not known.
+    pub imsi: Option<Nationality>,
+    /// What the VLR says of the caller.
+    pub subscriber: Option<Vec<Standing>>,
+}
+
+/// Who starts a call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// A mobile.
+    Subscriber,
+    /// A dispatcher.
+    Dispatcher,
+}
+
+/// Whether an IMSI is of the network that the register serves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Nationality {
+    /// It is.
+    Home,
+    /// It is another network's.
+    Roaming,
+}
+
+/// What the VLR says of a caller.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Standing {
+    /// Known, and in the group.
+    Subscribed,
+    /// Known, but not in the group.
+    NotSubscribed,
+    /// Not known.
+    Unknown,
+}
+
+/// What a rule does. Where rules disagree the later one wins.
+#[derive(Debug, Default)]
+pub struct Action {
+    /// Refuse the call, or with `false` lift an earlier rule's bar.
+    pub bar: Option<bool>,
+    /// Run the call at this level.
+    pub priority: Option<Priority>,
+    /// Call these too.
+    pub add_dispatchers: Vec<DispatcherIndex>,
+    /// Link the call to this FRMCS group.
+    pub frmcs_group: Option<String>,
+    /// Let an emergency call through that the VLR would refuse, or with
+    /// `false` take an earlier rule's leave back.
+    pub admit: Option<bool>,
+}

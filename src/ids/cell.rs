@@ -1,0 +1,160 @@
+//! Networks and cells (3GPP TS 23.003 §4).
+
+use std::{fmt, str::FromStr};
+
+use super::{InvalidId, decimal};
+
+/// A network: mobile country code and mobile network code.
+///
+/// Codes compare as numbers, so MNC `21` and `021` are one network.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Plmn {
+    mcc: u16,
+    mnc: u16,
+}
+
+impl Plmn {
+    /// Checks that the MCC is 1 to 999 and the MNC at most 999.
+    #[inline]
+    pub fn new(mcc: u16, mnc: u16) -> Result<Self, InvalidId> {
+        match (mcc, mnc) {
+            (1..=999, 0..=999) => Ok(Self { mcc, mnc }),
+            _ => Err(InvalidId("an MCC is 001 to 999, and an MNC 00 to 999")),
+        }
+    }
+
+    /// The mobile country code.
+    pub fn mcc(self) -> u16 {
+        self.mcc
+    }
+
+    /// The mobile network code.
+    pub fn mnc(self) -> u16 {
+        self.mnc
+    }
+}
+
+impl fmt::Display for Plmn {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:03}-{:02}", self.mcc, self.mnc)
+    }
+}
+
+/// A cell (TS 23.003 §4.3.1), written `LAC-CI`, or `MCC-MNC-LAC-CI` where its
+/// network must be named.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(C, align(8))] // Handed to C as `erec_cell`.
+pub struct CellId {
+    mcc: u16,
+    mnc: u16,
+    lac: u16,
+    ci: u16,
+}
+
+impl CellId {
+    /// A cell of the network that the register serves.
+    #[inline]
+    pub fn new(lac: u16, ci: u16) -> Result<Self, InvalidId> {
+        // TS 23.003 §4.1: these two mean that a mobile has no location area.
+        match lac {
+            0x0000 | 0xFFFE => Err(InvalidId(
+                "LAC 0 and 65534 are reserved; use 1 to 65533, or 65535",
+            )),
+            _ => Ok(Self::from_parts(0, 0, lac, ci)),
+        }
+    }
+
+    /// Unchecked, for looking up what came from the wire or from C: a value
+    /// that no datafill can hold is simply not found.
+    #[inline]
+    pub(crate) fn from_parts(mcc: u16, mnc: u16, lac: u16, ci: u16) -> Self {
+        Self { mcc, mnc, lac, ci }
+    }
+
+    /// This LAC and CI in the network `plmn`.
+    #[inline]
+    #[must_use]
+    pub fn in_network(self, plmn: Plmn) -> Self {
+        Self::from_parts(plmn.mcc, plmn.mnc, self.lac, self.ci)
+    }
+
+    /// The short form if the cell is in `own`, else the cell as it is.
+    #[inline]
+    #[must_use]
+    pub fn seen_from(self, own: Plmn) -> Self {
+        if self == self.in_network(own) {
+            Self::from_parts(0, 0, self.lac, self.ci)
+        } else {
+            self
+        }
+    }
+
+    /// The network, if one is named.
+    pub fn plmn(self) -> Option<Plmn> {
+        Plmn::new(self.mcc, self.mnc).ok()
+    }
+
+    /// The location area code; 0 if a BSC named the cell by its CI alone.
+    pub fn lac(self) -> u16 {
+        self.lac
+    }
+
+    /// The cell identity within the location area.
+    pub fn ci(self) -> u16 {
+        self.ci
+    }
+
+    #[inline]
+    pub(crate) fn packed(self) -> u64 {
+        u64::from(self.mcc)
+            | u64::from(self.mnc) << 16
+            | u64::from(self.lac) << 32
+            | u64::from(self.ci) << 48
+    }
+
+    #[inline]
+    pub(crate) fn from_packed(word: u64) -> Self {
+        let part = |index: u32| (word >> (16 * index)) as u16;
+        Self::from_parts(part(0), part(1), part(2), part(3))
+    }
+}
+
+impl std::hash::Hash for CellId {
+    #[inline]
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        // LAC and CI go low: a multiplying hasher spreads bits only upwards.
+        state.write_u64(self.packed().rotate_left(32));
+    }
+}
+
+impl FromStr for CellId {
+    type Err = InvalidId;
+
+    fn from_str(text: &str) -> Result<Self, InvalidId> {
+        const FORM: InvalidId =
+            InvalidId("a cell is LAC-CI or MCC-MNC-LAC-CI in decimal, such as 1-2");
+        let number = |part: &str| match decimal::<u16>(part) {
+            Some(number) => Ok(number),
+            None if part.is_empty() || !part.bytes().all(|byte| byte.is_ascii_digit()) => Err(FORM),
+            None => Err(InvalidId("no part of a cell's identity is above 65535")),
+        };
+        let mut parts = text.split('-');
+        match std::array::from_fn(|_| parts.next()) {
+            [Some(lac), Some(ci), None, None, None] => Self::new(number(lac)?, number(ci)?),
+            [Some(mcc), Some(mnc), Some(lac), Some(ci), None] => {
+                let plmn = Plmn::new(number(mcc)?, number(mnc)?)?;
+                Ok(Self::new(number(lac)?, number(ci)?)?.in_network(plmn))
+            }
+            _ => Err(FORM),
+        }
+    }
+}
+
+impl fmt::Display for CellId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(plmn) = self.plmn() {
+            write!(f, "{plmn}-")?;
+        }
+        write!(f, "{}-{}", self.lac, self.ci)
+    }
+}

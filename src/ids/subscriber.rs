@@ -1,0 +1,95 @@
+//! Subscriber identities (3GPP TS 23.003 §2).
+
+use std::{fmt, str::FromStr};
+
+use super::{Digits, InvalidId};
+
+/// International mobile subscriber identity: 6 to 15 digits (TS 23.003 §2.2).
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Imsi(Digits);
+
+impl Imsi {
+    /// A packed IMSI is below 2 × 10¹⁵, which leaves 13 bits of a word free.
+    pub(crate) const BITS: u32 = 51;
+
+    #[inline]
+    pub(crate) fn new(digits: Digits) -> Option<Self> {
+        (1_000_000..2_000_000_000_000_000)
+            .contains(&digits.packed())
+            .then_some(Self(digits))
+    }
+
+    /// The inverse of [`packed`](Self::packed), for words that it made.
+    #[inline]
+    pub(crate) fn from_packed(word: u64) -> Option<Self> {
+        Digits::from_packed(word).map(Self)
+    }
+
+    #[inline]
+    pub(crate) fn packed(self) -> u64 {
+        self.0.packed()
+    }
+
+    pub(crate) fn digits(self) -> Digits {
+        self.0
+    }
+}
+
+impl FromStr for Imsi {
+    type Err = InvalidId;
+
+    fn from_str(text: &str) -> Result<Self, InvalidId> {
+        let digits = text.parse().ok();
+        digits
+            .and_then(Self::new)
+            .ok_or(InvalidId("an IMSI is 6 to 15 decimal digits"))
+    }
+}
+
+impl fmt::Display for Imsi {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// Temporary mobile subscriber identity (TS 23.003 §2.4), written in hex.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Tmsi(pub u32);
+
+impl FromStr for Tmsi {
+    type Err = InvalidId;
+
+    fn from_str(text: &str) -> Result<Self, InvalidId> {
+        let prefixed = text.strip_prefix("0x").or_else(|| text.strip_prefix("0X"));
+        let hex = prefixed.unwrap_or(text);
+        let plain = hex.len() <= 8 && hex.bytes().all(|byte| byte.is_ascii_hexdigit());
+        match u32::from_str_radix(hex, 16) {
+            Ok(value) if plain => Ok(Self(value)),
+            _ => Err(InvalidId("a TMSI is 1 to 8 hex digits")),
+        }
+    }
+}
+
+impl fmt::Display for Tmsi {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:08x}", self.0)
+    }
+}
+
+/// How a mobile names itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Identity {
+    /// By its permanent identity.
+    Imsi(Imsi),
+    /// By the identity that the VLR lent it.
+    Tmsi(Tmsi),
+}
+
+impl fmt::Display for Identity {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Imsi(imsi) => write!(f, "imsi:{imsi}"),
+            Self::Tmsi(tmsi) => write!(f, "tmsi:{tmsi}"),
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! The `erec` command line.
+
+fn main() {}
