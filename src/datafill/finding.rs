@@ -2,6 +2,8 @@
 
 use std::{fmt, ops::Range};
 
+use super::printable;
+
 /// Whether a finding refuses the datafill.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
@@ -40,6 +42,29 @@ pub struct Finding {
     pub excerpt: String,
     /// The bytes of `excerpt` that are meant.
     pub mark: Range<usize>,
+}
+
+impl Finding {
+    /// A finding about a file or folder as a whole.
+    #[doc(hidden)]
+    pub fn of_file(
+        file: &str,
+        severity: Severity,
+        code: &'static str,
+        message: &str,
+        help: &str,
+    ) -> Self {
+        Self {
+            severity,
+            code,
+            message: printable(message),
+            help: printable(help),
+            file: printable(file),
+            line: 0,
+            excerpt: String::new(),
+            mark: 0..0,
+        }
+    }
 }
 
 impl fmt::Display for Finding {

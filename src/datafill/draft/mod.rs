@@ -1,0 +1,115 @@
+//! One file, checked as far as it can be without the others. Cells,
+//! dispatchers and MSCs are still named, not yet indices.
+
+mod call;
+mod cell;
+mod network;
+mod rule;
+
+use std::borrow::Cow;
+
+pub(super) use call::{CallDraft, Entry};
+pub(super) use cell::CellDraft;
+pub(super) use network::{DispatcherDraft, MscDraft, NetworkDraft, international};
+pub(super) use rule::RuleDraft;
+
+use super::{
+    FORMAT, Finding,
+    walk::{At, Read, Report, Value},
+};
+use crate::CellId;
+
+const KEYS: &[&str] = &[
+    "format",
+    "network",
+    "msc",
+    "dispatcher",
+    "cell",
+    "call",
+    "rule",
+];
+const NEWER_FORMAT: &str = "newer-format";
+
+/// The name of a dispatcher or an MSC.
+pub(super) type Name<'s> = At<Cow<'s, str>>;
+
+#[derive(Default)]
+pub(super) struct Draft<'s> {
+    pub network: Option<NetworkDraft<'s>>,
+    pub mscs: Vec<MscDraft<'s>>,
+    pub dispatchers: Vec<DispatcherDraft<'s>>,
+    pub cells: Vec<CellDraft<'s>>,
+    pub calls: Vec<CallDraft<'s>>,
+    pub rules: Vec<RuleDraft<'s>>,
+    pub known: Known,
+}
+
+/// The kinds of table of which all could be read. Where one could not, an
+/// error has been reported, and that something is missing proves nothing.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Known {
+    pub network: bool,
+    pub mscs: bool,
+    pub dispatchers: bool,
+    pub cells: bool,
+    pub calls: bool,
+}
+
+impl<'s> Draft<'s> {
+    pub fn read(report: &Report<'s>, file: usize) -> Self {
+        report.document(file, Self::from_root).unwrap_or_default()
+    }
+
+    fn from_root(root: Value<'_, 's>) -> Read<Self> {
+        if let Some(value) = root.peek("format")
+            && let Ok(format) = value.integer(1..=u64::MAX)
+            && format > FORMAT
+        {
+            let message =
+                format!("the datafill has format {format}, and this version reads format {FORMAT}");
+            return Err(value.error(NEWER_FORMAT, message, "use a newer version of erec"));
+        }
+        let root = root.table(KEYS)?;
+        let network = root.optional("network", NetworkDraft::read);
+        let (mscs, all_mscs) = root.tables("msc", MscDraft::KEYS, MscDraft::read);
+        let (dispatchers, all_dispatchers) =
+            root.tables("dispatcher", DispatcherDraft::KEYS, DispatcherDraft::read);
+        let (cells, all_cells) = root.tables("cell", CellDraft::KEYS, CellDraft::read);
+        let (calls, all_calls) = root.tables("call", CallDraft::KEYS, CallDraft::read);
+        let (rules, _) = root.tables("rule", RuleDraft::KEYS, RuleDraft::read);
+        Ok(Self {
+            known: Known {
+                network: network.is_ok(),
+                mscs: all_mscs,
+                dispatchers: all_dispatchers,
+                cells: all_cells,
+                calls: all_calls,
+            },
+            network: network.unwrap_or_default(),
+            mscs,
+            dispatchers,
+            cells,
+            calls,
+            rules,
+        })
+    }
+}
+
+pub(super) fn is_newer_format(finding: &Finding) -> bool {
+    finding.code == NEWER_FORMAT
+}
+
+fn name<'s>(value: Value<'_, 's>) -> Read<Name<'s>> {
+    Ok(value.at(value.name()?))
+}
+
+fn owned_name(value: Value<'_, '_>) -> Read<String> {
+    value.name().map(Cow::into_owned)
+}
+
+fn cell_id(value: Value<'_, '_>) -> Read<At<CellId>> {
+    if value.is_integer() {
+        return Err(value.wrong_type("a cell", "write LAC-CI in quotes, such as \"1-2\""));
+    }
+    Ok(value.at(value.parse()?))
+}

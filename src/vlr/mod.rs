@@ -1,0 +1,2 @@
+mod subscriber;
+pub use subscriber::Subscriber;
