@@ -10,8 +10,8 @@ use crate::{
 };
 
 pub struct CellDraft<'s> {
-    /// Complete but for the indices.
-    pub cell: Cell,
+    /// Complete but for the indices; absent if its identity is beyond guessing.
+    pub cell: Option<Cell>,
     pub neighbours: Vec<At<CellId>>,
     pub controllers: Vec<Name<'s>>,
     pub msc: Read<Option<Name<'s>>>,
@@ -33,27 +33,42 @@ impl<'s> CellDraft<'s> {
     ];
 
     pub fn read(table: &Table<'_, 's>) -> Read<Self> {
-        let id = table.required("id", cell_id);
+        let id = table.required("id", |value| {
+            Ok(cell_id(value).ok().or_else(|| guess_id(value)))
+        });
+        let cell_name = table.optional("name", owned_name);
+        let position = position(table);
+        let lines = table.list("lines", label);
+        let tags = table.list("tags", owned_name);
+        let bsc = table.optional("bsc", label);
         let sectors = table.optional("sectors", |value| value.list(Value::decimal));
         Ok(Self {
             neighbours: table.list("neighbours", cell_id),
             controllers: table.list("controllers", name),
             msc: table.optional("msc", name),
-            cell: Cell {
-                name: table.optional("name", owned_name).unwrap_or_default(),
-                position: position(table).unwrap_or_default(),
-                lines: distinct(table.list("lines", label)),
-                tags: distinct(table.list("tags", owned_name)),
-                bsc: table.optional("bsc", label).unwrap_or_default(),
-                sectors: sectors.unwrap_or_default().map(distinct),
+            cell: id?.map(|id| Cell {
+                place: id.place,
+                id: id.value,
+                name: cell_name.unwrap_or_default(),
+                position: position.unwrap_or_default(),
+                lines: distinct(lines),
                 neighbours: Vec::new(),
                 controllers: Vec::new(),
+                tags: distinct(tags),
+                bsc: bsc.unwrap_or_default(),
                 msc: None,
-                place: id?.place,
-                id: id?.value,
-            },
+                sectors: sectors.unwrap_or_default().map(distinct),
+            }),
         })
     }
+}
+
+/// What an identity in error, such as "1/2", was meant to be. The datafill is
+/// refused all the same, but the cell's uses are not reported too.
+fn guess_id(value: Value<'_, '_>) -> Option<At<CellId>> {
+    let parts = value.raw().as_str()?.split(|c: char| !c.is_ascii_digit());
+    let numbers: Vec<_> = parts.filter(|part| !part.is_empty()).take(5).collect();
+    Some(value.at(numbers.join("-").parse().ok()?))
 }
 
 /// A name that may be a number.

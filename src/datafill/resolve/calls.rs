@@ -80,7 +80,8 @@ impl<'s> Scope<'_, 's> {
                 "the {} reference {value} is already at {other}",
                 entry.service
             );
-            let help = "use another area, or list all the origins in one call; leading zeros do not tell references apart";
+            let help = "use another area, or list all the origins in one call; \
+                        leading zeros do not tell references apart";
             self.report
                 .error(place, "duplicate-reference", message, help);
         }

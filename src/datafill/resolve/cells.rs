@@ -7,8 +7,8 @@ use crate::{
     CellId, Plmn,
     datafill::{
         Cell, CellIndex, MscIndex,
-        draft::CellDraft,
-        walk::{At, Report, distinct},
+        draft::{CellDraft, Name},
+        walk::{At, Read, Report, distinct},
     },
 };
 
@@ -39,6 +39,19 @@ impl<'r, 's> CellIds<'r, 's> {
         self.own.is_some() || id.plmn().is_none()
     }
 
+    fn declare(&mut self, cell: Cell, cells: &mut Vec<Cell>) -> Option<CellIndex> {
+        self.complete &= self.is_certain(cell.id);
+        let index = *self.indices.entry(cell.id).or_insert(cells.len());
+        if let Some(first) = cells.get(index) {
+            let what = format!("cell {}", cell.id);
+            self.report
+                .duplicate(cell.place, "duplicate-cell", &what, first.place);
+            return None;
+        }
+        cells.push(cell);
+        Some(index)
+    }
+
     pub fn index(&self, id: At<CellId>) -> Option<CellIndex> {
         let index = self.indices.get(&self.short(id.value)).copied();
         if index.is_none() && self.complete && self.is_certain(id.value) {
@@ -65,36 +78,51 @@ impl<'s> Scope<'_, 's> {
     ) -> Vec<Cell> {
         let mut cells: Vec<Cell> = Vec::new();
         let mut neighbours = Vec::new();
-        for mut draft in drafts {
-            let (id, place) = (self.cells.short(draft.cell.id), draft.cell.place);
-            self.cells.complete &= self.cells.is_certain(id);
-            draft.cell.id = id;
-            draft.cell.controllers = self.dispatchers.indices(&draft.controllers);
-            self.mscs.in_doubt |= draft.msc.is_err() || !self.cells.is_certain(id);
-            draft.cell.msc = match &draft.msc {
-                Ok(Some(name)) => self.mscs.index(name),
-                Ok(None) if id.plmn().is_none() => served,
-                _ => None,
-            };
-            if let Some(msc) = draft.cell.msc.filter(|_| self.cells.is_certain(id)) {
-                self.mscs.add_cell(msc, At { value: id, place });
-            }
-            let index = *self.cells.indices.entry(id).or_insert(cells.len());
+        for draft in drafts {
+            let cell = self.cell(draft.cell, &draft.controllers, &draft.msc, served);
+            let index = cell.and_then(|cell| self.cells.declare(cell, &mut cells));
             neighbours.push((index, draft.neighbours));
-            if let Some(first) = cells.get(index) {
-                (self.report).duplicate(
-                    place,
-                    "duplicate-cell",
-                    &format!("cell {id}"),
-                    first.place,
-                );
-            } else {
-                cells.push(draft.cell);
-            }
         }
         for (index, ids) in neighbours {
-            cells[index].neighbours = self.cells.indices(&ids);
+            let neighbours = self.cells.indices(&ids);
+            if let Some(index) = index {
+                cells[index].neighbours = neighbours;
+            }
         }
         cells
+    }
+
+    fn cell(
+        &mut self,
+        cell: Option<Cell>,
+        controllers: &[Name<'s>],
+        msc: &Read<Option<Name<'s>>>,
+        served: Option<MscIndex>,
+    ) -> Option<Cell> {
+        let controllers = self.dispatchers.indices(controllers);
+        let id = cell.as_ref().map(|cell| self.cells.short(cell.id));
+        let certain = id.is_some_and(|id| self.cells.is_certain(id));
+        self.mscs.in_doubt |= msc.is_err() || !certain;
+        let msc = match msc {
+            Ok(Some(name)) => self.mscs.index(name),
+            Ok(None) if id?.plmn().is_none() => served,
+            _ => None,
+        };
+        let cell = Cell {
+            id: id?,
+            controllers,
+            msc,
+            ..cell?
+        };
+        if let Some(msc) = msc.filter(|_| certain) {
+            self.mscs.add_cell(
+                msc,
+                At {
+                    value: cell.id,
+                    place: cell.place,
+                },
+            );
+        }
+        Some(cell)
     }
 }

@@ -147,6 +147,7 @@ fn syntax_help(message: &str, line: &str, marked: &str) -> &'static str {
     } else if message.contains("leading zero") {
         "put a number with leading zeros in quotes, such as \"00010\""
     } else {
-        "text and cells go in quotes (\"1-2\"), lists in brackets with commas; see that the file is whole"
+        "text and cells go in quotes (\"1-2\"), lists in brackets with commas; \
+         see that the file is whole"
     }
 }
