@@ -14,7 +14,7 @@ use crate::{
 
 pub struct CellIds<'r, 's> {
     report: &'r Report<'s>,
-    own: Option<Plmn>,
+    pub own: Option<Plmn>,
     /// Whether every declaration could be read.
     complete: bool,
     indices: FxHashMap<CellId, CellIndex>,
@@ -63,10 +63,8 @@ impl<'r, 's> CellIds<'r, 's> {
         index
     }
 
-    pub fn indices(&self, ids: &[At<CellId>]) -> Vec<CellIndex> {
-        let mut indices = Vec::with_capacity(ids.len());
-        indices.extend(ids.iter().filter_map(|&id| self.index(id)));
-        distinct(indices)
+    pub fn indices(&self, ids: Vec<At<CellId>>) -> Vec<CellIndex> {
+        distinct(ids.into_iter().filter_map(|id| self.index(id)).collect())
     }
 }
 
@@ -79,12 +77,12 @@ impl<'s> Scope<'_, 's> {
         let mut cells: Vec<Cell> = Vec::new();
         let mut neighbours = Vec::new();
         for draft in drafts {
-            let cell = self.cell(draft.cell, &draft.controllers, &draft.msc, served);
+            let cell = self.cell(draft.cell, draft.controllers, &draft.msc, served);
             let index = cell.and_then(|cell| self.cells.declare(cell, &mut cells));
             neighbours.push((index, draft.neighbours));
         }
         for (index, ids) in neighbours {
-            let neighbours = self.cells.indices(&ids);
+            let neighbours = self.cells.indices(ids);
             if let Some(index) = index {
                 cells[index].neighbours = neighbours;
             }
@@ -95,7 +93,7 @@ impl<'s> Scope<'_, 's> {
     fn cell(
         &mut self,
         cell: Option<Cell>,
-        controllers: &[Name<'s>],
+        controllers: Vec<Name<'s>>,
         msc: &Read<Option<Name<'s>>>,
         served: Option<MscIndex>,
     ) -> Option<Cell> {

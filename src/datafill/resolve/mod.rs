@@ -2,6 +2,7 @@
 
 mod calls;
 mod cells;
+mod claims;
 mod mscs;
 mod names;
 
@@ -55,8 +56,7 @@ pub(super) fn resolve<'s>(report: &Report<'s>, mut drafts: Vec<Draft<'s>>) -> Op
     let msc = served.and_then(|name| scope.mscs.index(name));
     let dispatchers = scope.dispatchers(gather(&mut drafts, |draft| &mut draft.dispatchers));
     let cells = scope.cells(gather(&mut drafts, |draft| &mut draft.cells), msc);
-    let count = drafts.iter().map(|draft| draft.calls.len()).sum();
-    let calls = scope.calls(gather(&mut drafts, |draft| &mut draft.calls), count);
+    let calls = scope.calls(&mut drafts);
     let rules = scope.rules(gather(&mut drafts, |draft| &mut draft.rules));
     if let (Some(name), Some(msc), true) = (served, msc, all_cells && all_calls) {
         scope.mscs.check_served(msc, name);
@@ -166,8 +166,8 @@ impl<'s> Scope<'_, 's> {
                 let help = "join rules that do the same, by listing their cells or using a tag";
                 self.report.error(place, "too-many-rules", message, help);
             }
-            let cells = draft.cells.map(|cells| self.cells.indices(&cells));
-            let add_dispatchers = self.dispatchers.indices(&draft.add_dispatchers);
+            let cells = draft.cells.map(|cells| self.cells.indices(cells));
+            let add_dispatchers = self.dispatchers.indices(draft.add_dispatchers);
             if let (Ok(name), Ok(mut when), Ok(mut then)) = (draft.name, draft.when, draft.then)
                 && index < MAX_RULES
             {

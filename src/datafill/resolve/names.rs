@@ -81,10 +81,13 @@ impl<'r, 's> Names<'r, 's> {
         index
     }
 
-    pub fn indices(&mut self, names: &[Name<'s>]) -> Vec<usize> {
-        let mut indices = Vec::with_capacity(names.len());
-        indices.extend(names.iter().filter_map(|name| self.index(name)));
-        distinct(indices)
+    pub fn indices(&mut self, names: Vec<Name<'s>>) -> Vec<usize> {
+        distinct(
+            names
+                .into_iter()
+                .filter_map(|name| self.index(&name))
+                .collect(),
+        )
     }
 
     fn suggest(&mut self, word: &str) -> Option<&str> {

@@ -55,7 +55,11 @@ impl<'a, 's> Table<'a, 's> {
 
     /// The value of `key`, if it is there.
     pub fn get(&self, key: &'a str) -> Option<Value<'a, 's>> {
-        let raw = self.entries.get(key)?;
+        // Among a few keys a scan beats the tree: most differ in length.
+        let (_, raw) = self
+            .entries
+            .iter()
+            .find(|(name, _)| name.get_ref() == key)?;
         Some(Value {
             key,
             raw,
