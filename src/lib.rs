@@ -3,6 +3,7 @@
 mod datafill;
 mod ids;
 mod vlr;
+pub mod wire;
 
 pub use datafill::{Finding, LoadError, Severity};
 pub use ids::{
