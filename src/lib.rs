@@ -1,20 +1,69 @@
-//! The Group Call Register of a GSM-R switch.
+//! The Group Call Register of a GSM-R switch: who hears a railway emergency call.
+//!
+//! A host opens one [`Gcr`] on the operator's datafill, feeds its [`Vlr`], and
+//! gives each thread a [`Reader`] that turns a [`Request`] into a [`Decision`].
+//!
+//! ```
+//! use erec::{Gcr, GroupId, Outcome, Request, Subscriber, Tmsi};
+//!
+//! let gcr = Gcr::open("gcr-data/o3151")?;
+//! let mut driver = Subscriber::new("204210000000001".parse()?);
+//! driver.tmsi = Some(Tmsi(0xc0ffee01));
+//! driver.groups = vec![GroupId::TRAIN_EMERGENCY];
+//! gcr.vlr().insert(driver)?;
+//!
+//! // IMMEDIATE SETUP 2 from that driver, who dials 7299.
+//! let message = b"\x00\x3b\x00\x03\x53\x5f\x81\xc0\xff\xee\x01\x00\x03\x90\x7a\x1c\xbe\x99\x1a\x14";
+//! let mut reader = gcr.reader();
+//! let decision = reader.resolve(&Request::message("1-2".parse()?, message), 0);
+//!
+//! assert_eq!(decision.outcome(), Outcome::Accepted);
+//! let area = decision.area().unwrap();
+//! assert_eq!(area.reference().to_string(), "10027299");
+//! assert_eq!(format!("{:?}", area.cells()), "[1-1, 1-2, 1-3]");
+//! assert_eq!(area.dispatchers()[0].name(), "D1");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+mod area;
+mod calls;
 mod datafill;
+mod decide;
+mod gcr;
 mod ids;
+mod numbering;
+mod ops;
+mod options;
+mod reload;
+mod rules;
+mod table;
 mod vlr;
 pub mod wire;
 
+pub use area::{AppliedRule, Area, Bsc, Dispatcher, Msc, Source};
+pub use calls::{Call, CallId, ImportError, Phase};
 pub use datafill::{Finding, LoadError, Severity};
+pub use decide::{Caller, Decision, Matched, Operation, Outcome, Reader, Reason, Request};
+pub use gcr::Gcr;
 pub use ids::{
     AreaId, CallReference, CellId, Digits, GroupId, Identity, Imsi, InvalidId, Plmn, Priority,
     Sector, Service, Tmsi,
 };
-pub use vlr::Subscriber;
+pub use ops::{AuditRecord, Counter, Counters};
+pub use options::Options;
+pub use reload::{LostCall, ReloadError, Reloaded, Watcher};
+pub use vlr::{Subscriber, Vlr, VlrError};
 
+/// For the crates in `tools/` only: any release may change it.
 #[doc(hidden)]
 pub mod unstable {
     pub mod datafill {
         pub use crate::datafill::*;
     }
+
+    pub use crate::{
+        gcr::open_datafill,
+        reload::lost_calls,
+        table::{Site, Tables},
+    };
 }

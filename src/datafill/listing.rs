@@ -10,7 +10,7 @@ use std::{
 
 use rustc_hash::FxHashSet;
 
-use super::{Finding, LoadError, Severity};
+use super::{Finding, LoadError, SEAL, Severity};
 
 /// The size of the largest file that is read.
 pub const MAX_FILE_BYTES: u64 = 16 << 20;
@@ -32,6 +32,8 @@ pub struct Listing {
     pub root: PathBuf,
     /// In path order.
     pub files: Vec<ListedFile>,
+    /// The manifest of a sealed folder.
+    pub seal: Option<ListedFile>,
 }
 
 /// One file of a [`Listing`].
@@ -98,6 +100,7 @@ impl Listing {
             given: given.into(),
             root,
             files: search.files,
+            seal: search.seal,
         })
     }
 }
@@ -135,6 +138,7 @@ impl ListedFile {
 #[derive(Default)]
 struct Search {
     files: Vec<ListedFile>,
+    seal: Option<ListedFile>,
     bytes: u64,
     names: usize,
     /// The folders that are being searched, by device and inode.
@@ -162,10 +166,15 @@ impl Search {
             let (name, relative, path) =
                 (name.join(&entry), relative.join(&entry), path.join(&entry));
             let is_toml = (entry.extension()).is_some_and(|end| end.eq_ignore_ascii_case("toml"));
+            let is_seal = relative == Path::new(SEAL);
             match fs::metadata(&path) {
+                Ok(meta) if is_seal => {
+                    self.file(name, relative, path, &meta)?;
+                    self.seal = self.files.pop();
+                }
                 Ok(meta) if meta.is_dir() => self.folder(&name, &relative, &path, &meta)?,
                 Ok(meta) if is_toml => self.file(name, relative, path, &meta)?,
-                Err(error) if is_toml || error.kind() != io::ErrorKind::NotFound => {
+                Err(error) if is_toml || is_seal || error.kind() != io::ErrorKind::NotFound => {
                     return Err(failed(&name, &error));
                 }
                 _ => {}

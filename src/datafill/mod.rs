@@ -4,12 +4,14 @@
 //! then read on its own into a draft, and the drafts' names are resolved into
 //! one [`Datafill`].
 
+mod atomic;
 mod draft;
 mod finding;
 mod listing;
 mod model;
 mod pool;
 mod resolve;
+mod seal;
 mod sources;
 mod subscribers;
 mod suggest;
@@ -20,10 +22,12 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
+pub use atomic::write_atomically;
 pub use finding::*;
 pub use listing::{ListedFile, Listing, MAX_FILE_BYTES, MAX_TOTAL_BYTES, Stamp};
 pub use model::*;
 pub use pool::with_pool;
+pub use seal::{SEAL, seal, sha256_hex};
 pub use sources::{Place, SourceFile, Sources};
 pub use subscribers::read_subscribers;
 pub use suggest::closest;
@@ -41,7 +45,7 @@ pub const MAX_RULES: usize = 10_000;
 ///
 /// They also run when the reader has found errors, on the entries that are
 /// sound. Their warnings are then dropped: one may stem from what is left out.
-const MODEL_CHECKS: &[fn(&Datafill) -> Vec<Finding>] = &[];
+const MODEL_CHECKS: &[fn(&Datafill) -> Vec<Finding>] = &[crate::rules::check];
 
 impl Datafill {
     /// Reads and checks one file, or a folder of them.

@@ -1,6 +1,7 @@
 //! The text of a datafill, and places in it.
 
 use std::{
+    hash::{DefaultHasher, Hash, Hasher},
     ops::Range,
     path::Path,
     sync::{Arc, OnceLock},
@@ -12,6 +13,7 @@ use super::{
     Finding, ListedFile, Listing, LoadError, Severity, decode_text,
     listing::{CHANGED, changed, unreadable},
     printable,
+    seal::Manifest,
     text::is_control,
 };
 
@@ -75,7 +77,6 @@ impl SourceFile {
         }
     }
 
-    /// Every file's raw bytes pass through here.
     fn decode(file: &ListedFile, bytes: Vec<u8>) -> Result<Self, LoadError> {
         let text = decode_text(bytes).map_err(|error| {
             let help = "restore the file, or save it again as UTF-8 text";
@@ -123,21 +124,37 @@ pub struct Sources {
     pub files: Vec<SourceFile>,
     /// The file or folder, as the user would name it.
     pub name: Arc<str>,
+    /// Whether a seal vouches for the files.
+    pub sealed: bool,
 }
 
 impl Sources {
     /// Files from memory, in the order given.
     pub fn new(files: Vec<SourceFile>) -> Self {
         let name = (files.first()).map_or_else(|| "datafill".into(), |file| file.name.clone());
-        Self { files, name }
+        Self {
+            files,
+            name,
+            sealed: false,
+        }
     }
 
     /// Reads the files. One that has changed since it was listed is refused
     /// with the code `file-changed`.
     pub fn read(listing: &Listing) -> Result<Self, LoadError> {
-        let files = (listing.files.iter()).map(|file| SourceFile::decode(file, file.bytes()?));
+        let mut manifest = Manifest::of(listing)?;
+        let files = listing.files.iter().map(|file| {
+            let bytes = file.bytes()?;
+            if let Some(manifest) = &mut manifest {
+                manifest.tick(file, &bytes);
+            }
+            SourceFile::decode(file, bytes)
+        });
+        let files = files.collect::<Result<_, _>>()?;
+        manifest.map(Manifest::finish).transpose()?;
         Ok(Self {
-            files: files.collect::<Result<_, _>>()?,
+            files,
+            sealed: listing.seal.is_some(),
             name: listing.given.to_string_lossy().into(),
         })
     }
@@ -157,10 +174,15 @@ impl Sources {
         Err(changed(path))
     }
 
-    /// Whether both have the same text under the same relative paths.
-    pub fn same_text(&self, other: &Self) -> bool {
-        let ours = self.files.iter().map(|file| (&file.relative, &file.text));
-        ours.eq(other.files.iter().map(|file| (&file.relative, &file.text)))
+    /// Tells one state of the datafill from another, within one process: its
+    /// text, its relative paths, and whether it is sealed.
+    pub fn digest(&self) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        self.sealed.hash(&mut hasher);
+        for file in &self.files {
+            (&file.relative, &file.text).hash(&mut hasher);
+        }
+        hasher.finish()
     }
 
     /// The file that `place` is in.

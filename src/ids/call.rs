@@ -1,6 +1,6 @@
 //! What names a group call (3GPP TS 43.068 §9.1, UIC O-3151 §3.1).
 
-use std::{fmt, str::FromStr};
+use std::{fmt, num::NonZeroU32, str::FromStr};
 
 use super::{Digits, InvalidId, decimal};
 
@@ -78,6 +78,7 @@ impl fmt::Display for Sector {
 
 /// A group ID: up to 8 decimal digits (TS 43.068 §9.1).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]
+#[repr(transparent)] // C passes a list of them as `uint32_t`.
 pub struct GroupId(u32);
 
 impl GroupId {
@@ -85,6 +86,7 @@ impl GroupId {
     pub const TRAIN_EMERGENCY: Self = Self(299);
     /// 599, the shunting emergency call.
     pub const SHUNTING_EMERGENCY: Self = Self(599);
+    pub(crate) const EMERGENCIES: [Self; 2] = [Self::TRAIN_EMERGENCY, Self::SHUNTING_EMERGENCY];
 
     /// Checks that `value` has at most 8 digits.
     #[inline]
@@ -176,7 +178,7 @@ impl fmt::Display for AreaId {
 /// It prints with its leading zeros. The air interface cannot carry them, so
 /// [`value`](Self::value) is what identifies a call.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct CallReference(u32); // The value above four bits that count the digits.
+pub struct CallReference(NonZeroU32); // The value above four bits that count the digits.
 
 impl CallReference {
     /// Joins the two parts. Without an area, the group ID is the reference.
@@ -189,25 +191,35 @@ impl CallReference {
         )
     }
 
-    fn padded(value: u64, digits: u32) -> Result<Self, InvalidId> {
-        match u32::try_from(value) {
-            Ok(value) if digits <= MAX_DIGITS => Ok(Self(value << 4 | digits)),
-            _ => Err(InvalidId(
+    pub(crate) fn padded(value: u64, digits: u32) -> Result<Self, InvalidId> {
+        let value = u32::try_from(value).ok().filter(|_| digits <= MAX_DIGITS);
+        value
+            .and_then(|value| Self::from_packed(value << 4 | digits))
+            .ok_or(InvalidId(
                 "a group call reference, area and group together, is 1 to 8 decimal digits",
-            )),
-        }
+            ))
+    }
+
+    /// The inverse of [`packed`](Self::packed), for words that it made.
+    pub(crate) fn from_packed(word: u32) -> Option<Self> {
+        NonZeroU32::new(word).map(Self)
+    }
+
+    #[inline]
+    pub(crate) fn packed(self) -> u32 {
+        self.0.get()
     }
 
     /// The number that the Call Reference element carries.
     #[inline]
     pub fn value(self) -> u32 {
-        self.0 >> 4
+        self.packed() >> 4
     }
 
     /// How many digits it has, leading zeros included.
     #[inline]
     pub fn digits(self) -> u32 {
-        self.0 & 0xF
+        self.packed() & 0xF
     }
 }
 

@@ -52,6 +52,14 @@ pub struct CellId {
 }
 
 impl CellId {
+    /// Stands for no cell.
+    pub(crate) const NONE: Self = Self {
+        mcc: 0,
+        mnc: 0,
+        lac: 0,
+        ci: 0,
+    };
+
     /// A cell of the network that the register serves.
     #[inline]
     pub fn new(lac: u16, ci: u16) -> Result<Self, InvalidId> {

@@ -10,7 +10,8 @@ use super::{InvalidId, decimal};
 pub struct Digits(NonZeroU64); // The digits behind a leading 1, which keeps their zeros.
 
 impl Digits {
-    const MAX_LEN: u32 = 18;
+    pub(crate) const MAX_LEN: u32 = 18;
+    pub(crate) const ZERO: Self = Self(NonZeroU64::new(10).unwrap());
 
     /// `value`, padded with zeros to `len` digits, if it fits.
     #[inline]
@@ -45,14 +46,20 @@ impl Digits {
         self.packed() - 10_u64.pow(self.len())
     }
 
+    /// The first `count` digits and the rest, if there are some of each.
+    pub(crate) fn split_at(self, count: u32) -> Option<(Self, Self)> {
+        let rest = self.len().checked_sub(count)?;
+        let (value, scale) = (self.value(), 10_u64.pow(rest));
+        Some((
+            Self::new(value / scale, count)?,
+            Self::new(value % scale, rest)?,
+        ))
+    }
+
     /// What follows `prefix`, if these digits start with it and go on.
     pub(crate) fn strip_prefix(self, prefix: Self) -> Option<Self> {
-        let rest = self.len().checked_sub(prefix.len())?;
-        let scale = 10_u64.pow(rest);
-        if self.packed() / scale != prefix.packed() {
-            return None;
-        }
-        Self::new(self.packed() % scale, rest)
+        let (first, rest) = self.split_at(prefix.len())?;
+        (first == prefix).then_some(rest)
     }
 }
 

@@ -40,7 +40,7 @@ fn every_encoding_gives_the_same_model() {
     let clean = parse(&[&text]);
     for bytes in variants(&text) {
         let datafill = load(&bytes).unwrap();
-        assert!(datafill.sources.same_text(&clean.sources));
+        assert_eq!(datafill.sources.digest(), clean.sources.digest());
         assert_eq!(datafill.cells[2].name.as_deref(), Some("Köln–Süd"));
         assert_eq!(calls(&datafill), calls(&clean));
     }

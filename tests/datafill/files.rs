@@ -105,7 +105,7 @@ fn a_listing_changes_with_its_files_but_not_by_reading() {
     assert_eq!(Listing::of(root).unwrap(), listing);
     fs::rename(root.join("b.next"), root.join("a.toml")).unwrap();
     assert_ne!(Listing::of(root).unwrap(), listing);
-    assert!(!Sources::load(root).unwrap().same_text(&before));
+    assert_ne!(Sources::load(root).unwrap().digest(), before.digest());
     assert_eq!(
         Sources::read(&listing).unwrap_err().findings()[0].code,
         "file-changed"

@@ -1,0 +1,199 @@
+//! On-going calls as text, for a standby MSC. Each call travels with its
+//! attributes, and times are relative, so neither the standby's datafill nor its
+//! clock need agree with the active MSC's.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Call, CallId, CallKey, Originator, Phase};
+use crate::{
+    AppliedRule, Area, CallReference, Caller, CellId, Digits, Dispatcher, GroupId, Msc, Priority,
+    Sector, Service, Source,
+    area::{Coverage, Effects, Parties, Routing, Text},
+    decide::Party,
+    wire::TalkerPriority,
+};
+
+const FORMAT: u32 = 1;
+const LIMIT: usize = 64 << 20;
+/// The last line, without which an export that was cut between two calls would pass.
+const END: &str = "# end\n";
+
+/// Why text is not an export of calls. Nothing was imported.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("cannot import calls: {0}")]
+pub struct ImportError(String);
+
+#[derive(Deserialize)]
+struct Header {
+    format: u32,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Export {
+    format: u32,
+    #[serde(default)]
+    call: Vec<Record>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Record {
+    id: u64,
+    phase: Phase,
+    age_ms: u64,
+    remaining_ms: u64,
+    originator: Option<Caller>,
+    cell: Option<CellId>,
+    functional_number: Option<u64>,
+    talker: Option<TalkerPriority>,
+    service: Service,
+    reference: CallReference,
+    group: u32,
+    sector: Option<u8>,
+    priority: Option<Priority>,
+    no_activity_s: Option<u32>,
+    cells: Vec<CellId>,
+    bscs: Vec<BscRecord>,
+    anchor: Option<Msc>,
+    relays: Vec<Msc>,
+    dispatchers: Vec<Dispatcher>,
+    may_initiate: Vec<Digits>,
+    may_terminate: Vec<Digits>,
+    frmcs_group: Option<Text>,
+    rules: Vec<AppliedRule>,
+    source: Source,
+}
+
+#[derive(Serialize, Deserialize)]
+struct BscRecord {
+    name: Option<Text>,
+    cells: Vec<CellId>,
+}
+
+pub(crate) fn export(calls: &[Call], now_ms: u64) -> String {
+    let call = calls.iter().map(|call| Record::new(call, now_ms)).collect();
+    // Every field is a string, or an integer below 2⁶³: this cannot fail.
+    toml::to_string(&Export {
+        format: FORMAT,
+        call,
+    })
+    .unwrap_or_default()
+        + END
+}
+
+pub(crate) fn import(text: &str, now_ms: u64) -> Result<Vec<Call>, ImportError> {
+    let refuse = |why: &dyn std::fmt::Display| ImportError(why.to_string());
+    if text.len() > LIMIT {
+        return Err(refuse(&"the text is longer than the limit of 64 MiB"));
+    }
+    if !text.trim_end().ends_with(END.trim_end()) {
+        return Err(refuse(
+            &"the text is cut short: its last line is not \"# end\"",
+        ));
+    }
+    let Header { format } = toml::from_str(text).map_err(|error| refuse(&error))?;
+    if format != FORMAT {
+        return Err(refuse(&format_args!(
+            "they are in format {format}, and this erec reads {FORMAT}"
+        )));
+    }
+    let export: Export = toml::from_str(text).map_err(|error| refuse(&error))?;
+    let calls = export.call.into_iter().map(|record| {
+        let reference = record.reference;
+        let bad = || {
+            refuse(&format_args!(
+                "call {reference} has an id, group or number out of range"
+            ))
+        };
+        record.into_call(now_ms).ok_or_else(bad)
+    });
+    calls.collect()
+}
+
+impl Record {
+    fn new(call: &Call, now_ms: u64) -> Self {
+        let area = &call.area;
+        let bscs = area.own_cells();
+        Self {
+            id: call.id.get(),
+            phase: call.phase,
+            age_ms: now_ms
+                .wrapping_sub(call.started_ms())
+                .cast_signed()
+                .max(0)
+                .cast_unsigned(),
+            remaining_ms: call.remaining_ms,
+            originator: call.originator(),
+            // A CI that named no cell has no written form.
+            cell: call.cell().filter(|cell| cell.lac() != 0),
+            functional_number: call.functional_number(),
+            talker: call.originator.talker,
+            service: area.service,
+            reference: area.reference,
+            group: area.group.get(),
+            sector: area.sector.map(Sector::get),
+            priority: area.priority,
+            no_activity_s: area.no_activity_s,
+            cells: area.cells().to_vec(),
+            bscs: bscs
+                .map(|bsc| BscRecord {
+                    name: bsc.name.cloned(),
+                    cells: bsc.cells.to_vec(),
+                })
+                .collect(),
+            anchor: area.routing.anchor.clone(),
+            relays: area.routing.relays.clone(),
+            dispatchers: area.parties.called.clone(),
+            may_initiate: area.parties.may_initiate.clone(),
+            may_terminate: area.parties.may_terminate.clone(),
+            frmcs_group: area.frmcs_group().map(Text::new),
+            rules: area.rules().to_vec(),
+            source: area.source.clone(),
+        }
+    }
+
+    fn into_call(self, now_ms: u64) -> Option<Call> {
+        let own = self
+            .bscs
+            .iter()
+            .flat_map(|bsc| bsc.cells.iter().map(|&cell| (bsc.name.as_ref(), cell)));
+        let area = Area {
+            service: self.service,
+            reference: self.reference,
+            group: GroupId::new(self.group).ok()?,
+            sector: self.sector.map(Sector::new).transpose().ok()?,
+            priority: self.priority,
+            no_activity_s: self.no_activity_s,
+            coverage: Coverage::new(self.cells, &own.collect::<Vec<_>>()),
+            routing: Arc::new(Routing {
+                anchor: self.anchor,
+                relays: self.relays,
+            }),
+            parties: Arc::new(Parties {
+                called: self.dispatchers,
+                may_initiate: self.may_initiate,
+                may_terminate: self.may_terminate,
+            }),
+            effects: Some(Arc::new(Effects {
+                rules: self.rules,
+                frmcs_group: self.frmcs_group,
+            })),
+            source: self.source,
+        };
+        let functional_number = Digits::new(self.functional_number.unwrap_or(0), Digits::MAX_LEN)?;
+        Some(Call {
+            id: CallId::from_number(self.id).filter(|id| id.key() == CallKey::of(&area))?,
+            phase: self.phase,
+            remaining_ms: self.remaining_ms,
+            originator: Originator {
+                party: self.originator.map(Party::from).unwrap_or_default(),
+                cell: self.cell,
+                functional_number: functional_number.value(),
+                talker: self.talker,
+                started_ms: now_ms.wrapping_sub(self.age_ms),
+            },
+            area: Arc::new(area),
+        })
+    }
+}

@@ -1,0 +1,73 @@
+//! Who asks.
+
+use std::fmt;
+
+use crate::{Digits, Identity, Imsi, Tmsi};
+
+/// Who starts, joins or ends a call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Caller {
+    /// A subscriber whose IMSI is known.
+    Imsi(Imsi),
+    /// A subscriber known only by TMSI.
+    Tmsi(Tmsi),
+    /// A dispatcher, by calling number.
+    Dispatcher(Digits),
+    /// A relay MSC, for one of its subscribers.
+    Relay,
+}
+
+impl fmt::Display for Caller {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Imsi(imsi) => write!(f, "imsi:{imsi}"),
+            Self::Tmsi(tmsi) => write!(f, "tmsi:{tmsi}"),
+            Self::Dispatcher(number) => write!(f, "dispatcher:{number}"),
+            Self::Relay => f.write_str("relay"),
+        }
+    }
+}
+
+/// An optional [`Caller`] in one word: its kind above 61 bits of value.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Party(pub u64);
+
+impl Party {
+    const SHIFT: u32 = 61;
+
+    pub(crate) fn caller(self) -> Option<Caller> {
+        let value = self.0 % (1 << Self::SHIFT);
+        match self.0 >> Self::SHIFT {
+            0 => Imsi::from_packed(value).map(Caller::Imsi),
+            1 => Some(Caller::Tmsi(Tmsi(value as u32))),
+            2 => Digits::from_packed(value).map(Caller::Dispatcher),
+            3 => Some(Caller::Relay),
+            _ => None,
+        }
+    }
+}
+
+impl From<Caller> for Party {
+    #[inline(always)]
+    fn from(caller: Caller) -> Self {
+        let (kind, value) = match caller {
+            Caller::Imsi(imsi) => (0, imsi.packed()),
+            Caller::Tmsi(tmsi) => (1, tmsi.0.into()),
+            Caller::Dispatcher(number) => (2, number.packed()),
+            Caller::Relay => (3, 0),
+        };
+        Self(kind << Self::SHIFT | value)
+    }
+}
+
+impl From<Identity> for Party {
+    #[inline(always)]
+    fn from(identity: Identity) -> Self {
+        Self::from(match identity {
+            Identity::Imsi(imsi) => Caller::Imsi(imsi),
+            Identity::Tmsi(tmsi) => Caller::Tmsi(tmsi),
+        })
+    }
+}

@@ -1,0 +1,150 @@
+//! The words in which a decision is given. Their numbers are those of the C ABI.
+
+use std::ffi::CStr;
+
+use crate::Sector;
+
+/// What the register was asked to do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Operation {
+    /// [`Reader::resolve`](crate::Reader::resolve).
+    Resolve = 0,
+    /// [`Reader::setup`](crate::Reader::setup).
+    Setup = 1,
+    /// [`Reader::prepare`](crate::Reader::prepare).
+    Prepare = 2,
+    /// [`Reader::terminate`](crate::Reader::terminate).
+    Terminate = 3,
+}
+
+impl Operation {
+    pub(crate) const ALL: [Self; 4] = [Self::Resolve, Self::Setup, Self::Prepare, Self::Terminate];
+}
+
+/// Yes or no.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// Do as asked.
+    Accepted,
+    /// The call is on-going: connect this dispatcher to it (TS 43.068 §11.3.6).
+    Joined,
+    /// Do not.
+    Refused(Reason),
+}
+
+impl Outcome {
+    /// 0 is accepted, 1 to 8 a refusal's reason, 9 joined.
+    #[inline(always)]
+    pub(crate) fn code(self) -> u8 {
+        match self {
+            Self::Accepted => 0,
+            Self::Refused(reason) => reason as u8,
+            Self::Joined => 9,
+        }
+    }
+
+    pub(crate) fn from_code(code: u8) -> Self {
+        match (code, Reason::from_code(code)) {
+            (_, Some(reason)) => Self::Refused(reason),
+            (0, _) => Self::Accepted,
+            _ => Self::Joined,
+        }
+    }
+}
+
+/// Why a request is refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reason {
+    /// The message or number cannot be read, or is not one for this operation.
+    Malformed = 1,
+    /// The VLR does not know the caller.
+    UnknownSubscriber = 2,
+    /// The caller is not in the group.
+    NotSubscribed = 3,
+    /// The datafill does not have the cell.
+    UnknownCell = 4,
+    /// There is no entry for this cell and group or this reference, or no such
+    /// call to end.
+    NoEntry = 5,
+    /// The caller may not start or end this call.
+    NotAuthorized = 6,
+    /// An operator's rule bars the call.
+    Barred = 7,
+    /// The call is already on-going, and the mobile should join it.
+    Ongoing = 8,
+}
+
+impl Reason {
+    pub(crate) fn from_code(code: u8) -> Option<Self> {
+        use Reason::*;
+        let all = [
+            Malformed,
+            UnknownSubscriber,
+            NotSubscribed,
+            UnknownCell,
+            NoEntry,
+            NotAuthorized,
+            Barred,
+            Ongoing,
+        ];
+        all.into_iter().find(|&reason| reason as u8 == code)
+    }
+
+    /// A stable name, such as `not_subscribed`.
+    pub fn name(self) -> &'static str {
+        self.c_name().to_str().unwrap_or_default()
+    }
+
+    pub(crate) fn c_name(self) -> &'static CStr {
+        match self {
+            Self::Malformed => c"malformed",
+            Self::UnknownSubscriber => c"unknown_subscriber",
+            Self::NotSubscribed => c"not_subscribed",
+            Self::UnknownCell => c"unknown_cell",
+            Self::NoEntry => c"no_entry",
+            Self::NotAuthorized => c"not_authorized",
+            Self::Barred => c"barred",
+            Self::Ongoing => c"ongoing",
+        }
+    }
+}
+
+/// The step of O-3151 §5.1 g and h that found the entry.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Matched {
+    /// The entry of the sector dialled.
+    Sector = 1,
+    /// The entry of sector 0.
+    Default = 2,
+    /// The plain entry.
+    Plain = 3,
+}
+
+impl Matched {
+    /// The step that finds an entry of this sector.
+    pub(crate) fn of(sector: Option<Sector>) -> Self {
+        match sector {
+            Some(Sector::DEFAULT) => Self::Default,
+            Some(_) => Self::Sector,
+            None => Self::Plain,
+        }
+    }
+
+    pub(crate) fn from_code(code: u8) -> Option<Self> {
+        [Self::Sector, Self::Default, Self::Plain]
+            .into_iter()
+            .find(|&step| step as u8 == code)
+    }
+
+    /// `sector`, `default` or `plain`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Sector => "sector",
+            Self::Default => "default",
+            Self::Plain => "plain",
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! What a host asks.
+
+use crate::{CellId, GroupId, Identity, Service};
+
+/// A request to start or end a call. It borrows all it needs.
+#[derive(Clone, Copy, Debug)]
+pub struct Request<'a> {
+    pub(crate) input: Input<'a>,
+    pub(crate) identity: Option<Identity>,
+    pub(crate) subscription: Subscription<'a>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Input<'a> {
+    Message {
+        cell: CellId,
+        layer3: &'a [u8],
+    },
+    Bssmap(&'a [u8]),
+    Dialled {
+        cell: CellId,
+        service: Service,
+        value: u32,
+    },
+    Number {
+        calling: &'a [u8],
+        called: &'a [u8],
+    },
+}
+
+/// Who knows the caller's groups.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Subscription<'a> {
+    Vlr,
+    Groups(&'a [GroupId]),
+    Checked,
+}
+
+impl<'a> Request<'a> {
+    #[inline]
+    fn new(input: Input<'a>) -> Self {
+        Self {
+            input,
+            identity: None,
+            subscription: Subscription::Vlr,
+        }
+    }
+
+    /// A GCC or BCC message from a mobile in `cell`.
+    #[inline]
+    pub fn message(cell: CellId, layer3: &'a [u8]) -> Self {
+        Self::new(Input::Message { cell, layer3 })
+    }
+
+    /// A whole BSSMAP COMPLETE LAYER 3 INFORMATION, which names the cell.
+    #[inline]
+    pub fn bssmap(bytes: &'a [u8]) -> Self {
+        Self::new(Input::Bssmap(bytes))
+    }
+
+    /// The value of a Call Reference element that the host has decoded, such as 7299.
+    #[inline]
+    pub fn dialled(cell: CellId, service: Service, value: u32) -> Self {
+        Self::new(Input::Dialled {
+            cell,
+            service,
+            value,
+        })
+    }
+
+    /// A call from a dispatcher (O-3151 §3.2.2), or from a relay MSC, whose
+    /// `calling` number is the call's own ([`Area::number`](crate::Area::number)).
+    ///
+    /// `called` is 50 or 51 and the reference, perhaps behind 900 and an
+    /// international code, or behind `+` or `00`, a country code and a network code.
+    #[inline]
+    pub fn dispatcher(calling: &'a str, called: &'a str) -> Self {
+        Self::new(Input::Number {
+            calling: calling.as_bytes(),
+            called: called.as_bytes(),
+        })
+    }
+
+    /// Names the mobile, for a message that does not (SETUP, TERMINATION REQUEST),
+    /// or in place of the identity in one that does.
+    #[inline]
+    #[must_use]
+    pub fn caller(self, identity: Identity) -> Self {
+        Self {
+            identity: Some(identity),
+            ..self
+        }
+    }
+
+    /// For a host with a VLR of its own: the caller's IDs for the service that
+    /// is asked for. The register's VLR is not consulted.
+    #[inline]
+    #[must_use]
+    pub fn groups(self, groups: &'a [GroupId]) -> Self {
+        Self {
+            subscription: Subscription::Groups(groups),
+            ..self
+        }
+    }
+
+    /// Takes the caller as subscribed, without any check.
+    #[inline]
+    #[must_use]
+    pub fn skip_vlr(self) -> Self {
+        Self {
+            subscription: Subscription::Checked,
+            ..self
+        }
+    }
+}

@@ -1,0 +1,252 @@
+//! Decides whether the datafill on disk goes into service, and reports the result.
+
+use std::path::{Path, PathBuf};
+
+use parking_lot::Mutex;
+use tracing::{error, info, warn};
+
+use super::{Publisher, ReloadError, Reloaded, last_good::LastGood, lost_calls};
+use crate::{
+    Finding, LoadError, Options,
+    datafill::{Datafill, Sources, with_pool},
+    ops::Levels,
+    table::Tables,
+};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mode {
+    Guarded,
+    Forced,
+}
+
+/// A datafill that is ready to serve.
+struct Candidate {
+    datafill: Datafill,
+    tables: Tables,
+}
+
+impl Candidate {
+    fn may_follow(&self, old: &Tables, was_sealed: bool) -> Result<(), ReloadError> {
+        if was_sealed && !self.datafill.sources.sealed {
+            return Err(ReloadError::Unsealed);
+        }
+        let lost = lost_calls(old, &self.tables, &self.datafill);
+        if lost.is_empty() {
+            Ok(())
+        } else {
+            Err(ReloadError::WouldLose(lost))
+        }
+    }
+}
+
+/// What a reload needs to know of earlier ones.
+#[derive(Default)]
+struct History {
+    /// The digest of the text in service.
+    serving: u64,
+    sealed: bool,
+    /// What the latest attempt read.
+    tried: Option<Result<u64, LoadError>>,
+}
+
+pub(crate) struct Loader {
+    given: PathBuf,
+    /// Absolute, because a daemon changes its directory after opening.
+    pub(super) path: PathBuf,
+    msc: Option<String>,
+    last_good: Option<LastGood>,
+    /// Held for the whole of a reload.
+    history: Mutex<History>,
+    /// Apart from `history`, so that reading it need not wait for a reload.
+    status: Mutex<(Levels, Option<ReloadError>)>,
+}
+
+impl Loader {
+    pub(crate) fn new(datafill: &Path, options: &Options) -> Self {
+        let absolute = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.into());
+        Self {
+            given: datafill.into(),
+            path: absolute(datafill),
+            msc: options.msc.clone(),
+            last_good: options
+                .state_folder
+                .as_deref()
+                .map(absolute)
+                .map(LastGood::new),
+            history: Mutex::default(),
+            status: Mutex::default(),
+        }
+    }
+
+    /// Findings name files as the host did, for as long as that leads to them.
+    fn read(&self) -> Result<Sources, LoadError> {
+        let same = std::path::absolute(&self.given).is_ok_and(|path| path == self.path);
+        Sources::load(if same { &self.given } else { &self.path })
+    }
+
+    fn compile(&self, sources: Sources) -> Result<Candidate, LoadError> {
+        with_pool(|| {
+            let datafill = Datafill::parse(sources)?;
+            Ok(Candidate {
+                tables: Tables::compile(&datafill, self.msc.as_deref())?,
+                datafill,
+            })
+        })
+    }
+
+    /// The first tables. The last good datafill stands in for one that cannot be
+    /// loaded, and also guards against one that a reload would have refused.
+    pub(crate) fn open(&self) -> Result<Tables, LoadError> {
+        let mut history = self.history.lock();
+        let sources = self.read();
+        let digest = digest_of(&sources);
+        let on_disk = sources.and_then(|sources| self.compile(sources));
+        let kept = self
+            .kept()
+            .filter(|kept| on_disk.is_err() || digest != Ok(kept.digest()));
+        let kept = kept.and_then(|kept| {
+            let kept = self.compile(kept);
+            kept.inspect_err(|why| warn!("the last good datafill is of no use: {why}"))
+                .ok()
+        });
+        history.tried = Some(digest);
+        let Some(kept) = kept else {
+            return Ok(self.accept(&mut history, on_disk?, 1, |tables| tables).0);
+        };
+        let on_disk = on_disk.map_err(ReloadError::from).and_then(|new| {
+            new.may_follow(&kept.tables, kept.datafill.sources.sealed)
+                .map(|()| new)
+        });
+        match on_disk {
+            Ok(new) => Ok(self.accept(&mut history, new, 1, |tables| tables).0),
+            Err(why) => {
+                let path = self.path.display();
+                error!("SERVING THE LAST GOOD DATAFILL, because {path} is refused: {why}");
+                history.serving = kept.datafill.sources.digest();
+                history.sealed = kept.datafill.sources.sealed;
+                self.status.lock().1 = Some(why);
+                Ok(kept.tables)
+            }
+        }
+    }
+
+    fn kept(&self) -> Option<Sources> {
+        let kept = self.last_good.as_ref()?.read();
+        kept.inspect_err(|why| warn!("{why}")).ok().flatten()
+    }
+
+    pub(crate) fn reload(
+        &self,
+        publisher: &Publisher,
+        mode: Mode,
+    ) -> Result<Reloaded, ReloadError> {
+        let mut history = self.history.lock();
+        self.attempt(&mut history, self.read(), publisher, mode)
+    }
+
+    /// For the watcher: reloads if the text is new. `false` if it could not be
+    /// read, which may pass without any change to the files.
+    pub(super) fn reload_if_new(&self, publisher: &Publisher) -> bool {
+        let mut history = self.history.lock();
+        let sources = self.read();
+        let digest = digest_of(&sources);
+        let readable = !matches!(digest, Err(LoadError::Unreadable(_)));
+        if digest == Ok(history.serving) {
+            history.tried = Some(digest);
+            if self.status.lock().1.take().is_some() {
+                info!("the datafill on disk is again the one in service");
+            }
+        } else if history.tried != Some(digest) {
+            _ = self.attempt(&mut history, sources, publisher, Mode::Guarded); // Logged.
+        }
+        readable
+    }
+
+    fn attempt(
+        &self,
+        history: &mut History,
+        sources: Result<Sources, LoadError>,
+        publisher: &Publisher,
+        mode: Mode,
+    ) -> Result<Reloaded, ReloadError> {
+        history.tried = Some(digest_of(&sources));
+        let new = sources.and_then(|sources| self.compile(sources));
+        let old = publisher.load();
+        let new = new.map_err(ReloadError::from).and_then(|new| match mode {
+            Mode::Guarded => new.may_follow(&old.tables, history.sealed).map(|()| new),
+            Mode::Forced => Ok(new),
+        });
+        let generation = old.generation;
+        drop(old);
+        match new {
+            Ok(new) => {
+                let (generation, warnings) = self.accept(history, new, generation + 1, |tables| {
+                    let generation = publisher.publish(tables);
+                    let (levels, stale) = &mut *self.status.lock();
+                    (levels.reloads_ok, *stale) = (levels.reloads_ok + 1, None);
+                    generation
+                });
+                Ok(Reloaded {
+                    generation,
+                    warnings,
+                })
+            }
+            Err(why) => {
+                error!("reload refused, generation {generation} stays in service: {why}");
+                let (levels, stale) = &mut *self.status.lock();
+                match why {
+                    ReloadError::Load(_) => levels.reloads_failed += 1,
+                    _ => levels.reloads_refused += 1,
+                }
+                Err(stale.insert(why).clone())
+            }
+        }
+    }
+
+    /// Hands the tables to `serve` first: keeping a copy may be slow.
+    fn accept<T>(
+        &self,
+        history: &mut History,
+        Candidate { datafill, tables }: Candidate,
+        generation: u64,
+        serve: impl FnOnce(Tables) -> T,
+    ) -> (T, Vec<Finding>) {
+        let served = serve(tables);
+        let Datafill {
+            sources,
+            mut warnings,
+            cells,
+            calls,
+            ..
+        } = datafill;
+        (history.serving, history.sealed) = (sources.digest(), sources.sealed);
+        let (cells, calls) = (cells.len(), calls.len());
+        info!("generation {generation} is in service: {cells} cells, {calls} references");
+        warnings.iter().for_each(|warning| warn!("{warning}"));
+        if let Some(Err(failure)) = self.last_good.as_ref().map(|kept| kept.write(&sources)) {
+            error!("{failure}");
+            self.status.lock().0.state_write_failures += 1;
+            warnings.push(*failure);
+        }
+        (served, warnings)
+    }
+
+    pub(crate) fn stale(&self) -> Option<ReloadError> {
+        self.status.lock().1.clone()
+    }
+
+    pub(crate) fn levels(&self) -> Levels {
+        let (levels, stale) = &*self.status.lock();
+        Levels {
+            datafill_stale: stale.is_some().into(),
+            ..*levels
+        }
+    }
+}
+
+fn digest_of(sources: &Result<Sources, LoadError>) -> Result<u64, LoadError> {
+    sources
+        .as_ref()
+        .map(Sources::digest)
+        .map_err(LoadError::clone)
+}

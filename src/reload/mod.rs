@@ -1,0 +1,41 @@
+//! Bringing a datafill into service: load, guard, publish, retire.
+
+mod guard;
+mod last_good;
+mod loader;
+mod publish;
+mod watch;
+
+use crate::{Finding, LoadError};
+pub use guard::{LostCall, lost_calls};
+pub(crate) use loader::{Loader, Mode};
+pub(crate) use publish::{Published, Publisher};
+pub use watch::Watcher;
+
+/// A reload that went into service.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Reloaded {
+    /// Its generation.
+    pub generation: u64,
+    /// The datafill's warnings, and any failure to keep it in the state folder.
+    pub warnings: Vec<Finding>,
+}
+
+/// Why the old tables stay in service.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ReloadError {
+    /// The new datafill is unreadable or has errors.
+    #[error(transparent)]
+    Load(#[from] LoadError),
+    /// Cells that are not retired would lose emergency calls.
+    #[error("{}", guard::describe(.0))]
+    WouldLose(Vec<LostCall>),
+    /// The datafill in service was sealed, and the new one is not.
+    #[error(
+        "the datafill in service was sealed and the new one is not, so it may be half copied; \
+         seal it, or force the reload"
+    )]
+    Unsealed,
+}

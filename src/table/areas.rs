@@ -1,0 +1,232 @@
+//! Makes the [`Area`]s: one for each call, and one more for each different set
+//! of rules that acts on it. Equal parts are shared.
+
+use std::{borrow::Cow, sync::Arc};
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::Site;
+use crate::{
+    AppliedRule, Area, CellId, Dispatcher, Msc, Source,
+    area::{Coverage, Effects, Parties, Routing, Text},
+    datafill::{Call, DispatcherIndex, MscIndex, Place},
+    rules::{RuleSet, Verdict, add_new},
+};
+
+/// An area, and what its rules say of the caller.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Ruling {
+    pub area: usize,
+    pub barred: bool,
+    pub admit: bool,
+}
+
+type Dispatchers<'a> = (
+    Cow<'a, [DispatcherIndex]>,
+    &'a [DispatcherIndex],
+    &'a [DispatcherIndex],
+);
+
+pub(super) struct Areas<'a> {
+    /// The first ones are the datafill's calls, in order and without rules.
+    pub all: Vec<Arc<Area>>,
+    site: &'a Site<'a>,
+    files: Vec<Text>,
+    parties: FxHashMap<Dispatchers<'a>, Arc<Parties>>,
+    verdicts: FxHashMap<RuleSet, Arc<(Verdict<'a>, Arc<Effects>)>>,
+    rulings: FxHashMap<(usize, RuleSet), Ruling>,
+    dispatchers: Vec<Dispatcher>,
+    rules: Vec<AppliedRule>,
+}
+
+impl<'a> Areas<'a> {
+    pub(super) fn new(site: &'a Site<'a>) -> Self {
+        let datafill = site.datafill;
+        let dispatchers = datafill.dispatchers.iter().map(|dispatcher| Dispatcher {
+            name: Text::new(&dispatcher.name),
+            number: site.number(dispatcher.number),
+        });
+        let mut areas = Self {
+            all: Vec::new(),
+            site,
+            files: datafill
+                .sources
+                .files
+                .iter()
+                .map(|file| Text::new(&file.name))
+                .collect(),
+            parties: FxHashMap::default(),
+            verdicts: FxHashMap::default(),
+            rulings: FxHashMap::default(),
+            dispatchers: dispatchers.collect(),
+            rules: Vec::new(),
+        };
+        let rules = datafill.rules.iter().map(|rule| AppliedRule {
+            name: Text::new(&rule.name),
+            source: areas.source(rule.place),
+        });
+        areas.rules = rules.collect();
+
+        let mut routings = FxHashMap::default();
+        let shared = datafill.calls.iter().map(|call| {
+            let routing = routings.entry(site.routing(call));
+            let routing = routing.or_insert_with_key(|key| Arc::new(routing_of(site, key)));
+            (Arc::clone(routing), areas.parties(call, &[]))
+        });
+        let shared: Vec<_> = shared.collect();
+        let cells = Cells::new(site);
+        let all = datafill
+            .calls
+            .par_iter()
+            .zip(shared)
+            .map(|(call, (routing, parties))| {
+                Arc::new(Area {
+                    service: call.service,
+                    reference: call.reference,
+                    group: call.group,
+                    sector: call.sector,
+                    priority: call.priority,
+                    no_activity_s: call.no_activity_s,
+                    coverage: cells.coverage(call),
+                    routing,
+                    parties,
+                    effects: None,
+                    source: areas.source(call.place),
+                })
+            });
+        areas.all = all.collect();
+        areas
+    }
+
+    /// The area of the call at index `call` once `rules` have acted on it.
+    pub(super) fn under(&mut self, call: usize, rules: RuleSet) -> Ruling {
+        if rules.is_empty() {
+            return Ruling {
+                area: call,
+                barred: false,
+                admit: false,
+            };
+        }
+        let key = (call, rules);
+        if let Some(&known) = self.rulings.get(&key) {
+            return known;
+        }
+        let (verdict, effects) = &*self.verdict(&key.1);
+        let entry = &self.site.datafill.calls[call];
+        let area = Area {
+            priority: verdict.priority.or(entry.priority),
+            parties: self.parties(entry, &verdict.dispatchers),
+            effects: Some(Arc::clone(effects)),
+            ..Area::clone(&self.all[call])
+        };
+        let admit = verdict.admit && entry.group.is_emergency(entry.service);
+        let ruling = Ruling {
+            area: self.all.len(),
+            barred: verdict.barred,
+            admit,
+        };
+        self.all.push(Arc::new(area));
+        self.rulings.insert(key, ruling);
+        ruling
+    }
+
+    fn verdict(&mut self, rules: &RuleSet) -> Arc<(Verdict<'a>, Arc<Effects>)> {
+        let datafill = self.site.datafill;
+        let verdict = self.verdicts.entry(rules.clone()).or_insert_with(|| {
+            let verdict = Verdict::of(rules.iter().map(|index| &datafill.rules[index]));
+            let effects = Effects {
+                rules: rules
+                    .iter()
+                    .map(|index| self.rules[index].clone())
+                    .collect(),
+                frmcs_group: verdict.frmcs_group.map(Text::new),
+            };
+            Arc::new((verdict, Arc::new(effects)))
+        });
+        Arc::clone(verdict)
+    }
+
+    fn parties(&mut self, call: &'a Call, added: &[DispatcherIndex]) -> Arc<Parties> {
+        let mut called = Cow::from(&call.dispatchers);
+        if !added.is_empty() {
+            add_new(called.to_mut(), added);
+        }
+        let all = &self.dispatchers;
+        let numbers = |list: &[DispatcherIndex]| list.iter().map(|&one| all[one].number).collect();
+        let parties = self
+            .parties
+            .entry((called, &call.may_initiate, &call.may_terminate));
+        Arc::clone(
+            parties.or_insert_with_key(|(called, may_initiate, may_terminate)| {
+                Arc::new(Parties {
+                    called: called.iter().map(|&one| all[one].clone()).collect(),
+                    may_initiate: numbers(may_initiate),
+                    may_terminate: numbers(may_terminate),
+                })
+            }),
+        )
+    }
+
+    fn source(&self, place: Place) -> Source {
+        let file = self.files[place.file as usize].clone();
+        Source {
+            file,
+            line: self.site.datafill.sources.line(place),
+        }
+    }
+}
+
+fn routing_of(site: &Site<'_>, (anchor, relays): &(Option<MscIndex>, Vec<MscIndex>)) -> Routing {
+    let msc = |&index: &MscIndex| {
+        let msc = &site.datafill.mscs[index];
+        Msc {
+            name: Text::new(&msc.name),
+            address: msc.address,
+            numbering: msc.numbering,
+        }
+    };
+    Routing {
+        anchor: anchor.as_ref().map(msc),
+        relays: relays.iter().map(msc).collect(),
+    }
+}
+
+/// Each cell's identity and, if it is this MSC's, its place among the `bscs`.
+struct Cells {
+    cells: Vec<(CellId, Option<usize>)>,
+    bscs: Vec<Option<Text>>,
+}
+
+impl Cells {
+    fn new(site: &Site<'_>) -> Self {
+        let (mut known, mut bscs) = (FxHashMap::default(), Vec::new());
+        let cells = site.datafill.cells.iter().enumerate().map(|(index, cell)| {
+            let bsc = site.has_cell(index).then(|| {
+                *known.entry(cell.bsc.as_deref()).or_insert_with_key(|name| {
+                    bscs.push(name.map(Text::new));
+                    bscs.len() - 1
+                })
+            });
+            (site.cell_id(index), bsc)
+        });
+        Self {
+            cells: cells.collect(),
+            bscs,
+        }
+    }
+
+    fn coverage(&self, call: &Call) -> Coverage {
+        let cells = call.cells.iter().map(|&cell| self.cells[cell]);
+        let mut own: Vec<_> = cells
+            .clone()
+            .filter_map(|(id, bsc)| Some((bsc?, id)))
+            .collect();
+        own.sort_by_key(|&(bsc, _)| bsc);
+        let own: Vec<_> = own
+            .into_iter()
+            .map(|(bsc, id)| (self.bscs[bsc].as_ref(), id))
+            .collect();
+        Coverage::new(cells.map(|(id, _)| id).collect(), &own)
+    }
+}

@@ -1,0 +1,220 @@
+//! The immutable tables in which a call finds its area.
+//!
+//! The fallback of O-3151 §5.1 and the operator's rules are worked out when the
+//! tables are compiled. An emergency call then costs one probe for its cell's
+//! [`Row`], and one index into the [`Slot`]s.
+
+mod areas;
+mod compile;
+mod site;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::{
+    Area, CallReference, CellId, GroupId, Imsi, Matched, Plmn, Reason, Sector, Service,
+    calls::CallKey,
+    datafill::{Nationality, Numbering},
+    rules::Class,
+};
+pub use site::Site;
+
+/// One datafill, compiled for one MSC.
+pub struct Tables {
+    rows: FxHashMap<CellId, Row>,
+    /// The calls other than 299 and 599, by cell of origin and group.
+    ordinary: FxHashMap<(CellId, CallKey), Run>,
+    slots: Box<[Slot]>,
+    by_reference: FxHashMap<CallKey, Direct>,
+    /// This MSC's cells by CI alone; `None` where two share one.
+    by_ci: FxHashMap<u16, Option<CellId>>,
+    areas: Box<[Arc<Area>]>,
+    home: Home,
+}
+
+/// A cell's emergency calls. With its key, half a cache line.
+#[derive(Clone, Copy)]
+struct Row {
+    run: Run,
+    /// For 299 and 599 and each digit dialled: which slot of the run answers.
+    picks: [[u8; 10]; 2],
+}
+
+impl Row {
+    const NO_ENTRY: u8 = u8::MAX;
+}
+
+/// Neighbouring slots: where they start, and how far apart the copies for each
+/// [`Class`] are. That is 0 where no rule tells callers apart.
+#[derive(Clone, Copy)]
+struct Run(u32);
+
+impl Run {
+    const STRIDE_BITS: u32 = 5;
+
+    fn new(start: usize, stride: usize) -> Option<Self> {
+        u32::try_from(start << Self::STRIDE_BITS | stride)
+            .ok()
+            .map(Self)
+    }
+
+    #[inline(always)]
+    fn start(self, class: Class) -> usize {
+        let word = self.0 as usize;
+        (word >> Self::STRIDE_BITS) + (word % (1 << Self::STRIDE_BITS)) * class.index()
+    }
+}
+
+/// An answer. It repeats what a decision needs of the area, so that a call
+/// need not touch that.
+pub(crate) struct Slot {
+    pub area: Arc<Area>,
+    pub reference: CallReference,
+    pub matched: Matched,
+    pub barred: bool,
+    pub admit: bool,
+}
+
+/// A reference as dispatchers and other MSCs reach it: indices into the areas.
+#[derive(Clone, Copy)]
+struct Direct {
+    dispatcher: u32,
+    dispatcher_barred: bool,
+    relayed: u32,
+}
+
+/// The network that the register serves.
+#[derive(Clone, Copy)]
+pub(crate) struct Home {
+    pub plmn: Plmn,
+    pub numbering: Numbering,
+    /// MCC and MNC as the first six digits of a packed IMSI.
+    imsis: (u64, u64),
+}
+
+#[deny(
+    clippy::indexing_slicing,
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic
+)]
+impl Tables {
+    #[inline(always)]
+    pub(crate) fn home(&self) -> &Home {
+        &self.home
+    }
+
+    #[inline(always)]
+    pub(crate) fn nationality(&self, imsi: Imsi) -> Nationality {
+        const FULL_LENGTH: u64 = 1_000_000_000_000_000;
+        let mut digits = imsi.packed();
+        while digits < FULL_LENGTH {
+            std::hint::cold_path();
+            digits *= 10;
+        }
+        let (first, count) = self.home.imsis;
+        if digits.wrapping_sub(first) < count {
+            Nationality::Home
+        } else {
+            Nationality::Roaming
+        }
+    }
+
+    /// The tables' name for a cell that was given with its network, or by CI alone.
+    #[inline(always)]
+    pub(crate) fn own_name(&self, cell: CellId) -> CellId {
+        if cell.lac() == 0 {
+            return self.named_by_ci(cell);
+        }
+        cell.seen_from(self.home.plmn)
+    }
+
+    #[cold]
+    fn named_by_ci(&self, cell: CellId) -> CellId {
+        self.by_ci
+            .get(&cell.ci())
+            .copied()
+            .flatten()
+            .unwrap_or(cell)
+    }
+
+    /// O-3151 §5.1 f to h.
+    #[inline(always)]
+    pub(crate) fn find(
+        &self,
+        cell: CellId,
+        service: Service,
+        (sector, group): (Option<Sector>, GroupId),
+        class: Class,
+    ) -> Result<&Slot, Reason> {
+        let index = if group.is_emergency(service) {
+            let row = self.rows.get(&cell).ok_or(Reason::UnknownCell)?;
+            let picks = row
+                .picks
+                .get(usize::from(group == GroupId::SHUNTING_EMERGENCY));
+            let digit = usize::from(sector.map_or(0, Sector::get));
+            match picks.and_then(|picks| picks.get(digit)) {
+                None | Some(&Row::NO_ENTRY) => return Err(Reason::NoEntry),
+                Some(&pick) => row.run.start(class) + usize::from(pick),
+            }
+        } else {
+            self.find_ordinary(cell, CallKey::new(service, group.get()))?
+                .start(class)
+        };
+        self.slots.get(index).ok_or(Reason::NoEntry)
+    }
+
+    #[inline(never)]
+    fn find_ordinary(&self, cell: CellId, group: CallKey) -> Result<Run, Reason> {
+        match self.ordinary.get(&(cell, group)) {
+            Some(&run) => Ok(run),
+            None if self.rows.contains_key(&cell) => Err(Reason::NoEntry),
+            None => Err(Reason::UnknownCell),
+        }
+    }
+
+    /// The area of a call that a dispatcher starts, and whether a rule bars that.
+    pub(crate) fn for_dispatcher(&self, call: CallKey) -> Option<(&Arc<Area>, bool)> {
+        let direct = self.by_reference.get(&call)?;
+        Some((
+            self.areas.get(direct.dispatcher as usize)?,
+            direct.dispatcher_barred,
+        ))
+    }
+
+    /// The area of a call that began on another MSC.
+    pub(crate) fn for_other_msc(&self, call: CallKey) -> Option<&Arc<Area>> {
+        self.areas
+            .get(self.by_reference.get(&call)?.relayed as usize)
+    }
+
+    pub(crate) fn references(&self) -> impl ExactSizeIterator<Item = CallKey> {
+        self.by_reference.keys().copied()
+    }
+
+    pub(crate) fn has(&self, call: CallKey) -> bool {
+        self.by_reference.contains_key(&call)
+    }
+
+    /// Frees the tables, all but one share in each area.
+    pub(crate) fn into_areas(self) -> Box<[Arc<Area>]> {
+        self.areas
+    }
+
+    /// Each cell with its network named, each emergency group, and a bit for
+    /// each digit that reaches a call (bit 0 for none dialled).
+    pub(crate) fn emergency_calls(&self) -> impl Iterator<Item = (CellId, GroupId, u16)> {
+        self.rows.iter().flat_map(move |(&cell, row)| {
+            let cell = cell.in_network(cell.plmn().unwrap_or(self.home.plmn));
+            let digits = |picks: [u8; 10]| {
+                let picks = picks.iter().rev();
+                picks.fold(0, |bits, &pick| {
+                    bits << 1 | u16::from(pick != Row::NO_ENTRY)
+                })
+            };
+            let groups = GroupId::EMERGENCIES.into_iter().zip(row.picks);
+            groups.map(move |(group, picks)| (cell, group, digits(picks)))
+        })
+    }
+}
