@@ -283,7 +283,6 @@ impl Text {
         self.0.strip_suffix('\0').unwrap_or(&self.0)
     }
 
-    #[expect(dead_code)]
     pub(crate) fn as_ptr(&self) -> *const c_char {
         self.0.as_ptr().cast()
     }

@@ -29,6 +29,7 @@ mod area;
 mod calls;
 mod datafill;
 mod decide;
+mod ffi;
 mod gcr;
 mod ids;
 mod numbering;
@@ -59,6 +60,11 @@ pub use vlr::{Subscriber, Vlr, VlrError};
 pub mod unstable {
     pub mod datafill {
         pub use crate::datafill::*;
+    }
+
+    /// The C ABI, for benchmarks that call it from Rust.
+    pub mod ffi {
+        pub use crate::ffi::*;
     }
 
     pub use crate::{

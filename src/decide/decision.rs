@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Caller, Matched, Operation, Outcome, Party, Reason};
 use crate::{
-    Area, CallId, CallReference, CellId, GroupId, Sector, Service,
+    Area, CallId, CallReference, CellId, GroupId, Priority, Sector, Service,
     calls::Originator,
     wire::{Body, CallField, Cause, Encoded, Flaws, Message, TalkerPriority, Transaction},
 };
@@ -24,6 +24,7 @@ pub struct Decision<'a> {
     pub(crate) party: Party,
     pub(crate) functional_number: u64,
     pub(crate) reference: Option<CallReference>,
+    pub(crate) priority: Option<Priority>,
     pub(crate) group: Option<GroupId>,
     pub(crate) sector: Option<Sector>,
     pub(crate) service: Service,
@@ -153,13 +154,16 @@ impl<'a> Decision<'a> {
     /// no GCC or BCC message.
     pub fn reply(&self) -> Option<Encoded> {
         let rejected = self.operation == Operation::Terminate && self.outcome != Outcome::Accepted;
-        let area = self.area.map(Arc::as_ref);
+        let call = CallField {
+            value: self.reference.map_or(0, CallReference::value),
+            priority: self.priority,
+        };
         reply(
             self.service,
             self.transaction?,
             self.cause(),
             rejected,
-            area,
+            call,
         )
     }
 
@@ -174,6 +178,7 @@ impl<'a> Decision<'a> {
             party: Party::default(),
             functional_number: 0,
             reference: None,
+            priority: None,
             group: None,
             sector: None,
             service: Service::Vgcs,
@@ -191,6 +196,7 @@ impl<'a> Decision<'a> {
         self.area = Some(area);
         self.service = area.service;
         self.reference = Some(area.reference);
+        self.priority = area.priority;
         self.group = Some(area.group);
     }
 
@@ -211,16 +217,13 @@ pub(crate) fn reply(
     transaction: Transaction,
     cause: Option<Cause>,
     rejected: bool,
-    area: Option<&Area>,
+    call: CallField,
 ) -> Option<Encoded> {
     let body = match cause {
         Some(cause) if rejected => Body::TerminationReject(cause),
         Some(cause) => Body::Termination(cause),
         None => Body::Connect {
-            call: CallField {
-                value: area?.reference.value(),
-                priority: area?.priority,
-            },
+            call,
             originator: true,
             // The VLR holds no right to a higher one (TS 29.002 AdditionalSubscriptions).
             talker: (service == Service::Vgcs).then_some(TalkerPriority::Normal),

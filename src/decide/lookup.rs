@@ -72,6 +72,7 @@ impl<'a> Decision<'a> {
         let slot = slot?;
         self.area = Some(&slot.area);
         self.reference = Some(slot.reference);
+        self.priority = slot.priority;
         self.matched = Some(slot.matched);
         if slot.barred {
             Err(Reason::Barred)

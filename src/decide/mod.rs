@@ -18,6 +18,7 @@ mod request;
 pub use caller::Caller;
 pub(crate) use caller::Party;
 pub use decision::Decision;
+pub(crate) use decision::reply;
 pub use outcome::{Matched, Operation, Outcome, Reason};
 pub use reader::Reader;
 pub use request::Request;

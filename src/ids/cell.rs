@@ -113,6 +113,11 @@ impl CellId {
     }
 
     #[inline]
+    pub(crate) fn parts(self) -> [u16; 4] {
+        [self.mcc, self.mnc, self.lac, self.ci]
+    }
+
+    #[inline]
     pub(crate) fn packed(self) -> u64 {
         u64::from(self.mcc)
             | u64::from(self.mnc) << 16

@@ -125,6 +125,7 @@ impl Compiler<'_> {
                 self.slots.push(Slot {
                     area: Arc::clone(&self.areas.all[area]),
                     reference: calls[entry].reference,
+                    priority: self.areas.all[area].priority,
                     matched: Matched::of(calls[entry].sector),
                     barred,
                     admit,

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::{
-    Area, CallReference, CellId, GroupId, Imsi, Matched, Plmn, Reason, Sector, Service,
+    Area, CallReference, CellId, GroupId, Imsi, Matched, Plmn, Priority, Reason, Sector, Service,
     calls::CallKey,
     datafill::{Nationality, Numbering},
     rules::Class,
@@ -71,6 +71,7 @@ impl Run {
 pub(crate) struct Slot {
     pub area: Arc<Area>,
     pub reference: CallReference,
+    pub priority: Option<Priority>,
     pub matched: Matched,
     pub barred: bool,
     pub admit: bool,

@@ -1,0 +1,131 @@
+//! Listing calls, and handing them to a standby MSC.
+
+use std::{
+    ffi::{c_char, c_void},
+    sync::Arc,
+};
+
+use tracing::error;
+
+use super::{boundary::*, erec_area, erec_caller, erec_cell, erec_gcr, status::*};
+
+/// Phase: a relay holds the initial talker until the anchor prepares the call.
+pub const EREC_PHASE_INITIAL_TALKER: u32 = 1;
+/// Phase: the call is on-going.
+pub const EREC_PHASE_ONGOING: u32 = 2;
+
+/// A call that holds its reference.
+#[repr(C)]
+pub struct erec_call {
+    /// `sizeof(erec_call)` in the library that is loaded.
+    pub size: u32,
+    /// An `EREC_PHASE_*`.
+    pub phase: u32,
+    /// For `erec_refresh` and `erec_release`.
+    pub call: u64,
+    /// Its attributes as they were at set-up. Hold it to keep it past the callback.
+    pub area: *const erec_area,
+    /// Who started it.
+    pub originator: erec_caller,
+    /// Where a subscriber started it.
+    pub cell: erec_cell,
+    /// That subscriber's functional number, or 0.
+    pub functional_number: u64,
+    /// When it was set up, on the host's clock.
+    pub started_ms: u64,
+    /// How long its lease has to run.
+    pub remaining_ms: u64,
+}
+
+/// Takes one call, which lasts until it returns. It may call the library.
+pub type erec_call_fn = Option<unsafe extern "C" fn(user: *mut c_void, call: *const erec_call)>;
+
+/// Passes `each` the calls that hold their reference at `now_ms`, by reference.
+///
+/// Threads: any, but not on the call path.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn erec_calls_list(
+    gcr: *const erec_gcr,
+    now_ms: u64,
+    each: erec_call_fn,
+    user: *mut c_void,
+) -> erec_status {
+    contain(|| {
+        // SAFETY: the contract.
+        let (gcr, each) = (unsafe { shared(gcr) }?, each.ok_or(EREC_ERR_NULL)?);
+        for call in gcr.register.calls(now_ms) {
+            let item = erec_call {
+                size: size_of::<erec_call>() as u32,
+                phase: call.phase as u32,
+                call: call.id.get(),
+                area: Arc::as_ptr(&call.area).cast(),
+                originator: call.originator.party.0,
+                cell: call.cell().into(),
+                functional_number: call.originator.functional_number,
+                started_ms: call.started_ms(),
+                remaining_ms: call.remaining_ms,
+            };
+            // SAFETY: the host gave this function for this pointer, and the item outlives the call.
+            unsafe { each(user, &raw const item) };
+        }
+        Ok(())
+    })
+}
+
+/// Writes those calls with their attributes as text for `erec_calls_import`.
+/// `needed` gets its size with the NUL, also on `EREC_ERR_BUFFER`.
+///
+/// Threads: any, but not on the call path.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn erec_calls_export(
+    gcr: *const erec_gcr,
+    now_ms: u64,
+    text: *mut c_char,
+    text_size: usize,
+    needed: *mut usize,
+) -> erec_status {
+    contain(|| {
+        // SAFETY: the contract.
+        let (gcr, text, needed) =
+            unsafe { (shared(gcr)?, Buffer::new(text, text_size)?, output(needed)?) };
+        text.put_text(&gcr.register.export_calls(now_ms), needed)
+    })
+}
+
+/// Takes over the calls that another register exported, with their `call` numbers
+/// and what remained of their leases. A call that began here more recently keeps
+/// its reference. `taken`, which may be NULL, gets how many were taken.
+///
+/// On `EREC_ERR_ARGUMENT` the text is not a whole export; nothing is imported, and
+/// the reason is logged.
+///
+/// Threads: any, but not on the call path.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn erec_calls_import(
+    gcr: *const erec_gcr,
+    now_ms: u64,
+    text: *const c_char,
+    taken: *mut usize,
+) -> erec_status {
+    contain(|| {
+        // SAFETY: the contract.
+        let (gcr, text, taken) = unsafe {
+            (
+                shared(gcr)?,
+                bytes(text).ok_or(EREC_ERR_NULL)?,
+                output(taken),
+            )
+        };
+        let count = gcr
+            .register
+            .import_calls(&String::from_utf8_lossy(text), now_ms)
+            .map_err(|why| {
+                gcr.logged(|| error!("{why}"));
+                EREC_ERR_ARGUMENT
+            })?;
+        if let Ok(taken) = taken {
+            taken.write(count);
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,283 @@
+//! What a C host is answered.
+
+use std::{ffi::c_char, ptr, sync::Arc};
+
+use super::{boundary::*, erec_area, erec_cell, request::service_of, status::*};
+use crate::{
+    CallId, CallReference, Caller, Decision, GroupId, Outcome, Priority, Reason, Sector,
+    decide::{Party, reply},
+    wire::{CallField, Cause, Transaction},
+};
+
+/// Outcome: do as asked.
+pub const EREC_ACCEPTED: u8 = 1;
+/// Outcome: the call is on-going; connect this dispatcher to it.
+pub const EREC_JOINED: u8 = 2;
+/// Outcome: do not; see `reason` and `cause`.
+pub const EREC_REFUSED: u8 = 3;
+
+/// Reason: the message or number cannot be read, or is not one for this operation.
+pub const EREC_REASON_MALFORMED: u8 = 1;
+/// Reason: the VLR does not know the caller.
+pub const EREC_REASON_UNKNOWN_SUBSCRIBER: u8 = 2;
+/// Reason: the caller is not in the group.
+pub const EREC_REASON_NOT_SUBSCRIBED: u8 = 3;
+/// Reason: the datafill does not have the cell.
+pub const EREC_REASON_UNKNOWN_CELL: u8 = 4;
+/// Reason: there is no such entry, or no such call to end.
+pub const EREC_REASON_NO_ENTRY: u8 = 5;
+/// Reason: the caller may not start or end this call.
+pub const EREC_REASON_NOT_AUTHORIZED: u8 = 6;
+/// Reason: an operator's rule bars the call.
+pub const EREC_REASON_BARRED: u8 = 7;
+/// Reason: the call is already on-going, and the mobile should join it.
+pub const EREC_REASON_ONGOING: u8 = 8;
+
+/// Step: the entry of the sector dialled.
+pub const EREC_MATCHED_SECTOR: u8 = 1;
+/// Step: the entry of sector 0.
+pub const EREC_MATCHED_DEFAULT: u8 = 2;
+/// Step: the plain entry.
+pub const EREC_MATCHED_PLAIN: u8 = 3;
+
+/// Operation: `erec_resolve`.
+pub const EREC_OPERATION_RESOLVE: u8 = 0;
+/// Operation: `erec_setup`.
+pub const EREC_OPERATION_SETUP: u8 = 1;
+/// Operation: `erec_prepare`.
+pub const EREC_OPERATION_PREPARE: u8 = 2;
+/// Operation: `erec_terminate`.
+pub const EREC_OPERATION_TERMINATE: u8 = 3;
+
+/// Flaw: the OTDI is cut short.
+pub const EREC_FLAW_OTDI_CUT: u16 = 0x01;
+/// Flaw: the OTDI is too large for its 12 digits.
+pub const EREC_FLAW_OTDI_OVERSIZED: u16 = 0x02;
+/// Flaw: the priority has the reserved code 0.
+pub const EREC_FLAW_RESERVED_PRIORITY: u16 = 0x04;
+/// Flaw: the talker priority has a reserved value.
+pub const EREC_FLAW_RESERVED_TALKER_PRIORITY: u16 = 0x08;
+/// Flaw: the transaction identifier has the reserved value 7.
+pub const EREC_FLAW_RESERVED_TRANSACTION: u16 = 0x10;
+/// Flaw: classmark 2 is shorter than 3 octets.
+pub const EREC_FLAW_SHORT_CLASSMARK: u16 = 0x20;
+/// Flaw: an optional element is cut short, or is unknown and may not be skipped.
+pub const EREC_FLAW_BAD_OPTIONAL_IE: u16 = 0x40;
+/// Flaw: an unknown element was skipped.
+pub const EREC_FLAW_UNKNOWN_IE: u16 = 0x80;
+
+/// Stands for "none" in a field where 0 has a meaning.
+pub const EREC_NONE: u8 = 0xFF;
+/// Room for any reply.
+pub const EREC_REPLY_SIZE: usize = 32;
+/// Room for any number or identity as text, with its NUL.
+pub const EREC_NUMBER_SIZE: usize = 24;
+
+/// Who asked, packed; 0 if that is not known. `erec_caller_get` unpacks it.
+pub type erec_caller = u64;
+
+/// A subscriber whose IMSI is known.
+pub const EREC_CALLER_IMSI: u8 = 1;
+/// A subscriber known only by TMSI, which is given in hex.
+pub const EREC_CALLER_TMSI: u8 = 2;
+/// A dispatcher, by calling number.
+pub const EREC_CALLER_DISPATCHER: u8 = 3;
+/// A relay MSC, for one of its subscribers.
+pub const EREC_CALLER_RELAY: u8 = 4;
+
+/// The answer to one request, wholly from one generation of the datafill.
+/// Apart from `area` it is plain data, to copy and keep.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct erec_decision {
+    /// `sizeof(erec_decision)`, set by the host.
+    pub size: u32,
+    /// `EREC_ACCEPTED`, `EREC_JOINED` or `EREC_REFUSED`.
+    pub outcome: u8,
+    /// An `EREC_REASON_*` if refused, else 0. Later versions may add reasons.
+    pub reason: u8,
+    /// The cause to send (TS 44.068 §9.4.3), or 0 where the reply is CONNECT.
+    pub cause: u8,
+    /// An `EREC_MATCHED_*`, or 0 if no entry was found by cell and group.
+    pub matched: u8,
+    /// The area: always if accepted or joined, and also if refused as barred,
+    /// on-going or not authorized; else NULL. No reload disturbs it. It lasts
+    /// until this reader is next used or freed, or with `erec_area_hold` for as
+    /// long as the host likes.
+    pub area: *const erec_area,
+    /// The generation of the datafill that answered.
+    pub generation: u64,
+    /// The claim that this decision made or ended, for `erec_refresh` and
+    /// `erec_release`; 0 if none.
+    pub call: u64,
+    /// The mobile's cell. After `erec_prepare`, this, `caller`,
+    /// `functional_number` and `talker` describe any initial talker.
+    pub cell: erec_cell,
+    /// Who asked.
+    pub caller: erec_caller,
+    /// The functional number to show to dispatchers: the caller's, or for a
+    /// dispatcher who joins, the originator's. 0 if there is none.
+    pub functional_number: u64,
+    /// The area's group call reference.
+    pub reference: u32,
+    /// The group, without the sector digit.
+    pub group: u32,
+    /// The reference's length with its leading zeros, for `printf("%0*u")`; 0 if no area.
+    pub reference_digits: u8,
+    /// The sector digit dialled, or 0.
+    pub sector: u8,
+    /// `EREC_VGCS` or `EREC_VBS`.
+    pub service: u8,
+    /// The call's eMLPP level as TS 44.068 codes it: 1 to 5 for levels 4 to 0,
+    /// 6 for B, 7 for A; 0 for none.
+    pub priority: u8,
+    /// The high half of the message's first octet, or `EREC_NONE` if there was no message.
+    pub transaction: u8,
+    /// The talker priority asked for (0 normal, 1 privileged, 2 emergency), or `EREC_NONE`.
+    pub talker: u8,
+    /// The `EREC_OPERATION_*` that this answers.
+    pub operation: u8,
+    /// 1 if a rule let through an emergency call that the VLR would refuse.
+    pub admitted: u8,
+    /// `EREC_FLAW_*`: what was wrong with the message and did not stop the decision.
+    pub flaws: u64,
+}
+
+// SAFETY: integers and a pointer, the last as wide as any.
+unsafe impl Growable for erec_decision {}
+
+/// An outcome and its reason.
+#[inline(always)]
+pub(super) fn outcome_codes(outcome: Outcome) -> (u8, u8) {
+    match outcome {
+        Outcome::Accepted => (EREC_ACCEPTED, 0),
+        Outcome::Joined => (EREC_JOINED, 0),
+        Outcome::Refused(reason) => (EREC_REFUSED, reason as u8),
+    }
+}
+
+impl From<Decision<'_>> for erec_decision {
+    #[inline(always)]
+    fn from(decision: Decision<'_>) -> Self {
+        let (outcome, reason) = outcome_codes(decision.outcome);
+        Self {
+            size: Self::SIZE,
+            outcome,
+            reason,
+            cause: decision.cause().map_or(0, |cause| cause.0),
+            matched: decision.matched.map_or(0, |matched| matched as u8),
+            area: decision
+                .area
+                .map_or(ptr::null(), |area| Arc::as_ptr(area).cast()),
+            generation: decision.generation,
+            call: decision.call.map_or(0, CallId::get),
+            cell: Some(decision.cell).into(),
+            caller: decision.party.0,
+            functional_number: decision.functional_number,
+            reference: decision.reference.map_or(0, CallReference::value),
+            group: decision.group.map_or(0, GroupId::get),
+            reference_digits: decision.reference.map_or(0, CallReference::digits) as u8,
+            sector: decision.sector.map_or(0, Sector::get),
+            service: decision.service as u8,
+            priority: decision.priority.map_or(0, Priority::code),
+            transaction: decision.transaction.map_or(EREC_NONE, Transaction::nibble),
+            talker: decision.talker.map_or(EREC_NONE, |talker| talker as u8),
+            operation: decision.operation as u8,
+            admitted: decision.admitted.into(),
+            flaws: decision.flaws.0.into(),
+        }
+    }
+}
+
+/// Encodes what to send the mobile, in its own transaction: CONNECT, TERMINATION
+/// or TERMINATION REJECT, as layer 3. `EREC_ERR_NOT_FOUND` if the request was no
+/// GCC or BCC message.
+///
+/// It does not look at `area`, so a copy of the decision serves at any later
+/// time. To end a call for a reason of the host's own, set the copy's `cause`.
+///
+/// Threads: any. Fit for the call path.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn erec_reply(
+    decision: *const erec_decision,
+    buffer: *mut u8,
+    buffer_size: usize,
+    len: *mut usize,
+) -> erec_status {
+    contain(|| {
+        // SAFETY: the contract.
+        let (decision, mut buffer, len) = unsafe {
+            (
+                read(decision)?,
+                Buffer::new(buffer, buffer_size)?,
+                output(len)?,
+            )
+        };
+        let erec_decision {
+            outcome,
+            operation,
+            transaction,
+            cause,
+            ..
+        } = decision;
+        require(transaction != EREC_NONE, EREC_ERR_NOT_FOUND)?;
+        // Whatever is not plainly accepted must not turn into a CONNECT.
+        require(
+            transaction < 16 && (cause != 0 || outcome == EREC_ACCEPTED),
+            EREC_ERR_ARGUMENT,
+        )?;
+        let reply = reply(
+            service_of(decision.service)?,
+            Transaction::from_nibble(transaction),
+            (cause != 0).then_some(Cause(cause)),
+            operation == EREC_OPERATION_TERMINATE && outcome != EREC_ACCEPTED,
+            CallField {
+                value: decision.reference,
+                priority: Priority::from_code(decision.priority),
+            },
+        );
+        let reply = reply.ok_or(EREC_ERR_ARGUMENT)?;
+        len.write(reply.len());
+        buffer.put(&reply)
+    })
+}
+
+/// Unpacks a caller into an `EREC_CALLER_*` and its digits as text, for which
+/// `text` has room of `EREC_NUMBER_SIZE`. `EREC_ERR_NOT_FOUND` for an unknown caller.
+///
+/// Threads: any. Fit for the call path.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn erec_caller_get(
+    caller: erec_caller,
+    kind: *mut u8,
+    text: *mut c_char,
+) -> erec_status {
+    contain(|| {
+        // SAFETY: the contract.
+        let (kind, text) = unsafe {
+            (
+                output(kind)?,
+                output(text.cast::<[c_char; EREC_NUMBER_SIZE]>())?,
+            )
+        };
+        let (code, digits) = match Party(caller).caller().ok_or(EREC_ERR_NOT_FOUND)? {
+            Caller::Imsi(imsi) => (EREC_CALLER_IMSI, inline_text(Some(imsi))),
+            Caller::Tmsi(tmsi) => (EREC_CALLER_TMSI, inline_text(Some(tmsi))),
+            Caller::Dispatcher(number) => (EREC_CALLER_DISPATCHER, inline_text(Some(number))),
+            Caller::Relay => (EREC_CALLER_RELAY, inline_text(Some(""))),
+        };
+        kind.write(code);
+        text.write(digits);
+        Ok(())
+    })
+}
+
+/// An `EREC_REASON_*` as static text, such as "not_subscribed". Never NULL.
+///
+/// Threads: any.
+#[unsafe(no_mangle)]
+pub extern "C" fn erec_reason_name(reason: u8) -> *const c_char {
+    Reason::from_code(reason)
+        .map_or(c"none", Reason::c_name)
+        .as_ptr()
+}

@@ -1,0 +1,28 @@
+//! The C ABI, from which cbindgen writes `include/erec.h`. The only `unsafe`.
+//!
+//! What all functions ask of their pointers is stated once, at the top of the
+//! header (`cbindgen.toml`), and called "the contract" here.
+#![allow(unsafe_code, non_camel_case_types, clippy::missing_safety_doc)]
+#![deny(
+    clippy::indexing_slicing,
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic
+)]
+
+mod area;
+mod boundary;
+mod calls;
+mod decision;
+mod log;
+mod ops;
+mod reader;
+mod register;
+mod request;
+mod status;
+mod vlr;
+
+pub use self::{
+    area::*, calls::*, decision::*, log::*, ops::*, reader::*, register::*, request::*, status::*,
+    vlr::*,
+};

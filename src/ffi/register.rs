@@ -1,0 +1,262 @@
+//! Opening, reloading and closing.
+
+use std::{
+    ffi::{OsStr, c_char, c_void},
+    os::unix::ffi::OsStrExt,
+    ptr,
+    time::Duration,
+};
+
+use parking_lot::Mutex;
+use tracing::{Dispatch, dispatcher::with_default, error};
+
+use super::{boundary::*, log::*, status::*};
+use crate::{Gcr, LoadError, Options, ReloadError, Watcher};
+
+/// A Group Call Register with its VLR.
+pub struct erec_gcr {
+    // First, so that it has stopped before the rest goes.
+    watcher: Mutex<Option<Watcher>>,
+    pub(super) register: Gcr,
+    log: Dispatch,
+}
+
+impl erec_gcr {
+    /// Runs `work` with its log going to the host.
+    pub(super) fn logged<T>(&self, work: impl FnOnce() -> T) -> T {
+        with_default(&self.log, work)
+    }
+}
+
+/// Settings for `erec_open`. Zero or NULL means the default.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct erec_options {
+    /// `sizeof(erec_options)`.
+    pub size: u32,
+    /// Sizes the VLR for this many subscribers, at most 2^24. It grows past that if it must.
+    pub subscribers: u32,
+    /// The MSC to serve, in place of the datafill's `[network] msc`.
+    pub msc: *const c_char,
+    /// A folder, for this register alone, in which to keep the last good datafill.
+    pub state_folder: *const c_char,
+    /// Where the log goes. By default there is none.
+    pub log: erec_log_fn,
+    /// Passed to `log`.
+    pub log_user: *mut c_void,
+    /// How long a call holds its reference without `erec_refresh`. Default 30,000.
+    pub lease_ms: u32,
+    /// How long a relay waits for the anchor to prepare a subscriber's call. Default 5,000.
+    pub initial_talker_ms: u32,
+    /// How many audit records each reader can queue, at most 2^20. Default 1,024.
+    pub audit_records: usize,
+}
+
+// SAFETY: integers and nullable pointers, the last as wide as any.
+unsafe impl Growable for erec_options {}
+
+impl erec_options {
+    /// # Safety
+    /// The contract.
+    unsafe fn to_rust(self) -> Result<Options> {
+        require(
+            self.subscribers as usize <= Options::MAX_SUBSCRIBERS,
+            EREC_ERR_ARGUMENT,
+        )?;
+        require(
+            self.audit_records <= Options::MAX_AUDIT_RECORDS,
+            EREC_ERR_ARGUMENT,
+        )?;
+        let mut options = Options::new().subscribers(self.subscribers as usize);
+        // SAFETY: the contract.
+        let (msc, state_folder) = unsafe { (bytes(self.msc), bytes(self.state_folder)) };
+        options.msc = msc.map(parse).transpose()?;
+        options.state_folder = state_folder.map(|path| OsStr::from_bytes(path).into());
+        if self.lease_ms != 0 {
+            options = options.lease(Duration::from_millis(self.lease_ms.into()));
+        }
+        if self.initial_talker_ms != 0 {
+            options = options.initial_talker(Duration::from_millis(self.initial_talker_ms.into()));
+        }
+        if self.audit_records != 0 {
+            options = options.audit_records(self.audit_records);
+        }
+        Ok(options)
+    }
+}
+
+/// For `erec_reload`: reload even if cells lose emergency calls, or the seal has gone.
+pub const EREC_RELOAD_FORCE: u32 = 1;
+
+/// Gives the host the reason for a failure, or an empty text.
+fn explain(failure: Option<&ReloadError>, why: Buffer<'_>) -> Result<()> {
+    why.put_message(&failure.map(ToString::to_string).unwrap_or_default());
+    match failure {
+        None => Ok(()),
+        Some(ReloadError::Load(LoadError::Unreadable(_))) => Err(EREC_ERR_UNREADABLE),
+        Some(ReloadError::Load(LoadError::Invalid(_))) => Err(EREC_ERR_DATAFILL),
+        Some(ReloadError::WouldLose(_) | ReloadError::Unsealed) => Err(EREC_ERR_GUARD),
+    }
+}
+
+/// Opens a register on a datafill file or folder. `options` may be NULL. No
+/// thread is left running, so the host may fork afterwards.
+///
+/// On `EREC_ERR_UNREADABLE` and `EREC_ERR_DATAFILL`, `why` gets as much of the
+/// reason as fits. It also does on `EREC_OK` if the datafill was refused and the
+/// state folder's last good one serves; otherwise it is then empty.
+///
+/// Threads: any.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn erec_open(
+    datafill: *const c_char,
+    options: *const erec_options,
+    out: *mut *mut erec_gcr,
+    why: *mut c_char,
+    why_size: usize,
+) -> erec_status {
+    contain(|| {
+        // SAFETY: the contract. The buffer is emptied first, for every early return.
+        let (out, why, path, given, options) = unsafe {
+            let out = output(out)?.write(ptr::null_mut());
+            Buffer::new(why, why_size)?.put_message("");
+            let given = if options.is_null() {
+                erec_options::blank()
+            } else {
+                read(options)?
+            };
+            let path = bytes(datafill).ok_or(EREC_ERR_NULL)?;
+            (
+                out,
+                Buffer::new(why, why_size)?,
+                path,
+                given,
+                given.to_rust()?,
+            )
+        };
+        let log = Dispatch::new(Log {
+            callback: given.log,
+            user: given.log_user,
+        });
+        let opened = with_default(&log, || {
+            options
+                .open(OsStr::from_bytes(path))
+                .inspect_err(|why| error!("{why}"))
+        });
+        match opened {
+            Err(failure) => explain(Some(&failure.into()), why),
+            Ok(register) => {
+                _ = explain(register.stale().as_ref(), why);
+                *out = Box::into_raw(Box::new(erec_gcr {
+                    watcher: Mutex::new(None),
+                    register,
+                    log,
+                }));
+                Ok(())
+            }
+        }
+    })
+}
+
+/// Stops the watcher and closes the register. Readers and held areas stay valid
+/// until they are freed. NULL is ignored.
+///
+/// Threads: any, once no other is using `gcr`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn erec_close(gcr: *mut erec_gcr) {
+    // SAFETY: by the contract it came from `erec_open`, and is not used again.
+    unsafe { free(gcr) };
+}
+
+/// Reads the datafill again and puts it into service; calls go on meanwhile.
+/// `flags` is 0 or `EREC_RELOAD_FORCE`.
+///
+/// On `EREC_ERR_UNREADABLE`, `EREC_ERR_DATAFILL` and `EREC_ERR_GUARD` the old
+/// tables stay in service, and `why` gets as much of the reason as fits.
+///
+/// Threads: any. Blocks for the length of a load; not for a signal handler.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn erec_reload(
+    gcr: *const erec_gcr,
+    flags: u32,
+    why: *mut c_char,
+    why_size: usize,
+) -> erec_status {
+    contain(|| {
+        // SAFETY: the contract. The buffer is emptied first, for every early return.
+        let (why, gcr) = unsafe {
+            Buffer::new(why, why_size)?.put_message("");
+            (Buffer::new(why, why_size)?, shared(gcr)?)
+        };
+        let reload = match flags {
+            0 => Gcr::reload,
+            EREC_RELOAD_FORCE => Gcr::force_reload,
+            _ => return Err(EREC_ERR_ARGUMENT),
+        };
+        explain(gcr.logged(|| reload(&gcr.register)).err().as_ref(), why)
+    })
+}
+
+/// `EREC_OK` if the datafill last read is the one in service. Otherwise the
+/// status and reason with which it was refused, whether by `erec_reload`, the
+/// watcher, or an `erec_open` that fell back on the last good datafill.
+///
+/// Threads: any.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn erec_datafill_status(
+    gcr: *const erec_gcr,
+    why: *mut c_char,
+    why_size: usize,
+) -> erec_status {
+    contain(|| {
+        // SAFETY: the contract.
+        let (gcr, why) = unsafe { (shared(gcr)?, Buffer::new(why, why_size)?) };
+        explain(gcr.register.stale().as_ref(), why)
+    })
+}
+
+/// Which datafill is in service: 1 after opening, and one more for each reload.
+///
+/// Threads: any.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn erec_generation(gcr: *const erec_gcr, out: *mut u64) -> erec_status {
+    contain(|| {
+        // SAFETY: the contract.
+        let (gcr, out) = unsafe { (shared(gcr)?, output(out)?) };
+        out.write(gcr.register.generation());
+        Ok(())
+    })
+}
+
+/// Starts a thread that looks at the datafill every `interval_ms`, and reloads it
+/// once a change has held still for one interval. Replaces any earlier watcher;
+/// an interval of 0 only stops it. A host that forks calls this afterwards.
+///
+/// Threads: any. Waits for a reload that the earlier watcher has begun.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn erec_watch(gcr: *const erec_gcr, interval_ms: u32) -> erec_status {
+    contain(|| {
+        // SAFETY: the contract.
+        let gcr = unsafe { shared(gcr) }?;
+        let start = || {
+            gcr.register
+                .watch(Duration::from_millis(interval_ms.into()))
+        };
+        let watcher = (interval_ms != 0).then(|| gcr.logged(start));
+        *gcr.watcher.lock() = watcher.transpose().map_err(|_| EREC_ERR_SYSTEM)?;
+        Ok(())
+    })
+}
+
+/// Frees the old tables that no reader holds any longer. Each reload does this,
+/// and so does the watcher; a host with neither may want the memory back sooner.
+///
+/// Threads: any, but not on the call path.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn erec_reclaim(gcr: *const erec_gcr) -> erec_status {
+    contain(|| {
+        // SAFETY: the contract.
+        unsafe { shared(gcr) }?.register.reclaim();
+        Ok(())
+    })
+}

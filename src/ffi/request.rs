@@ -1,0 +1,174 @@
+//! What a C host asks.
+
+use std::ffi::c_char;
+
+use super::{boundary::*, status::*};
+use crate::{
+    CellId, GroupId, Identity, Request, Service, Tmsi,
+    decide::{Input, Subscription},
+};
+
+/// A voice group call, signalled with GCC.
+pub const EREC_VGCS: u8 = 0;
+/// A voice broadcast call, signalled with BCC.
+pub const EREC_VBS: u8 = 1;
+
+/// `message` is GCC or BCC, from a mobile in `cell`.
+pub const EREC_REQUEST_MESSAGE: u8 = 0;
+/// `message` is a whole BSSMAP COMPLETE LAYER 3 INFORMATION, which names the cell.
+pub const EREC_REQUEST_BSSMAP: u8 = 1;
+/// A mobile in `cell` sent `dialled` for `service`, and the host has decoded that.
+pub const EREC_REQUEST_DIALLED: u8 = 2;
+/// A dispatcher or a relay MSC, `calling`, has dialled `called`.
+pub const EREC_REQUEST_DISPATCHER: u8 = 3;
+
+/// `tmsi` names the mobile.
+pub const EREC_HAS_TMSI: u16 = 1;
+/// Take the caller as subscribed, without any check.
+pub const EREC_SKIP_VLR: u16 = 2;
+
+/// The longest `message`.
+pub const EREC_MAX_MESSAGE: usize = 1024;
+
+/// A cell (TS 23.003 §4.3.1).
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct erec_cell {
+    /// Mobile country code; 0, with `mnc` 0, for the network that the register serves.
+    pub mcc: u16,
+    /// Mobile network code.
+    pub mnc: u16,
+    /// Location area code; 0 where a BSC gave the CI alone, or there is no cell.
+    pub lac: u16,
+    /// Cell identity.
+    pub ci: u16,
+}
+
+impl From<erec_cell> for CellId {
+    #[inline(always)]
+    fn from(cell: erec_cell) -> Self {
+        Self::from_parts(cell.mcc, cell.mnc, cell.lac, cell.ci)
+    }
+}
+
+impl From<Option<CellId>> for erec_cell {
+    #[inline(always)]
+    fn from(cell: Option<CellId>) -> Self {
+        let [mcc, mnc, lac, ci] = cell.unwrap_or(CellId::NONE).parts();
+        Self { mcc, mnc, lac, ci }
+    }
+}
+
+/// A request to start or end a call. Leave at zero what its `kind` does not use.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct erec_request {
+    /// `sizeof(erec_request)`.
+    pub size: u32,
+    /// An `EREC_REQUEST_*`.
+    pub kind: u8,
+    /// `EREC_VGCS` or `EREC_VBS`, for `EREC_REQUEST_DIALLED`.
+    pub service: u8,
+    /// `EREC_HAS_TMSI` and `EREC_SKIP_VLR`.
+    pub flags: u16,
+    /// Where the mobile is.
+    pub cell: erec_cell,
+    /// The message.
+    pub message: *const u8,
+    /// Its length, at most `EREC_MAX_MESSAGE`.
+    pub message_len: usize,
+    /// If not NULL, names the mobile: for a message that does not (SETUP,
+    /// TERMINATION REQUEST), or in place of the identity in one that does.
+    pub imsi: *const c_char,
+    /// If not NULL, the caller's IDs for the service asked for, from a VLR of
+    /// the host's own. The register's VLR is then not consulted.
+    pub groups: *const u32,
+    /// How many, at most `EREC_MAX_GROUPS`.
+    pub group_count: usize,
+    /// With `EREC_HAS_TMSI` and no `imsi`, names the mobile as that does.
+    pub tmsi: u32,
+    /// The value of the Call Reference element, such as 7299.
+    pub dialled: u32,
+    /// The calling number. A relay presents the call's own `number`.
+    pub calling: *const c_char,
+    /// 50 or 51 and the reference, perhaps behind 900 and an international code,
+    /// or behind + or 00, a country code and a network destination code.
+    pub called: *const c_char,
+}
+
+// SAFETY: integers and pointers, the last as wide as any.
+unsafe impl Growable for erec_request {}
+
+pub(super) fn service_of(code: u8) -> Result<Service> {
+    match code {
+        EREC_VGCS => Ok(Service::Vgcs),
+        EREC_VBS => Ok(Service::Vbs),
+        _ => Err(EREC_ERR_ARGUMENT),
+    }
+}
+
+impl erec_request {
+    /// Whether this is the request of nearly every call: a message, and our VLR.
+    #[inline(always)]
+    pub(super) fn is_plain(&self) -> bool {
+        let options = usize::from(self.kind) | usize::from(self.flags) | self.group_count;
+        options | self.imsi.addr() | self.groups.addr() == 0
+    }
+
+    /// # Safety
+    /// The contract.
+    #[inline(always)]
+    pub(super) unsafe fn message<'a>(&self) -> Result<&'a [u8]> {
+        require(!self.message.is_null(), EREC_ERR_NULL)?;
+        // SAFETY: the contract.
+        unsafe { list(self.message, self.message_len, EREC_MAX_MESSAGE) }
+    }
+
+    /// # Safety
+    /// The contract.
+    pub(super) unsafe fn to_rust<'a>(self) -> Result<Request<'a>> {
+        require(
+            self.flags & !(EREC_HAS_TMSI | EREC_SKIP_VLR) == 0,
+            EREC_ERR_ARGUMENT,
+        )?;
+        let cell = self.cell.into();
+        // SAFETY: the contract. A `GroupId` is any `u32`; one that is too large equals no group.
+        let (input, imsi, groups) = unsafe {
+            let input = match self.kind {
+                EREC_REQUEST_MESSAGE => Input::Message {
+                    cell,
+                    layer3: self.message()?,
+                },
+                EREC_REQUEST_BSSMAP => Input::Bssmap(self.message()?),
+                EREC_REQUEST_DIALLED => Input::Dialled {
+                    cell,
+                    service: service_of(self.service)?,
+                    value: self.dialled,
+                },
+                EREC_REQUEST_DISPATCHER => Input::Number {
+                    calling: bytes(self.calling).ok_or(EREC_ERR_NULL)?,
+                    called: bytes(self.called).ok_or(EREC_ERR_NULL)?,
+                },
+                _ => return Err(EREC_ERR_ARGUMENT),
+            };
+            let groups = list(
+                self.groups.cast::<GroupId>(),
+                self.group_count,
+                super::EREC_MAX_GROUPS,
+            )?;
+            (input, bytes(self.imsi), groups)
+        };
+        let tmsi = (self.flags & EREC_HAS_TMSI != 0).then_some(Identity::Tmsi(Tmsi(self.tmsi)));
+        let identity = imsi.map(parse).transpose()?.map(Identity::Imsi).or(tmsi);
+        let subscription = match (self.flags & EREC_SKIP_VLR != 0, self.groups.is_null()) {
+            (true, _) => Subscription::Checked,
+            (false, true) => Subscription::Vlr,
+            (false, false) => Subscription::Groups(groups),
+        };
+        Ok(Request {
+            input,
+            identity,
+            subscription,
+        })
+    }
+}
