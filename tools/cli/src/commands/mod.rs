@@ -1,0 +1,39 @@
+//! The subcommands.
+//!
+//! Each module has a `clap::Args` struct called `Args`, whose doc comment is its
+//! help, and `fn run(args: Args, out: &mut Output) -> Result<Answer>`.
+
+// Outside the macro, where rustfmt finds them.
+mod check;
+mod decode;
+mod init;
+mod resolve;
+mod seal;
+
+use crate::{Answer, Output, Result};
+
+macro_rules! commands {
+    ($($name:ident => $module:ident,)+) => {
+        #[derive(clap::Subcommand)]
+        pub enum Command {
+            $($name(Box<$module::Args>),)+
+        }
+
+        impl Command {
+            pub fn run(self, out: &mut Output) -> Result<Answer> {
+                match self {
+                    $(Self::$name(args) => $module::run(*args, out),)+
+                }
+            }
+        }
+    };
+}
+
+// In the order of `erec --help`.
+commands! {
+    Init => init,
+    Resolve => resolve,
+    Decode => decode,
+    Check => check,
+    Seal => seal,
+}

@@ -1,0 +1,86 @@
+//! `erec resolve --batch`: one answer for each line, as the lines arrive.
+
+use std::path::Path;
+
+use erec::unstable::datafill::quoted;
+
+use super::{
+    Args, explain,
+    register::{Question, Register, Resolved},
+};
+use crate::{
+    Answer, Error, Output, decision, hex,
+    lines::{Line, Lines, MAX_LINE_BYTES},
+    output,
+};
+
+pub fn run(args: &Args, path: &Path, out: &mut Output) -> crate::Result<Answer> {
+    let unreadable = |cause| Error::file("read", path, &cause);
+    let mut input = Lines::open(path).map_err(unreadable)?;
+    let mut register = Register::open(args)?;
+    if !args.json && args.subscribers.is_none() {
+        output::diagnose("note: the VLR is skipped: no --subscribers");
+    }
+    while out.is_open()
+        && let Some(lines) = input.read().map_err(unreadable)?
+    {
+        for line in &lines {
+            let Some(question) = parse(line).transpose() else {
+                continue;
+            };
+            let resolved = question.and_then(|question| register.ask(&question));
+            if args.json {
+                print_json(line.number, &resolved, out);
+            } else {
+                print_plain(line.number, &resolved, out);
+            }
+        }
+        // The writer may be waiting for these answers before it sends more.
+        out.flush();
+    }
+    Ok(Answer::Yes)
+}
+
+/// `None` for a blank line or a comment.
+fn parse(line: &Line) -> Result<Option<Question<'static>>, String> {
+    let text = match line.text.split_once('#') {
+        Some((before, _)) => before.trim(),
+        None if line.cut => return Err(format!("the line is over {MAX_LINE_BYTES} bytes long")),
+        None => line.text.trim(),
+    };
+    if text.is_empty() {
+        return Ok(None);
+    }
+    let separator = |c: char| c.is_whitespace() || matches!(c, ',' | ';');
+    let (first, rest) = text.split_once(separator).unwrap_or((text, ""));
+    // Every cell has a hyphen, and no hex has.
+    let (cell, message) = if first.contains('-') {
+        let no_cell = |why| format!("{} is no cell: {why}", quoted(first));
+        (Some(first.parse().map_err(no_cell)?), rest)
+    } else {
+        (None, text)
+    };
+    let bytes = hex::parse(message)?;
+    Ok(Some(Question::Message { cell, bytes }))
+}
+
+fn print_json(number: u64, resolved: &Result<Resolved<'_>, String>, out: &mut Output) {
+    let mut json = match resolved {
+        Ok(resolved) => resolved.json(),
+        Err(why) => {
+            let mut json = decision::Json::malformed();
+            json.error = Some(why);
+            json
+        }
+    };
+    json.line = json.error.map(|_| number);
+    out.json(&json);
+}
+
+fn print_plain(number: u64, resolved: &Result<Resolved<'_>, String>, out: &mut Output) {
+    let answer = match resolved {
+        Ok(resolved) => explain::summary(resolved),
+        Err(why) => format!("refused: malformed: {why}"),
+    };
+    out.row(&format!("line {number}"), answer);
+}

@@ -1,0 +1,171 @@
+//! Puts a question to the register, and keeps what is needed to explain the answer.
+
+use erec::{
+    CellId, Decision, Identity, Plmn, Reader, Reason, Request, Service,
+    wire::{DecodeError, Message},
+};
+
+use super::Args;
+use crate::{decision, load, wrapper::Unwrapped};
+
+pub enum Question<'a> {
+    Message {
+        cell: Option<CellId>,
+        bytes: Vec<u8>,
+    },
+    Dialled {
+        cell: CellId,
+        service: Service,
+        value: u32,
+    },
+    Dispatcher {
+        calling: &'a str,
+        called: &'a str,
+    },
+}
+
+pub struct Register {
+    reader: Reader,
+    /// The network in which a cell's short name holds.
+    home: Plmn,
+    caller: Option<Identity>,
+    has_vlr: bool,
+    pub several_mscs: bool,
+}
+
+pub struct Resolved<'a> {
+    pub decision: Decision<'a>,
+    /// `None` if the call did not get that far, or is a dispatcher's.
+    pub vlr: Option<VlrStep>,
+    /// Why it is malformed.
+    pub error: Option<String>,
+}
+
+#[derive(Clone, Copy)]
+pub enum VlrStep {
+    Skipped,
+    Subscribed,
+    NotSubscribed,
+    Unknown,
+    Admitted,
+}
+
+impl Register {
+    pub fn open(args: &Args) -> crate::Result<Self> {
+        let datafill = load::datafill(&args.datafill)?;
+        let gcr = load::register(&datafill, args.msc.as_deref())?;
+        if let Some(path) = &args.subscribers {
+            load::subscribers(&gcr, path)?;
+        }
+        let mut mscs = datafill.mscs.iter();
+        let served = match &args.msc {
+            Some(name) => mscs.find(|msc| msc.name == *name),
+            None => datafill.network.msc.and_then(|index| mscs.nth(index)),
+        };
+        Ok(Self {
+            reader: gcr.reader(),
+            home: served.map_or(datafill.network.plmn, |msc| msc.plmn),
+            caller: args.caller(),
+            has_vlr: args.subscribers.is_some(),
+            several_mscs: datafill.mscs.len() > 1,
+        })
+    }
+
+    /// Fails if the question names no cell, or two.
+    pub fn ask(&mut self, question: &Question<'_>) -> Result<Resolved<'_>, String> {
+        let request = self.request(question)?;
+        let request = self.caller.map_or(request, |who| request.caller(who));
+        let request = if self.has_vlr {
+            request
+        } else {
+            request.skip_vlr()
+        };
+        let decision = self.reader.resolve(&request, 0);
+        let reason = decision::reason(&decision);
+        let vlr = match (question, reason) {
+            (Question::Dispatcher { .. }, _) => None,
+            _ if !self.has_vlr => Some(VlrStep::Skipped),
+            (_, Some(Reason::Malformed)) => None,
+            (_, Some(Reason::UnknownSubscriber)) => Some(VlrStep::Unknown),
+            (_, Some(Reason::NotSubscribed)) => Some(VlrStep::NotSubscribed),
+            _ if decision.admitted() => Some(VlrStep::Admitted),
+            _ => Some(VlrStep::Subscribed),
+        };
+        let error = (reason == Some(Reason::Malformed)).then(|| why_malformed(question));
+        Ok(Resolved {
+            decision,
+            vlr,
+            error,
+        })
+    }
+
+    fn request<'a>(&self, question: &'a Question<'_>) -> Result<Request<'a>, String> {
+        Ok(match *question {
+            Question::Dialled {
+                cell,
+                service,
+                value,
+            } => Request::dialled(cell, service, value),
+            Question::Dispatcher { calling, called } => Request::dispatcher(calling, called),
+            Question::Message { cell, ref bytes } => match Unwrapped::new(bytes) {
+                Ok(message) => Request::message(self.cell(cell, message.cell)?, message.layer3),
+                // The register refuses it too.
+                Err(_) => Request::bssmap(bytes),
+            },
+        })
+    }
+
+    fn cell(&self, given: Option<CellId>, wrapped: Option<CellId>) -> Result<CellId, String> {
+        let (Some(given), Some(wrapped)) = (given, wrapped) else {
+            let missing = "no cell is given, and only a BSSMAP COMPLETE LAYER 3 INFORMATION \
+                           names its own: use --cell, or in a batch \"CELL HEX\"";
+            return given.or(wrapped).ok_or_else(|| missing.into());
+        };
+        // A BSC may name the cell by its CI alone.
+        let agree = match wrapped.lac() {
+            0 => wrapped.ci() == given.ci(),
+            _ => wrapped.seen_from(self.home) == given.seen_from(self.home),
+        };
+        let clash = || format!("cell {given} is given, but the BSSMAP message names {wrapped}");
+        agree.then_some(given).ok_or_else(clash)
+    }
+}
+
+fn why_malformed(question: &Question<'_>) -> String {
+    match question {
+        Question::Message { bytes, .. } => match message_name(bytes) {
+            Ok(name) => format!("a {name} does not start a call"),
+            Err(error) => error.to_string(),
+        },
+        Question::Dialled { .. } => "a mobile dials 1 to 8 digits".into(),
+        Question::Dispatcher { .. } => "a dispatcher dials 50 or 51 and a reference of up to 8 \
+                                        digits, perhaps after an international prefix"
+            .into(),
+    }
+}
+
+/// The fault that stopped the register comes before one that it would have let pass.
+fn message_name(bytes: &[u8]) -> Result<&'static str, DecodeError> {
+    let unwrapped = Unwrapped::new(bytes)?;
+    let layer3 = unwrapped.layer3;
+    let message = Message::decode_tolerantly(layer3).and_then(|_| Message::decode(layer3));
+    Ok(message
+        .map_err(|error| unwrapped.locate(error))?
+        .body
+        .name())
+}
+
+impl Resolved<'_> {
+    pub fn json(&self) -> decision::Json<'_> {
+        let mut json = decision::Json::new(&self.decision);
+        json.error = self.error.as_deref();
+        json.vlr = self.vlr.map(|step| match step {
+            VlrStep::Skipped => "skipped",
+            VlrStep::Subscribed => "subscribed",
+            VlrStep::NotSubscribed => "not_subscribed",
+            VlrStep::Unknown => "unknown",
+            VlrStep::Admitted => "admitted",
+        });
+        json
+    }
+}
