@@ -164,10 +164,10 @@ impl Sources {
         for _ in 0..ATTEMPTS {
             let listing = Listing::of(path)?;
             match Self::read(&listing) {
-                Ok(sources) if Listing::of(path)? == listing => return Ok(sources),
-                Err(LoadError::Unreadable(finding)) if finding.code != CHANGED => {
-                    return Err(LoadError::Unreadable(finding));
-                }
+                Err(LoadError::Unreadable(finding)) if finding.code == CHANGED => {}
+                unreadable @ Err(LoadError::Unreadable(_)) => return unreadable,
+                // The text, or a broken seal: either holds only if nothing has changed.
+                settled if Listing::of(path)? == listing => return settled,
                 _ => {}
             }
         }
