@@ -73,7 +73,10 @@ fn write_new(path: &Path, text: &str) -> io::Result<()> {
 
 /// `path` as it must be typed.
 fn shell_word(path: &Path) -> String {
-    let text = printable(&path.to_string_lossy());
+    let mut text = printable(&path.to_string_lossy());
+    if text.starts_with('-') {
+        text.insert_str(0, "./");
+    }
     let plain = |c: char| c.is_alphanumeric() || "/._-+".contains(c);
     if text.chars().all(plain) {
         text

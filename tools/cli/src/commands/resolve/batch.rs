@@ -41,24 +41,29 @@ pub fn run(args: &Args, path: &Path, out: &mut Output) -> crate::Result<Answer> 
     Ok(Answer::Yes)
 }
 
-/// `None` for a blank line or a comment.
+/// `None` for a blank line, a comment or a spreadsheet's empty row.
 fn parse(line: &Line) -> Result<Option<Question<'static>>, String> {
     let text = match line.text.split_once('#') {
-        Some((before, _)) => before.trim(),
+        Some((before, _)) => before,
         None if line.cut => return Err(format!("the line is over {MAX_LINE_BYTES} bytes long")),
-        None => line.text.trim(),
+        None => &line.text,
     };
+    // Neither field can hold these, so CSV needs no more than dropping them.
+    let text = text.replace([',', ';', '"'], " ");
+    let text = text.trim();
     if text.is_empty() {
         return Ok(None);
     }
-    let separator = |c: char| c.is_whitespace() || matches!(c, ',' | ';');
-    let (first, rest) = text.split_once(separator).unwrap_or((text, ""));
+    let (first, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
     // Every cell has a hyphen, and no hex has.
     let (cell, message) = if first.contains('-') {
         let no_cell = |why| format!("{} is no cell: {why}", quoted(first));
         (Some(first.parse().map_err(no_cell)?), rest)
-    } else {
+    } else if hex::parse(first).is_ok() {
         (None, text)
+    } else {
+        let first = quoted(first);
+        return Err(format!("{first} is neither a cell, such as 1-2, nor hex"));
     };
     let bytes = hex::parse(message)?;
     Ok(Some(Question::Message { cell, bytes }))

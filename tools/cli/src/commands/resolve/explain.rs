@@ -20,8 +20,8 @@ pub fn print(question: &Question<'_>, resolved: &Resolved<'_>, mscs: bool, out: 
         Question::Dispatcher { .. } => by_reference(decision, out),
         _ => fallback(decision, out),
     }
-    for rule in decision.area().iter().flat_map(|area| area.rules()) {
-        out.row("rule", format!("\"{}\" at {}", rule.name(), rule.source()));
+    for rule in rules(decision) {
+        out.row("rule", rule);
     }
     writeln!(out);
     out.row("outcome", outcome(resolved));
@@ -44,7 +44,7 @@ pub fn print(question: &Question<'_>, resolved: &Resolved<'_>, mscs: bool, out: 
 
 /// The answer on one line.
 pub fn summary(resolved: &Resolved<'_>) -> String {
-    match (resolved.decision.area(), reason(&resolved.decision)) {
+    let answer = match (resolved.decision.area(), reason(&resolved.decision)) {
         (Some(area), None) => format!(
             "accepted: {}, cells {}, dispatchers {}",
             area.reference(),
@@ -52,7 +52,16 @@ pub fn summary(resolved: &Resolved<'_>) -> String {
             dispatchers(area),
         ),
         _ => outcome(resolved),
-    }
+    };
+    let rules = rules(&resolved.decision).into_iter();
+    rules.fold(answer, |line, rule| format!("{line}; rule {rule}"))
+}
+
+/// The rules that acted, each with its place.
+fn rules(decision: &Decision<'_>) -> Vec<String> {
+    let rules = decision.area().into_iter().flat_map(|area| area.rules());
+    let named = rules.map(|rule| format!("\"{}\" at {}", rule.name(), rule.source()));
+    named.collect()
 }
 
 fn outcome(resolved: &Resolved<'_>) -> String {

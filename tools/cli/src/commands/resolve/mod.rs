@@ -33,7 +33,7 @@ pub struct Args {
     /// What a mobile dials, such as 7299, or a dispatcher, such as 5010027299
     #[arg(long, value_name = "DIGITS")]
     dial: Option<String>,
-    /// A set-up message: GCC or BCC, bare or wrapped in BSSAP
+    /// A set-up message: GCC or BCC, bare or wrapped in BSSAP; in quotes if it has blanks
     #[arg(long, value_name = "HEX")]
     message: Option<String>,
     /// Answer each "CELL HEX" line of a file, or of standard input (-), and exit 0
@@ -48,7 +48,7 @@ pub struct Args {
     /// Fill the VLR from this file; without it the VLR is skipped
     #[arg(long, value_name = "FILE")]
     subscribers: Option<PathBuf>,
-    /// The caller's IMSI, for --dial and for a SETUP
+    /// The caller's IMSI, for --dial, for a SETUP, or in place of the message's identity
     #[arg(long)]
     imsi: Option<Imsi>,
     /// The caller's TMSI in hex, likewise
