@@ -1,0 +1,47 @@
+//! `erec init`.
+
+use crate::support::Lab;
+
+#[test]
+fn the_commands_that_it_suggests_work_as_typed() {
+    let lab = Lab::new();
+    for dir in ["demo", "\"new/Zoë's lab\"", "./-x", "-- -y"] {
+        let init = lab.sh(&format!("erec init {dir}")).exits(0);
+        let lines = init.stdout.lines().map(str::trim);
+        let tries: Vec<_> = lines.filter(|line| line.starts_with("erec ")).collect();
+        let [check, accepted, refused] = tries[..] else {
+            panic!("{init}");
+        };
+        lab.sh(check).exits(0).says("0 errors, 0 warnings");
+        lab.sh(accepted).exits(0).says("10027299");
+        lab.sh(refused).exits(1).says("not_subscribed");
+    }
+}
+
+#[test]
+fn it_neither_overwrites_nor_adds_to_a_datafill() {
+    for name in [
+        "datafill.toml",
+        "subscribers.toml.example",
+        "west/cells.toml",
+        "erec.sha256",
+    ] {
+        let (lab, path) = (Lab::new(), format!("mine/{name}"));
+        lab.write(&path, "mine");
+        lab.sh("erec init mine").fails(&path);
+        assert_eq!(lab.read(&path), "mine");
+        assert_eq!(lab.sh("find mine -type f").stdout.trim(), path);
+    }
+}
+
+#[test]
+fn it_does_not_write_through_a_link_or_over_a_file() {
+    let lab = Lab::new();
+    let link = "mkdir mine && ln -s ../elsewhere mine/subscribers.toml.example";
+    lab.sh(link).exits(0);
+    lab.sh("erec init mine").fails("already exists");
+    assert!(!lab.path("elsewhere").exists());
+    lab.write("file", "mine");
+    lab.sh("erec init file").fails("cannot make the folder");
+    assert_eq!(lab.read("file"), "mine");
+}

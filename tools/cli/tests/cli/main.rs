@@ -1,0 +1,11 @@
+//! The `erec` binary, run as a user runs it. One module for each subcommand.
+
+mod batch;
+mod check;
+mod decode;
+mod init;
+mod resolve;
+mod seal;
+mod streams;
+mod support;
+mod transcripts;
