@@ -24,6 +24,9 @@ impl<'a, 's> Table<'a, 's> {
             let meant = closest(name, keys.iter().copied());
             let help = match meant {
                 Some(meant) => format!("did you mean \"{meant}\"?"),
+                None if name == "subscriber" && keys.contains(&"network") => {
+                    "subscribers are not datafill: keep their file outside this folder".into()
+                }
                 None => format!("the keys here are {}", keys.join(", ")),
             };
             let place = Place::new(value.file, key.span());

@@ -71,3 +71,10 @@ fn an_empty_datafill_is_wrong_and_a_missing_one_cannot_be_checked() {
     let report = lab.sh("erec check nowhere --json").exits(2).json();
     assert_eq!(report["findings"][0]["code"], "not-found");
 }
+
+#[test]
+fn subscribers_in_the_datafill_are_sent_elsewhere() {
+    let run =
+        Lab::new().sh("cp gcr-data/subscribers.toml gcr-data/o3151; erec check gcr-data/o3151");
+    run.exits(1).says("subscribers are not datafill");
+}
