@@ -38,7 +38,14 @@ pub fn register(datafill: &Datafill, msc: Option<&str>) -> std::result::Result<G
 
 /// Fills the register's VLR from a subscribers file.
 pub fn subscribers(gcr: &Gcr, path: &Path) -> Result<()> {
-    for subscriber in read_subscribers(path)? {
+    let subscribers = read_subscribers(path)?;
+    if subscribers.is_empty() {
+        output::diagnose(format_args!(
+            "warning: {} has no [[subscriber]], so every caller is unknown",
+            printable(&path.to_string_lossy()),
+        ));
+    }
+    for subscriber in subscribers {
         let imsi = subscriber.imsi;
         let refused = |why| Error::new(format!("{}: IMSI {imsi}: {why}", path.display()));
         gcr.vlr().insert(subscriber).map_err(refused)?;

@@ -76,7 +76,7 @@ fn all_40_answers_of_table_2() {
 fn a_bad_line_gets_its_own_answer_and_the_batch_goes_on() {
     let long = format!("1-2 {}", "00".repeat(100_000));
     let bad: [(&[u8], &str); 9] = [
-        (b"cell,message", r#""cell" is neither a cell"#),
+        (b"cell 1-2 0032", r#""cell" is neither a cell"#),
         (b"1/2 0032", r#""1/2" is neither a cell"#),
         (b"1-x 0032", r#""1-x" is no cell"#),
         (b"1-2", "the message is empty"),
@@ -126,7 +126,8 @@ fn rows_from_a_spreadsheet_are_read() {
         r#","57 05050100010002 1706 00320003907a""#,
     ];
     let lab = Lab::new();
-    lab.write("calls.csv", lines.join("\n,,\n\"\";\"\"\n"));
+    let rows = lines.join("\n,,\n\"\";\"\"\n");
+    lab.write("calls.csv", format!("sep=;\nCell;Message (hex)\n{rows}"));
     let run = lab.sh(&format!("{BATCH} calls.csv")).exits(0);
     let all = json!(vec!["10027299"; lines.len()]);
     assert_eq!(references(&run.json_lines()), all, "{run}");

@@ -194,6 +194,19 @@ fn each_msc_answers_with_its_own_role() {
     let relay = ask("--cell 2-1 --msc east");
     relay.says("2-1 (BSC E1)").says("west (31840001)");
     ask("--cell 1-1 --msc north").fails("unknown-msc");
+    lab.write("two.toml", TWO_MSCS.replacen(", msc = \"west\"", "", 1));
+    ask("--cell 2-1").exits(0).warns("no MSC is chosen");
+}
+
+#[test]
+fn an_empty_subscribers_file_is_pointed_out() {
+    let lab = Lab::new();
+    lab.write("none.toml", "");
+    let run = resolve(
+        &lab,
+        "--cell 1-2 --dial 299 --tmsi 1 --subscribers none.toml",
+    );
+    run.exits(1).warns("none.toml has no [[subscriber]]");
 }
 
 #[test]

@@ -41,7 +41,7 @@ pub fn run(args: &Args, path: &Path, out: &mut Output) -> crate::Result<Answer> 
     Ok(Answer::Yes)
 }
 
-/// `None` for a blank line, a comment or a spreadsheet's empty row.
+/// `None` for a blank line, a comment, or a spreadsheet's header or empty row.
 fn parse(line: &Line) -> Result<Option<Question<'static>>, String> {
     let text = match line.text.split_once('#') {
         Some((before, _)) => before,
@@ -55,6 +55,9 @@ fn parse(line: &Line) -> Result<Option<Question<'static>>, String> {
         return Ok(None);
     }
     let (first, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+    if is_header(first, rest) {
+        return Ok(None);
+    }
     // Every cell has a hyphen, and no hex has.
     let (cell, message) = if first.contains('-') {
         let no_cell = |why| format!("{} is no cell: {why}", quoted(first));
@@ -67,6 +70,14 @@ fn parse(line: &Line) -> Result<Option<Question<'static>>, String> {
     };
     let bytes = hex::parse(message)?;
     Ok(Some(Question::Message { cell, bytes }))
+}
+
+/// Column names that start with "cell", or Excel's `sep=;`. Never a line with a
+/// message on it, which must get its answer.
+fn is_header(first: &str, rest: &str) -> bool {
+    let first = first.to_ascii_lowercase();
+    let has_hex = rest.split_whitespace().any(|word| hex::parse(word).is_ok());
+    matches!(&*first, "cell" | "cell_id" | "sep=") && !has_hex
 }
 
 fn print_json(number: u64, resolved: &Result<Resolved<'_>, String>, out: &mut Output) {

@@ -6,7 +6,7 @@ use erec::{
 };
 
 use super::Args;
-use crate::{decision, load, wrapper::Unwrapped};
+use crate::{decision, load, output, wrapper::Unwrapped};
 
 pub enum Question<'a> {
     Message {
@@ -62,12 +62,18 @@ impl Register {
             Some(name) => mscs.find(|msc| msc.name == *name),
             None => datafill.network.msc.and_then(|index| mscs.nth(index)),
         };
+        let several_mscs = datafill.mscs.len() > 1;
+        if several_mscs && served.is_none() {
+            output::diagnose(
+                "note: no MSC is chosen, so the network's MSCs answer as one: use --msc",
+            );
+        }
         Ok(Self {
             reader: gcr.reader(),
             home: served.map_or(datafill.network.plmn, |msc| msc.plmn),
             caller: args.caller(),
             has_vlr: args.subscribers.is_some(),
-            several_mscs: datafill.mscs.len() > 1,
+            several_mscs,
         })
     }
 
