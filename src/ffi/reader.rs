@@ -9,6 +9,12 @@ use crate::{CallId, Decision, Reader, Request};
 /// tables. It has its own counters and audit queue.
 pub struct erec_reader(Reader);
 
+impl From<Reader> for erec_reader {
+    fn from(reader: Reader) -> Self {
+        Self(reader)
+    }
+}
+
 /// # Safety
 /// `reader` is null, or open and used by no other thread for `'a`.
 #[inline(always)]

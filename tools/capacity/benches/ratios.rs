@@ -1,0 +1,46 @@
+//! The register beside its baselines, in one run. Name sizes to run only those.
+
+use std::{env, time::Duration};
+
+use erec_capacity::{
+    Laps, Race,
+    contenders::{CAbi, Floor, LockedMaps, Resolve, SetupAndRelease, Sqlite},
+    synthetic::{Network, Size},
+};
+
+fn main() -> rusqlite::Result<()> {
+    let wanted: Vec<_> = env::args().skip(1).filter(|arg| arg != "--bench").collect();
+    for (name, size) in [("national", Size::NATIONAL), ("10x", Size::TEN_TIMES)] {
+        if !wanted.is_empty() && !wanted.iter().any(|arg| arg == name) {
+            continue;
+        }
+        let workload = Network::new(size, 1).workload();
+        let ruled = Network::new(size, 1).with_rules(1000).workload().register();
+        let (gcr, database) = (workload.register(), Sqlite::database(&workload)?);
+        let calls = &workload.attempts;
+        let race = Race::default()
+            .with("floor", Laps::new(Floor::new(&workload), calls))
+            .with("rust", Laps::new(Resolve::new(&gcr), calls))
+            .with("c_abi", Laps::new(CAbi::new(&gcr), calls))
+            .with("c_abi_1000_rules", Laps::new(CAbi::new(&ruled), calls))
+            .with(
+                "setup_release",
+                Laps::new(SetupAndRelease::new(&gcr), calls),
+            )
+            .with(
+                "locked_hashmap",
+                Laps::new(LockedMaps::new(&workload), calls),
+            )
+            .with("sqlite", Laps::new(Sqlite::new(&database)?, calls));
+        let times = race.run(Duration::from_secs(10));
+        println!(
+            "{name:<18}{:>10}{:>10}{:>10}",
+            "ns a call", "/ floor", "/ c_abi"
+        );
+        for (contender, ns) in &times {
+            let (floor, c_abi) = (ns / times[0].1, ns / times[2].1);
+            println!("  {contender:<16}{ns:>10.1}{floor:>10.2}{c_abi:>10.2}");
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,15 @@
+//! How fast the register is, and what it can carry.
+//!
+//! A [`synthetic`] network or an operator's datafill becomes a [`Workload`]:
+//! encoded set-ups with the answers that they must get. The [`contenders`] answer
+//! it, and a [`Race`] times them side by side.
+
+pub mod contenders;
+mod model;
+mod race;
+pub mod synthetic;
+mod workload;
+
+pub use model::{Answer, Entry, Model};
+pub use race::{BATCH, Laps, Race};
+pub use workload::{Attempt, Workload};

@@ -1,0 +1,4 @@
+//! The generator and the contenders.
+
+mod contenders;
+mod synthetic;
