@@ -131,6 +131,17 @@ impl Numbering {
         breakout().or_else(public).unwrap_or(number)
     }
 
+    /// `number` behind the other of this network's two prefixes, if it has one of them.
+    pub(crate) fn other_form(&self, number: Digits) -> Option<Digits> {
+        let (code, prefix) = (self.international_code?, self.public_prefix?);
+        let national = Some(self.shorten(number)).filter(|&short| short != number)?;
+        let other = match after_breakout(number) {
+            Some(_) => format!("00{prefix}{national}"),
+            None => format!("900{code}{national}"),
+        };
+        other.parse().ok()
+    }
+
     /// How another network dials `number`, which was written for this one.
     pub(crate) fn lengthen(&self, number: Digits) -> Digits {
         let national = after_breakout(number).or(after_zeros(number)).is_none();

@@ -152,8 +152,13 @@ impl<'a> Areas<'a> {
         if !added.is_empty() {
             add_new(called.to_mut(), added);
         }
-        let all = &self.dispatchers;
-        let numbers = |list: &[DispatcherIndex]| list.iter().map(|&one| all[one].number).collect();
+        let (all, site) = (&self.dispatchers, self.site);
+        let numbers = |list: &[DispatcherIndex]| {
+            let forms = list
+                .iter()
+                .flat_map(|&one| site.calling_numbers(all[one].number));
+            forms.collect()
+        };
         let parties = self
             .parties
             .entry((called, &call.may_initiate, &call.may_terminate));

@@ -88,13 +88,28 @@ impl<'a> Site<'a> {
         self.home.numbering.shorten(number)
     }
 
+    /// The forms in which a call from `number` can arrive. A dispatcher abroad
+    /// has two: behind the breakout code, and behind the public prefix.
+    pub(super) fn calling_numbers(&self, number: Digits) -> impl Iterator<Item = Digits> + use<> {
+        let Datafill { network, mscs, .. } = self.datafill;
+        let mut networks = mscs
+            .iter()
+            .map(|msc| msc.numbering)
+            .chain([network.numbering]);
+        std::iter::once(number).chain(networks.find_map(|network| network.other_form(number)))
+    }
+
     /// The anchor if it is another MSC, else the relays.
     ///
     /// Where the datafill names no anchor it is the MSC of the first origin, or
-    /// failing that of the first cell, so that all registers agree on one.
+    /// failing that of the first cell, so that all registers agree on one. A cell
+    /// abroad that names no MSC is passed over: no register is its.
     pub(super) fn routing(&self, call: &Call) -> (Option<MscIndex>, Vec<MscIndex>) {
         let msc_of = |&cell: &CellIndex| self.datafill.cells[cell].msc;
-        let first = call.origins.iter().chain(&call.cells).next();
+        let served = |cell: &&CellIndex| {
+            msc_of(cell).is_some() || self.datafill.cells[**cell].id.plmn().is_none()
+        };
+        let first = call.origins.iter().chain(&call.cells).find(served);
         let anchor = call.anchor.or_else(|| msc_of(first?));
         if anchor.is_some_and(|anchor| !self.own[anchor]) {
             return (anchor, Vec::new());
