@@ -190,7 +190,7 @@ impl<'a> Bsc<'a> {
 pub struct Msc {
     pub(crate) name: Text,
     pub(crate) address: Option<Digits>,
-    #[serde(skip)]
+    #[serde(flatten)]
     pub(crate) numbering: Numbering,
 }
 

@@ -133,7 +133,10 @@ impl Gcr {
         let age = |call: &Call| now_ms.wrapping_sub(call.started_ms()).cast_signed();
         Ok(self.0.tables.adopt(&calls, |claim, call| {
             let rival = claim.running(clock);
-            let older = rival.filter(|rival| rival.id == call.id || age(rival) >= age(call));
+            // After a takeover both registers count on from one serial, so an id alone proves little.
+            let same =
+                |rival: &Call| rival.id == call.id && rival.originator() == call.originator();
+            let older = rival.filter(|rival| same(rival) || age(rival) >= age(call));
             let terms = Terms {
                 phase: call.phase,
                 duration: call.remaining_ms.min(timers.terms(call.phase).duration),

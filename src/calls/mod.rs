@@ -7,7 +7,12 @@
 mod lease;
 mod transfer;
 
-use std::{num::NonZeroU64, sync::Arc, sync::atomic as sync};
+use std::{
+    hash::{BuildHasher, RandomState},
+    num::NonZeroU64,
+    sync::Arc,
+    sync::atomic as sync,
+};
 
 use arc_swap::ArcSwapOption;
 
@@ -138,10 +143,11 @@ pub(crate) struct Claim {
 }
 
 impl Claim {
-    /// Serials start apart in each generation, in case a reference comes back.
-    pub(crate) fn new(generation: u64) -> Self {
+    /// Serials start at random, so that a call is not taken for one of another
+    /// register, of an earlier run, or from before the reference was deleted.
+    pub(crate) fn new() -> Self {
         Self {
-            lease: Lease::new((generation as u32) << 11),
+            lease: Lease::new(RandomState::new().hash_one(()) as u32),
             area: ArcSwapOption::empty(),
         }
     }

@@ -52,7 +52,7 @@ pub struct Network {
 }
 
 /// The prefixes that reach a network from another (O-3151 §3.2.2).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Numbering {
     /// The three digits after the breakout code 900.
     pub international_code: Option<Digits>,

@@ -49,7 +49,7 @@ impl Published {
         for key in keys {
             self.claims
                 .entry(key)
-                .or_insert_with(|| Arc::new(Claim::new(self.generation)));
+                .or_insert_with(|| Arc::new(Claim::new()));
         }
     }
 }
