@@ -191,6 +191,7 @@ impl<'a> Control<'a> {
     ) -> Result<(Call, Option<Party>), Reason> {
         let tables = &self.published.tables;
         let (value, identity) = decision.read_mobile(tables, request)?;
+        decision.note_emergency(value);
         if let Some(imsi) = identity.and_then(|identity| self.vlr.imsi_of(identity)) {
             decision.party = Caller::Imsi(imsi).into();
         }

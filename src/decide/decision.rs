@@ -200,6 +200,15 @@ impl<'a> Decision<'a> {
         self.group = Some(area.group);
     }
 
+    /// Notes an emergency group at the end of `digits`, so that the request is
+    /// audited even if they name no entry and no call.
+    pub(super) fn note_emergency(&mut self, digits: u32) {
+        let group = GroupId::new(digits % 1000).ok();
+        self.group = self
+            .group
+            .or(group.filter(|group| group.is_emergency(self.service)));
+    }
+
     pub(super) fn originator(&self, now_ms: u64) -> Originator {
         Originator {
             party: self.party,

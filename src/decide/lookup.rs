@@ -175,6 +175,7 @@ impl<'a> Decision<'a> {
             .unwrap_or_default();
         let number = CallNumber::parse(called).ok_or(Reason::Malformed)?;
         self.service = number.service;
+        self.note_emergency(number.reference.value());
         // §11.5: a relay presents the call's own number, from whichever network.
         let presented = CallNumber::parse(calling).map(|own| (own.service, own.reference));
         if presented == Some((number.service, number.reference)) {

@@ -70,6 +70,7 @@ impl Reader {
     pub fn prepare(&mut self, service: Service, reference: u32, now_ms: u64) -> Decision<'_> {
         self.control(Operation::Prepare, now_ms, |control, decision| {
             decision.service = service;
+            decision.note_emergency(reference);
             let result = control.prepare(decision, CallKey::new(service, reference));
             decision.conclude(result);
         })
