@@ -1,9 +1,9 @@
 //! Rules that are dangerous, or idle.
 
-use super::{Matcher, RuleSet};
+use super::{Class, Matcher, RuleSet};
 use crate::{
     Finding, Priority, Service, Severity,
-    datafill::{Condition, Datafill, Rule},
+    datafill::{Condition, Datafill, Rule, Standing},
 };
 
 pub(crate) fn check(datafill: &Datafill) -> Vec<Finding> {
@@ -61,8 +61,8 @@ pub(crate) fn check(datafill: &Datafill) -> Vec<Finding> {
         if !matching.contains(index) {
             let problem = "can never match: no call in this datafill meets all its conditions";
             let help = "check its groups, sectors, cells and tags against the calls' origins \
-                        (a dispatcher has no cell or IMSI, and `admit` acts only on an emergency \
-                        call that the VLR refuses), or remove it";
+                        (a dispatcher has no cell or IMSI; a caller whom the VLR refuses needs \
+                        `admit`, which acts on emergency calls only), or remove it";
             report(Severity::Warning, "rule-never-matches", problem, help);
         }
     }
@@ -80,14 +80,20 @@ fn reaches_emergency(when: &Condition) -> bool {
 fn matching_rules(datafill: &Datafill) -> RuleSet {
     let matcher = Matcher::new(datafill);
     let none = RuleSet::of(&datafill.rules, |_| false);
-    let (mut matching, mut any_class) = (none.clone(), none);
+    let (mut matching, mut any_class, mut subscribed) = (none.clone(), none.clone(), none);
     matcher.by_class.iter().for_each(|rules| any_class |= rules);
+    for class in Class::all().filter(|class| class.standing == Standing::Subscribed) {
+        subscribed |= &matcher.by_class[class.index()];
+    }
+    let admits = datafill.rules.iter().any(|rule| rule.then.admit.is_some());
     for call in &datafill.calls {
         let rules = matcher.for_call(call);
         if !call.may_initiate.is_empty() {
             matching |= &(rules & &matcher.for_dispatcher);
         }
-        let for_subscribers = rules & &any_class;
+        // A caller whom the VLR refuses meets no rule, unless the call can be admitted.
+        let admissible = admits && call.group.is_emergency(call.service);
+        let for_subscribers = rules & if admissible { &any_class } else { &subscribed };
         for &origin in &call.origins {
             matching |= &(&for_subscribers & &matcher.for_cell(origin));
         }
