@@ -14,12 +14,6 @@ fn version(number: u64) -> String {
     standard() + &entry(&area, 299, &["1-1"], &format!("no_activity_s = {number}"))
 }
 
-/// The standard datafill up to its 599 entry: valid TOML, and a valid datafill.
-fn cut() -> String {
-    let text = standard();
-    text[..text.find("[[call]]\narea = \"10040\"").unwrap()].into()
-}
-
 fn lost(error: ReloadError) -> Vec<String> {
     let ReloadError::WouldLose(lost) = error else {
         panic!("{error}");

@@ -8,8 +8,8 @@ use std::{
 };
 
 use erec::{
-    Area, CellId, Decision, Gcr, GroupId, Identity, Imsi, LoadError, Options, Outcome, Reason,
-    Request, Service, Subscriber, Tmsi,
+    Area, CallId, CellId, Decision, Gcr, GroupId, Identity, Imsi, LoadError, Options, Outcome,
+    Reader, Reason, Request, Service, Subscriber, Tmsi,
 };
 use proptest::test_runner::{Config, RngSeed};
 use tempfile::TempDir;
@@ -221,4 +221,25 @@ pub fn meanwhile<S>(
             });
         }
     });
+}
+
+/// Sets up a call that must be accepted.
+#[track_caller]
+pub fn start(reader: &mut Reader, request: Request<'_>, now_ms: u64) -> CallId {
+    let decision = reader.setup(&request, now_ms);
+    assert_eq!(decision.outcome(), Outcome::Accepted);
+    decision.call().unwrap()
+}
+
+/// The references of the calls that are running.
+pub fn running(gcr: &Gcr, now_ms: u64) -> String {
+    let calls = gcr.calls(now_ms);
+    let references = calls.iter().map(|call| call.area().reference().to_string());
+    references.collect::<Vec<_>>().join(" ")
+}
+
+/// The standard datafill up to its 599 entry: valid TOML, and a valid datafill.
+pub fn cut() -> String {
+    let text = standard();
+    text[..text.find("[[call]]\narea = \"10040\"").unwrap()].into()
 }
