@@ -1,8 +1,17 @@
 //! The register, through its public API. `docs/conformance.md` maps clauses to these tests.
 
+mod border;
+mod calls;
+mod dispatchers;
+mod frozen;
 mod lookup;
 mod model;
+mod operations;
 mod reload;
+mod rules;
+mod seal;
+mod state_folder;
 mod support;
+mod transfer;
 mod vlr;
 mod wire;

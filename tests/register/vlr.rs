@@ -152,3 +152,13 @@ fn growth_and_churn_never_disturb_a_call() {
     );
     assert_eq!(gcr.vlr().len(), 20_350);
 }
+
+#[test]
+fn a_vlr_sized_up_front_takes_more_and_outlasts_a_reload() {
+    let disk = Disk::new(&standard());
+    let gcr = disk.open_with(&erec::Options::new().subscribers(300));
+    (0..1000).for_each(|number| gcr.vlr().insert(subscriber(number, &[299])).unwrap());
+    gcr.reload().unwrap();
+    assert!((0..1000).all(|number| known_as(&gcr, number) == is(number)));
+    assert_eq!(count(&gcr, "subscribers"), 1000);
+}
