@@ -1,6 +1,10 @@
 //! What a C host is answered.
 
-use std::{ffi::c_char, ptr, sync::Arc};
+use std::{
+    ffi::{CStr, c_char},
+    ptr,
+    sync::Arc,
+};
 
 use super::{boundary::*, erec_area, erec_cell, request::service_of, status::*};
 use crate::{
@@ -191,7 +195,7 @@ impl From<Decision<'_>> for erec_decision {
 
 /// Encodes what to send the mobile, in its own transaction: CONNECT, TERMINATION
 /// or TERMINATION REJECT, as layer 3. `EREC_ERR_NOT_FOUND` if the request was no
-/// GCC or BCC message.
+/// GCC or BCC message. `len` gets its length, also on `EREC_ERR_BUFFER`.
 ///
 /// It does not look at `area`, so a copy of the decision serves at any later
 /// time. To end a call for a reason of the host's own, set the copy's `cause`.
@@ -223,7 +227,7 @@ pub unsafe extern "C" fn erec_reply(
         require(transaction != EREC_NONE, EREC_ERR_NOT_FOUND)?;
         // Whatever is not plainly accepted must not turn into a CONNECT.
         require(
-            transaction < 16 && (cause != 0 || outcome == EREC_ACCEPTED),
+            transaction < 16 && cause < 128 && (cause != 0 || outcome == EREC_ACCEPTED),
             EREC_ERR_ARGUMENT,
         )?;
         let reply = reply(
@@ -243,7 +247,7 @@ pub unsafe extern "C" fn erec_reply(
 }
 
 /// Unpacks a caller into an `EREC_CALLER_*` and its digits as text, for which
-/// `text` has room of `EREC_NUMBER_SIZE`. `EREC_ERR_NOT_FOUND` for an unknown caller.
+/// `EREC_NUMBER_SIZE` is enough. `EREC_ERR_NOT_FOUND` for an unknown caller.
 ///
 /// Threads: any. Fit for the call path.
 #[unsafe(no_mangle)]
@@ -251,23 +255,21 @@ pub unsafe extern "C" fn erec_caller_get(
     caller: erec_caller,
     kind: *mut u8,
     text: *mut c_char,
+    text_size: usize,
 ) -> erec_status {
     contain(|| {
         // SAFETY: the contract.
-        let (kind, text) = unsafe {
-            (
-                output(kind)?,
-                output(text.cast::<[c_char; EREC_NUMBER_SIZE]>())?,
-            )
-        };
+        let (kind, mut text) = unsafe { (output(kind)?, Buffer::new(text, text_size)?) };
         let (code, digits) = match Party(caller).caller().ok_or(EREC_ERR_NOT_FOUND)? {
             Caller::Imsi(imsi) => (EREC_CALLER_IMSI, inline_text(Some(imsi))),
             Caller::Tmsi(tmsi) => (EREC_CALLER_TMSI, inline_text(Some(tmsi))),
             Caller::Dispatcher(number) => (EREC_CALLER_DISPATCHER, inline_text(Some(number))),
-            Caller::Relay => (EREC_CALLER_RELAY, inline_text(Some(""))),
+            Caller::Relay => (EREC_CALLER_RELAY, [0; EREC_NUMBER_SIZE]),
         };
+        let digits = digits.map(|digit| u8::from_ne_bytes(digit.to_ne_bytes()));
+        let digits = CStr::from_bytes_until_nul(&digits).unwrap_or_default();
+        text.put(digits.to_bytes_with_nul())?;
         kind.write(code);
-        text.write(digits);
         Ok(())
     })
 }

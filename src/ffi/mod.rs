@@ -10,17 +10,29 @@
     clippy::panic
 )]
 
-mod area;
 mod boundary;
-mod calls;
-mod decision;
-mod log;
-mod ops;
-mod reader;
-mod register;
-mod request;
+mod signals;
+
+// The header follows this order. Blank lines keep rustfmt from sorting it.
 mod status;
+
+mod register;
+
+mod log;
+
 mod vlr;
+
+mod request;
+
+mod reader;
+
+mod decision;
+
+mod area;
+
+mod calls;
+
+mod ops;
 
 pub use self::{
     area::*, calls::*, decision::*, log::*, ops::*, reader::*, register::*, request::*, status::*,

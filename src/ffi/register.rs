@@ -10,7 +10,7 @@ use std::{
 use parking_lot::Mutex;
 use tracing::{Dispatch, dispatcher::with_default, error};
 
-use super::{boundary::*, log::*, status::*};
+use super::{boundary::*, log::*, signals, status::*};
 use crate::{Gcr, LoadError, Options, ReloadError, Watcher};
 
 /// A Group Call Register with its VLR.
@@ -88,23 +88,48 @@ impl erec_options {
 /// For `erec_reload`: reload even if cells lose emergency calls, or the seal has gone.
 pub const EREC_RELOAD_FORCE: u32 = 1;
 
-/// Gives the host the reason for a failure, or an empty text.
-fn explain(failure: Option<&ReloadError>, why: Buffer<'_>) -> Result<()> {
-    why.put_message(&failure.map(ToString::to_string).unwrap_or_default());
-    match failure {
-        None => Ok(()),
-        Some(ReloadError::Load(LoadError::Unreadable(_))) => Err(EREC_ERR_UNREADABLE),
-        Some(ReloadError::Load(LoadError::Invalid(_))) => Err(EREC_ERR_DATAFILL),
-        Some(ReloadError::WouldLose(_) | ReloadError::Unsealed) => Err(EREC_ERR_GUARD),
-    }
+/// Runs the body of a function that has a `why`. That gets the refusal which the
+/// body notes, else the text of its error, else an empty text.
+///
+/// # Safety
+/// The contract.
+unsafe fn explained(
+    why: *mut c_char,
+    why_size: usize,
+    body: impl FnOnce(&mut String) -> Result<()>,
+) -> erec_status {
+    // SAFETY: the contract.
+    let why = match unsafe { Buffer::new(why, why_size) } {
+        Ok(why) => why,
+        Err(status) => return status,
+    };
+    let mut reason = String::new();
+    let status = contain(|| body(&mut reason));
+    why.put_message(match reason.as_str() {
+        "" if status != EREC_OK => status_text(status).to_str().unwrap_or_default(),
+        reason => reason,
+    });
+    status
+}
+
+/// Notes why a datafill was refused, if it was.
+fn refusal(failure: Option<ReloadError>, reason: &mut String) -> Result<()> {
+    let Some(failure) = failure else {
+        return Ok(());
+    };
+    *reason = failure.to_string();
+    Err(match failure {
+        ReloadError::Load(LoadError::Unreadable(_)) => EREC_ERR_UNREADABLE,
+        ReloadError::Load(LoadError::Invalid(_)) => EREC_ERR_DATAFILL,
+        ReloadError::WouldLose(_) | ReloadError::Unsealed => EREC_ERR_GUARD,
+    })
 }
 
 /// Opens a register on a datafill file or folder. `options` may be NULL. No
 /// thread is left running, so the host may fork afterwards.
 ///
-/// On `EREC_ERR_UNREADABLE` and `EREC_ERR_DATAFILL`, `why` gets as much of the
-/// reason as fits. It also does on `EREC_OK` if the datafill was refused and the
-/// state folder's last good one serves; otherwise it is then empty.
+/// On an error `*out` is NULL and `why` has the reason. On `EREC_OK`, `why` is
+/// empty unless the datafill was refused and the state folder's last good one serves.
 ///
 /// Threads: any.
 #[unsafe(no_mangle)]
@@ -115,38 +140,29 @@ pub unsafe extern "C" fn erec_open(
     why: *mut c_char,
     why_size: usize,
 ) -> erec_status {
-    contain(|| {
-        // SAFETY: the contract. The buffer is emptied first, for every early return.
-        let (out, why, path, given, options) = unsafe {
-            let out = output(out)?.write(ptr::null_mut());
-            Buffer::new(why, why_size)?.put_message("");
+    // SAFETY: the contract.
+    let out = unsafe { output(out) }.map(|out| out.write(ptr::null_mut()));
+    let open = |reason: &mut String| {
+        // SAFETY: the contract.
+        let (out, path, given, options) = unsafe {
             let given = if options.is_null() {
                 erec_options::blank()
             } else {
                 read(options)?
             };
             let path = bytes(datafill).ok_or(EREC_ERR_NULL)?;
-            (
-                out,
-                Buffer::new(why, why_size)?,
-                path,
-                given,
-                given.to_rust()?,
-            )
+            (out?, OsStr::from_bytes(path), given, given.to_rust()?)
         };
         let log = Dispatch::new(Log {
             callback: given.log,
             user: given.log_user,
         });
-        let opened = with_default(&log, || {
-            options
-                .open(OsStr::from_bytes(path))
-                .inspect_err(|why| error!("{why}"))
-        });
-        match opened {
-            Err(failure) => explain(Some(&failure.into()), why),
+        match with_default(&log, || {
+            options.open(path).inspect_err(|why| error!("{why}"))
+        }) {
+            Err(failure) => refusal(Some(failure.into()), reason),
             Ok(register) => {
-                _ = explain(register.stale().as_ref(), why);
+                _ = refusal(register.stale(), reason);
                 *out = Box::into_raw(Box::new(erec_gcr {
                     watcher: Mutex::new(None),
                     register,
@@ -155,7 +171,9 @@ pub unsafe extern "C" fn erec_open(
                 Ok(())
             }
         }
-    })
+    };
+    // SAFETY: the contract.
+    unsafe { explained(why, why_size, open) }
 }
 
 /// Stops the watcher and closes the register. Readers and held areas stay valid
@@ -172,7 +190,7 @@ pub unsafe extern "C" fn erec_close(gcr: *mut erec_gcr) {
 /// `flags` is 0 or `EREC_RELOAD_FORCE`.
 ///
 /// On `EREC_ERR_UNREADABLE`, `EREC_ERR_DATAFILL` and `EREC_ERR_GUARD` the old
-/// tables stay in service, and `why` gets as much of the reason as fits.
+/// tables stay in service, and `why` has the reason.
 ///
 /// Threads: any. Blocks for the length of a load; not for a signal handler.
 #[unsafe(no_mangle)]
@@ -182,19 +200,18 @@ pub unsafe extern "C" fn erec_reload(
     why: *mut c_char,
     why_size: usize,
 ) -> erec_status {
-    contain(|| {
-        // SAFETY: the contract. The buffer is emptied first, for every early return.
-        let (why, gcr) = unsafe {
-            Buffer::new(why, why_size)?.put_message("");
-            (Buffer::new(why, why_size)?, shared(gcr)?)
-        };
+    let reload = |reason: &mut String| {
+        // SAFETY: the contract.
+        let gcr = unsafe { shared(gcr) }?;
         let reload = match flags {
             0 => Gcr::reload,
             EREC_RELOAD_FORCE => Gcr::force_reload,
             _ => return Err(EREC_ERR_ARGUMENT),
         };
-        explain(gcr.logged(|| reload(&gcr.register)).err().as_ref(), why)
-    })
+        refusal(gcr.logged(|| reload(&gcr.register)).err(), reason)
+    };
+    // SAFETY: the contract.
+    unsafe { explained(why, why_size, reload) }
 }
 
 /// `EREC_OK` if the datafill last read is the one in service. Otherwise the
@@ -208,11 +225,12 @@ pub unsafe extern "C" fn erec_datafill_status(
     why: *mut c_char,
     why_size: usize,
 ) -> erec_status {
-    contain(|| {
-        // SAFETY: the contract.
-        let (gcr, why) = unsafe { (shared(gcr)?, Buffer::new(why, why_size)?) };
-        explain(gcr.register.stale().as_ref(), why)
-    })
+    // SAFETY: the contract.
+    unsafe {
+        explained(why, why_size, |reason| {
+            refusal(shared(gcr)?.register.stale(), reason)
+        })
+    }
 }
 
 /// Which datafill is in service: 1 after opening, and one more for each reload.
@@ -231,6 +249,7 @@ pub unsafe extern "C" fn erec_generation(gcr: *const erec_gcr, out: *mut u64) ->
 /// Starts a thread that looks at the datafill every `interval_ms`, and reloads it
 /// once a change has held still for one interval. Replaces any earlier watcher;
 /// an interval of 0 only stops it. A host that forks calls this afterwards.
+/// The thread takes none of the host's signals.
 ///
 /// Threads: any. Waits for a reload that the earlier watcher has begun.
 #[unsafe(no_mangle)]
@@ -242,7 +261,7 @@ pub unsafe extern "C" fn erec_watch(gcr: *const erec_gcr, interval_ms: u32) -> e
             gcr.register
                 .watch(Duration::from_millis(interval_ms.into()))
         };
-        let watcher = (interval_ms != 0).then(|| gcr.logged(start));
+        let watcher = (interval_ms != 0).then(|| signals::blocked(|| gcr.logged(start)));
         *gcr.watcher.lock() = watcher.transpose().map_err(|_| EREC_ERR_SYSTEM)?;
         Ok(())
     })

@@ -1,6 +1,6 @@
 //! Statuses and the ABI's version.
 
-use std::ffi::c_char;
+use std::ffi::{CStr, c_char};
 
 /// The version of this header. It rises when something is added; a program
 /// built with one version runs with every library of that version or later.
@@ -17,7 +17,7 @@ pub const EREC_ERR_NULL: erec_status = 1;
 pub const EREC_ERR_ARGUMENT: erec_status = 2;
 /// A struct's `size` is not set, or it uses a field that this library lacks.
 pub const EREC_ERR_SIZE: erec_status = 3;
-/// The buffer is too small. The length that is needed has been written.
+/// A buffer is too small.
 pub const EREC_ERR_BUFFER: erec_status = 4;
 /// The datafill is missing, unreadable or past a limit.
 pub const EREC_ERR_UNREADABLE: erec_status = 5;
@@ -40,12 +40,24 @@ pub extern "C" fn erec_abi_version() -> u32 {
     EREC_ABI_VERSION
 }
 
+/// The release of the library that is loaded, such as "1.2.0", as static text.
+///
+/// Threads: any.
+#[unsafe(no_mangle)]
+pub extern "C" fn erec_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}
+
 /// What a status means, as static text. Never NULL.
 ///
 /// Threads: any.
 #[unsafe(no_mangle)]
 pub extern "C" fn erec_status_text(status: erec_status) -> *const c_char {
-    let text = match status {
+    status_text(status).as_ptr()
+}
+
+pub(super) fn status_text(status: erec_status) -> &'static CStr {
+    match status {
         EREC_OK => c"ok",
         EREC_ERR_NULL => c"a pointer that is needed is NULL",
         EREC_ERR_ARGUMENT => c"a value or length is out of range",
@@ -58,6 +70,5 @@ pub extern "C" fn erec_status_text(status: erec_status) -> *const c_char {
         EREC_ERR_SYSTEM => c"the operating system refused",
         EREC_ERR_INTERNAL => c"internal fault",
         _ => c"unknown status",
-    };
-    text.as_ptr()
+    }
 }
