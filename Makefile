@@ -1,0 +1,70 @@
+# Builds and installs the C library. Cargo does everything else.
+#
+#   make
+#   make install [PREFIX=/usr/local] [DESTDIR=...] [LIBDIR=...] [INCLUDEDIR=...]
+#   make uninstall
+#   make header          after a change to src/ffi; needs cbindgen
+#   make check-header
+
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
+INCLUDEDIR ?= $(PREFIX)/include
+PKGCONFIGDIR ?= $(LIBDIR)/pkgconfig
+
+CARGO ?= cargo
+CARGO_TARGET_DIR ?= target
+PROFILE = release
+CBINDGEN ?= cbindgen
+OBJCOPY ?= objcopy
+NM ?= nm
+
+version := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+soname := liberec.so.1
+built := $(CARGO_TARGET_DIR)/$(patsubst dev,debug,$(PROFILE))
+staged := $(CARGO_TARGET_DIR)/c-$(PROFILE)
+sources := Cargo.toml Cargo.lock build.rs $(shell find src -name '*.rs')
+generate := $(CBINDGEN) --quiet --config cbindgen.toml src/ffi/mod.rs
+
+.PHONY: all install uninstall header check-header
+.DELETE_ON_ERROR:
+
+all: $(staged)/$(soname) $(staged)/liberec.a
+
+# Real targets, so that `sudo make install` after `make` needs no cargo.
+$(staged)/$(soname): $(sources)
+	$(CARGO) build --locked --package erec --profile $(PROFILE) --target-dir $(CARGO_TARGET_DIR)
+	install -D $(built)/liberec.so $@
+
+# Cargo's archive exports all of Rust's runtime, which would clash with any other
+# Rust library in the host. This one is a single object that exports erec_* alone.
+$(staged)/liberec.a: $(staged)/$(soname)
+	$(LD) -r --gc-sections --force-group-allocation -o $(staged)/erec.o \
+	    $$($(NM) -D --defined-only $< | sed 's/.* /-u /') $(built)/liberec.a
+	$(OBJCOPY) --wildcard --keep-global-symbol='erec_*' \
+	    --remove-section=.llvmbc --remove-section=.llvmcmd $(staged)/erec.o
+	rm -f $@
+	$(AR) rcs $@ $(staged)/erec.o
+
+install: all
+	@case "$(LIBDIR):$(INCLUDEDIR)" in /*:/*) ;; \
+	    *) echo "PREFIX, LIBDIR and INCLUDEDIR must be absolute paths" >&2; exit 1 ;; esac
+	install -d "$(DESTDIR)$(LIBDIR)" "$(DESTDIR)$(INCLUDEDIR)" "$(DESTDIR)$(PKGCONFIGDIR)"
+	install -m 755 $(staged)/$(soname) "$(DESTDIR)$(LIBDIR)"
+	ln -sf $(soname) "$(DESTDIR)$(LIBDIR)/liberec.so"
+	install -m 644 $(staged)/liberec.a "$(DESTDIR)$(LIBDIR)"
+	install -m 644 include/erec.h "$(DESTDIR)$(INCLUDEDIR)"
+	sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@INCLUDEDIR@|$(INCLUDEDIR)|' \
+	    -e 's|@VERSION@|$(version)|' -e '/^[a-z]*=/s/ /\\ /g' \
+	    erec.pc.in >"$(DESTDIR)$(PKGCONFIGDIR)/erec.pc"
+	chmod 644 "$(DESTDIR)$(PKGCONFIGDIR)/erec.pc"
+
+uninstall:
+	rm -f "$(DESTDIR)$(LIBDIR)/$(soname)" "$(DESTDIR)$(LIBDIR)/liberec.so" \
+	    "$(DESTDIR)$(LIBDIR)/liberec.a" "$(DESTDIR)$(INCLUDEDIR)/erec.h" \
+	    "$(DESTDIR)$(PKGCONFIGDIR)/erec.pc"
+
+header:
+	$(generate) --output include/erec.h
+
+check-header:
+	$(generate) | diff -u include/erec.h - || { echo "run 'make header'" >&2; exit 1; }
