@@ -1,0 +1,63 @@
+//! Builds the C programs beside this file against the library that Cargo has
+//! just built, and runs them. They need a C compiler and its binutils.
+#![cfg(target_os = "linux")]
+
+mod program;
+mod surface;
+
+use program::{Link, Program};
+
+const README_ANSWER: &str = "reference 10027299\ncells 1-1 1-2 1-3\ndispatchers D1\n";
+
+#[test]
+fn the_example_gives_the_answer_of_the_readme() {
+    for link in [Link::Shared, Link::Static] {
+        let example = Program::build("examples/resolve.c", link);
+        assert_eq!(example.run(&[], &["datafill"]), README_ANSWER);
+    }
+}
+
+/// One test for each program. It checks itself, and the library prints nothing.
+macro_rules! programs {
+    ($($test:ident: $name:literal, $link:ident;)*) => {
+        $(#[test]
+        fn $test() {
+            check($name, Link::$link, &[]);
+        })*
+
+        #[test]
+        #[ignore = "needs valgrind"]
+        fn valgrind_finds_no_fault_and_no_leak() {
+            $(check($name, Link::$link, VALGRIND);)*
+        }
+    };
+}
+
+const VALGRIND: &[&str] = &[
+    "valgrind",
+    "--quiet",
+    "--error-exitcode=99",
+    "--fair-sched=yes",
+    "--leak-check=full",
+    "--show-leak-kinds=definite,indirect",
+    "--errors-for-leak-kinds=definite,indirect",
+];
+
+fn check(name: &str, link: Link, wrapper: &[&str]) {
+    let program = Program::build(&format!("tests/c/{name}"), link);
+    assert_eq!(program.run(wrapper, &[]), "");
+}
+
+programs! {
+    null_pointers_give_a_status: "null.c", Shared;
+    values_out_of_range_give_a_status: "ranges.c", Shared;
+    structs_may_grow: "sizes.c", Shared;
+    requests_the_vlr_and_areas: "lookup.c", Shared;
+    call_state_dispatchers_and_takeover: "calls.c", Shared;
+    anchor_and_relay: "relay.c", Shared;
+    reload_guard_state_folder_and_log: "reload.c", Shared;
+    counters_metrics_and_audit: "ops.c", Shared;
+    a_forked_child_reloads_watches_and_closes: "fork.c", Shared;
+    threads_race_through_reloads: "threads.c", Shared;
+    a_thread_may_outlive_dlclose: "unload.c", None;
+}
