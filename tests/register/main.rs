@@ -5,6 +5,7 @@ mod calls;
 mod dispatchers;
 mod frozen;
 mod lookup;
+mod manual;
 mod model;
 mod operations;
 mod reload;

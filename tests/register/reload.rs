@@ -80,6 +80,17 @@ fn a_sector_may_go_but_not_what_it_falls_back_on() {
 }
 
 #[test]
+fn the_guard_lets_an_area_shrink() {
+    let disk = Disk::new(&standard().replace("cells = [\"1-2\"]", "cells = [\"1-2\", \"1-3\"]"));
+    let gcr = disk.open();
+    let heard = || cells(gcr.reader().resolve(&dial("1-2", 299), 0).area().unwrap());
+    assert_eq!(heard(), "1-2 1-3");
+    disk.write(&standard());
+    gcr.reload().unwrap();
+    assert_eq!(heard(), "1-2");
+}
+
+#[test]
 fn a_retired_cell_may_lose_its_calls() {
     let retire = |name| {
         cut().replace(

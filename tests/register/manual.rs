@@ -1,0 +1,32 @@
+//! What the manual says of these tests and of rules is true.
+
+use std::fs;
+
+use crate::support::*;
+
+#[test]
+fn every_test_that_the_conformance_tables_name_exists() {
+    let quoted = include_str!("../../docs/conformance.md")
+        .split('`')
+        .skip(1)
+        .step_by(2);
+    let tests: Vec<_> = quoted.filter_map(|text| text.split_once("::")).collect();
+    assert!(!tests.is_empty());
+    for (module, name) in tests {
+        let source = fs::read_to_string(repository(&format!("tests/register/{module}.rs")));
+        assert!(
+            source.unwrap().contains(&format!("fn {name}(")),
+            "{module}::{name}"
+        );
+    }
+}
+
+#[test]
+fn the_example_rules_do_what_their_names_say() {
+    let (_, rest) = include_str!("../../docs/rules.md")
+        .split_once("```toml")
+        .unwrap();
+    let gcr = open(&(standard() + rest.split_once("```").unwrap().0));
+    assert_eq!(ask(&gcr, dial("1-4", 200)), "barred");
+    assert_eq!(ask(&gcr, dial_as(9, "1-4", 599)), "10040599");
+}
