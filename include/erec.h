@@ -659,6 +659,7 @@ erec_status erec_vlr_offer_tmsi(const struct erec_gcr *gcr, const char *imsi, ui
 erec_status erec_vlr_set_tmsi(const struct erec_gcr *gcr, const char *imsi, uint32_t tmsi);
 
 // Makes a reader. Call it on the thread that will use the reader, and keep it.
+// On an error `*out` is NULL.
 //
 // Threads: any, but not on the call path.
 erec_status erec_reader_new(const struct erec_gcr *gcr, struct erec_reader **out);

@@ -24,6 +24,7 @@ unsafe fn exclusive<'a>(reader: *mut erec_reader) -> Result<&'a mut Reader> {
 }
 
 /// Makes a reader. Call it on the thread that will use the reader, and keep it.
+/// On an error `*out` is NULL.
 ///
 /// Threads: any, but not on the call path.
 #[unsafe(no_mangle)]
