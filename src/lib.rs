@@ -32,6 +32,7 @@ mod decide;
 mod ffi;
 mod gcr;
 mod ids;
+mod likely;
 mod numbering;
 mod ops;
 mod options;
@@ -69,7 +70,9 @@ pub mod unstable {
 
     pub use crate::{
         gcr::open_datafill,
+        ids::EmergencyNumber,
         reload::lost_calls,
         table::{Site, Tables},
+        wire::usual::UsualSetup,
     };
 }

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Caller, Decision, Input, Outcome, Party, Reason, Request};
+use super::{Caller, Decision, Input, Operation, Outcome, Party, Reason, Request};
 use crate::{
-    Area, Call, CallId, GroupId, Phase, Service, Vlr,
+    Area, Call, CallId, Phase, Service, Vlr,
     calls::{CallKey, Claim, Clock, Grant, State, Timers},
     ops::{Event, Tally},
     reload::Published,
@@ -25,7 +25,13 @@ pub(super) struct Control<'a> {
 impl<'a> Control<'a> {
     #[inline]
     pub(super) fn setup(self, decision: &mut Decision<'a>, request: &Request<'_>) {
-        decision.look_up(&self.published.tables, self.vlr, request);
+        let express = request.usual().and_then(|(cell, layer3)| {
+            Decision::express(Operation::Setup, (self.published, self.vlr), cell, layer3)
+        });
+        match express {
+            Some(express) => *decision = express,
+            None => decision.look_up(&self.published.tables, self.vlr, request),
+        }
         let by_number = matches!(request.input, Input::Number { .. });
         let Some((area, claim)) = self.claim_of(decision) else {
             return self.join_unlisted(decision, request);
@@ -199,9 +205,8 @@ impl<'a> Control<'a> {
         // digits that were dialled in this cell will do as well.
         let service = decision.service;
         let as_dialled = || {
-            let dialled = GroupId::split(service, value).ok()?;
             let slot = tables
-                .find(decision.cell, service, dialled, Class::RELAYED)
+                .find(decision.cell, service, value, Class::RELAYED)
                 .ok()?;
             self.holder(service, slot.reference.value())
         };

@@ -26,7 +26,8 @@ pub struct Decision<'a> {
     pub(crate) reference: Option<CallReference>,
     pub(crate) priority: Option<Priority>,
     pub(crate) group: Option<GroupId>,
-    pub(crate) sector: Option<Sector>,
+    /// 0 if none was dialled.
+    pub(crate) digit: Sector,
     pub(crate) service: Service,
     pub(crate) operation: Operation,
     pub(crate) outcome: Outcome,
@@ -91,7 +92,7 @@ impl<'a> Decision<'a> {
     /// The sector digit that a mobile dialled.
     #[inline]
     pub fn sector(&self) -> Option<Sector> {
-        self.sector
+        self.digit.dialled()
     }
 
     /// The mobile's cell. After [`prepare`](crate::Reader::prepare), this and
@@ -180,7 +181,7 @@ impl<'a> Decision<'a> {
             reference: None,
             priority: None,
             group: None,
-            sector: None,
+            digit: Sector::DEFAULT,
             service: Service::Vgcs,
             operation,
             outcome: Outcome::Refused(Reason::Malformed),

@@ -4,7 +4,7 @@ use std::hint::cold_path;
 
 use super::{Caller, Decision, Input, Operation, Outcome, Party, Reason, Request, Subscription};
 use crate::{
-    CellId, Digits, GroupId, Identity, Imsi, Service, Vlr,
+    CellId, Digits, GroupId, Identity, Imsi, Sector, Service, Vlr,
     calls::CallKey,
     datafill::Standing,
     numbering::{self, CallNumber},
@@ -15,16 +15,9 @@ use crate::{
 
 impl<'a> Decision<'a> {
     /// Decides a request to start a call.
-    #[inline(always)]
     pub(super) fn look_up(&mut self, tables: &'a Tables, vlr: &Vlr, request: &Request<'_>) {
         let result = match request.input {
-            Input::Number { calling, called } => {
-                // On a copy, so that a mobile's decision can stay in registers.
-                let mut copy = *self;
-                let result = copy.for_number(tables, calling, called);
-                *self = copy;
-                result
-            }
+            Input::Number { calling, called } => self.for_number(tables, calling, called),
             _ => self.for_mobile(tables, vlr, request),
         };
         self.conclude(result);
@@ -45,7 +38,7 @@ impl<'a> Decision<'a> {
         let (value, identity) = self.read_mobile(tables, request)?;
         let service = self.service;
         let (sector, group) = GroupId::split(service, value).map_err(|_| Reason::Malformed)?;
-        (self.sector, self.group) = (sector, Some(group));
+        (self.digit, self.group) = (sector.unwrap_or(Sector::DEFAULT), Some(group));
         if self.flaws.break_a_rule() && !group.is_emergency(service) {
             return Err(Reason::Malformed);
         }
@@ -58,7 +51,7 @@ impl<'a> Decision<'a> {
             standing,
             nationality: imsi.map(|imsi| tables.nationality(imsi)),
         };
-        let slot = tables.find(self.cell, service, (sector, group), class);
+        let slot = tables.find(self.cell, service, value, class);
         if standing != Standing::Subscribed {
             cold_path();
             self.admitted = slot.is_ok_and(|slot| slot.admit);

@@ -10,6 +10,7 @@
 mod caller;
 mod control;
 mod decision;
+mod express;
 mod lookup;
 mod outcome;
 mod reader;

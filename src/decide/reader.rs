@@ -4,7 +4,7 @@ use std::{fmt, sync::Arc};
 
 use super::{Decision, Operation, Request, control::Control};
 use crate::{
-    Area, CallId, Service,
+    Area, CallId, CellId, Service,
     calls::CallKey,
     gcr::Shared,
     ops::{Event, Tally},
@@ -43,6 +43,23 @@ impl Reader {
     #[inline(always)]
     pub fn resolve(&mut self, request: &Request<'_>, now_ms: u64) -> Decision<'_> {
         self.catch_up();
+        let usual = request.usual();
+        let express = usual.and_then(|(cell, layer3)| self.express(cell, layer3, now_ms));
+        express.unwrap_or_else(|| self.resolve_in_full(request, now_ms))
+    }
+
+    /// Resolves a usual call on the tables that this reader holds. On `None` nothing has
+    /// happened. It calls no function, so it cannot unwind.
+    #[inline(always)]
+    pub(crate) fn express(&self, cell: CellId, layer3: &[u8], now_ms: u64) -> Option<Decision<'_>> {
+        let sources = (&*self.published, &self.shared.vlr);
+        let decision = Decision::express(Operation::Resolve, sources, cell, layer3)?;
+        self.tally.record_emergency(&decision, now_ms);
+        Some(decision)
+    }
+
+    #[inline(never)]
+    fn resolve_in_full(&self, request: &Request<'_>, now_ms: u64) -> Decision<'_> {
         let mut decision = Decision::new(Operation::Resolve, self.published.generation);
         decision.look_up(&self.published.tables, &self.shared.vlr, request);
         self.tally.record(&decision, now_ms);
@@ -137,8 +154,13 @@ impl Reader {
     }
 
     #[inline(always)]
+    pub(crate) fn is_current(&self) -> bool {
+        self.shared.tables.is_current(&self.published)
+    }
+
+    #[inline(always)]
     fn catch_up(&mut self) {
-        if !self.shared.tables.is_current(&self.published) {
+        if !self.is_current() {
             self.switch_tables();
         }
     }

@@ -46,6 +46,15 @@ impl<'a> Request<'a> {
         }
     }
 
+    /// The cell and the message, if nothing else is given.
+    #[inline(always)]
+    pub(super) fn usual(&self) -> Option<(CellId, &'a [u8])> {
+        match (self.input, self.identity, self.subscription) {
+            (Input::Message { cell, layer3 }, None, Subscription::Vlr) => Some((cell, layer3)),
+            _ => None,
+        }
+    }
+
     /// A GCC or BCC message from a mobile in `cell`.
     #[inline]
     pub fn message(cell: CellId, layer3: &'a [u8]) -> Self {

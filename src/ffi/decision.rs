@@ -8,7 +8,7 @@ use std::{
 
 use super::{boundary::*, erec_area, erec_cell, request::service_of, status::*};
 use crate::{
-    CallId, CallReference, Caller, Decision, GroupId, Outcome, Priority, Reason, Sector,
+    CallId, CallReference, Caller, Decision, GroupId, Outcome, Priority, Reason,
     decide::{Party, reply},
     wire::{CallField, Cause, Transaction},
 };
@@ -181,7 +181,7 @@ impl From<Decision<'_>> for erec_decision {
             reference: decision.reference.map_or(0, CallReference::value),
             group: decision.group.map_or(0, GroupId::get),
             reference_digits: decision.reference.map_or(0, CallReference::digits) as u8,
-            sector: decision.sector.map_or(0, Sector::get),
+            sector: decision.digit.get(),
             service: decision.service as u8,
             priority: decision.priority.map_or(0, Priority::code),
             transaction: decision.transaction.map_or(EREC_NONE, Transaction::nibble),

@@ -1,9 +1,9 @@
 //! The call path.
 
-use std::ptr;
+use std::{hint::cold_path, ptr};
 
 use super::{boundary::*, erec_decision, erec_gcr, erec_request, request::service_of, status::*};
-use crate::{CallId, Decision, Reader, Request};
+use crate::{CallId, Decision, Reader, Request, wire::UsualSetup};
 
 /// Answers calls on one thread, with no allocation, system call or lock on the
 /// tables. It has its own counters and audit queue.
@@ -88,19 +88,20 @@ pub unsafe extern "C" fn erec_resolve(
 ) -> erec_status {
     // SAFETY: the contract. A struct is used whole only if its `size` is ours.
     unsafe {
-        // The common request gets a copy of the decision's code that knows of no other.
+        // The express lane cannot panic, so it needs no `contain`.
         if let Ok(reader) = exclusive(reader)
             && shared(request.cast::<u32>()) == Ok(&erec_request::SIZE)
             && shared(decision.cast::<u32>()) == Ok(&erec_decision::SIZE)
             && (*request).is_plain()
+            && reader.is_current()
+            && (*request).message_len == UsualSetup::LEN
             && let Ok(message) = (*request).message()
+            && let Some(express) = reader.express((*request).cell.into(), message, now_ms)
         {
-            return contain(|| {
-                let request = Request::message((*request).cell.into(), message);
-                decision.write(reader.resolve(&request, now_ms).into());
-                Ok(())
-            });
+            decision.write(express.into());
+            return EREC_OK;
         }
+        cold_path();
         answer(reader, request, now_ms, decision, Reader::resolve)
     }
 }

@@ -1,6 +1,6 @@
 //! What a C host asks.
 
-use std::ffi::c_char;
+use std::{ffi::c_char, mem};
 
 use super::{boundary::*, status::*};
 use crate::{
@@ -47,15 +47,16 @@ pub struct erec_cell {
 impl From<erec_cell> for CellId {
     #[inline(always)]
     fn from(cell: erec_cell) -> Self {
-        Self::from_parts(cell.mcc, cell.mnc, cell.lac, cell.ci)
+        // SAFETY: both are the same four 16-bit numbers. Whole, they take one load.
+        unsafe { mem::transmute::<erec_cell, Self>(cell) }
     }
 }
 
 impl From<Option<CellId>> for erec_cell {
     #[inline(always)]
     fn from(cell: Option<CellId>) -> Self {
-        let [mcc, mnc, lac, ci] = cell.unwrap_or(CellId::NONE).parts();
-        Self { mcc, mnc, lac, ci }
+        // SAFETY: both are the same four 16-bit numbers. Whole, they take one store.
+        unsafe { mem::transmute::<CellId, Self>(cell.unwrap_or(CellId::NONE)) }
     }
 }
 

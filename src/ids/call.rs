@@ -40,7 +40,7 @@ impl fmt::Display for Service {
 /// An eREC sector identity: 1 to 9, or 0 for the non-selective default
 /// (O-3151 §3.1).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]
-pub struct Sector(u8);
+pub struct Sector(pub(super) u8);
 
 impl Sector {
     /// Sector 0, which every mobile joins.
@@ -53,6 +53,12 @@ impl Sector {
             0..=9 => Ok(Self(digit)),
             _ => Err(InvalidId("a sector is one digit, 0 to 9")),
         }
+    }
+
+    /// As a digit before the group, where 0 is the same as none.
+    #[inline(always)]
+    pub(crate) fn dialled(self) -> Option<Self> {
+        (self != Self::DEFAULT).then_some(self)
     }
 
     /// The digit.
@@ -79,7 +85,7 @@ impl fmt::Display for Sector {
 /// A group ID: up to 8 decimal digits (TS 43.068 §9.1).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]
 #[repr(transparent)] // C passes a list of them as `uint32_t`.
-pub struct GroupId(u32);
+pub struct GroupId(pub(super) u32);
 
 impl GroupId {
     /// 299, the train emergency call.
@@ -103,8 +109,7 @@ impl GroupId {
     pub fn split(service: Service, dialled: u32) -> Result<(Option<Sector>, Self), InvalidId> {
         let group = Self(dialled % 1000);
         if dialled < 10_000 && group.is_emergency(service) {
-            let digit = (dialled / 1000) as u8;
-            Ok(((digit != 0).then_some(Sector(digit)), group))
+            Ok((Sector((dialled / 1000) as u8).dialled(), group))
         } else {
             Ok((None, Self::new(dialled)?))
         }

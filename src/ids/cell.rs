@@ -8,6 +8,7 @@ use super::{InvalidId, decimal};
 ///
 /// Codes compare as numbers, so MNC `21` and `021` are one network.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[repr(C, align(4))] // So that it is compared as one word.
 pub struct Plmn {
     mcc: u16,
     mnc: u16,
@@ -40,25 +41,21 @@ impl fmt::Display for Plmn {
     }
 }
 
+/// Where MCC, MNC, LAC and CI are in a [`CellId`].
+const SHIFTS: [u32; 4] = match cfg!(target_endian = "little") {
+    true => [0, 16, 32, 48],
+    false => [48, 32, 16, 0],
+};
+
 /// A cell (TS 23.003 §4.3.1), written `LAC-CI`, or `MCC-MNC-LAC-CI` where its
 /// network must be named.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-#[repr(C, align(8))] // Handed to C as `erec_cell`.
-pub struct CellId {
-    mcc: u16,
-    mnc: u16,
-    lac: u16,
-    ci: u16,
-}
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(transparent)] // Handed to C as `erec_cell`: four 16-bit parts, in memory order.
+pub struct CellId(u64);
 
 impl CellId {
     /// Stands for no cell.
-    pub(crate) const NONE: Self = Self {
-        mcc: 0,
-        mnc: 0,
-        lac: 0,
-        ci: 0,
-    };
+    pub(crate) const NONE: Self = Self(0);
 
     /// A cell of the network that the register serves.
     #[inline]
@@ -76,59 +73,77 @@ impl CellId {
     /// that no datafill can hold is simply not found.
     #[inline]
     pub(crate) fn from_parts(mcc: u16, mnc: u16, lac: u16, ci: u16) -> Self {
-        Self { mcc, mnc, lac, ci }
+        let parts = [mcc, mnc, lac, ci].into_iter().zip(SHIFTS);
+        Self(parts.fold(0, |word, (part, shift)| word | u64::from(part) << shift))
     }
 
     /// This LAC and CI in the network `plmn`.
     #[inline]
     #[must_use]
     pub fn in_network(self, plmn: Plmn) -> Self {
-        Self::from_parts(plmn.mcc, plmn.mnc, self.lac, self.ci)
+        Self(self.short().0 | Self::from_parts(plmn.mcc, plmn.mnc, 0, 0).0)
     }
 
     /// The short form if the cell is in `own`, else the cell as it is.
     #[inline]
     #[must_use]
     pub fn seen_from(self, own: Plmn) -> Self {
-        if self == self.in_network(own) {
-            Self::from_parts(0, 0, self.lac, self.ci)
+        let network = |cell: Self| (cell.0 >> SHIFTS[0].min(SHIFTS[1])) as u32;
+        if network(self) == network(Self::NONE.in_network(own)) {
+            self.short()
         } else {
             self
         }
     }
 
+    #[inline]
+    fn short(self) -> Self {
+        Self(self.0 & Self::from_parts(0, 0, u16::MAX, u16::MAX).0)
+    }
+
     /// The network, if one is named.
     pub fn plmn(self) -> Option<Plmn> {
-        Plmn::new(self.mcc, self.mnc).ok()
+        let [mcc, mnc, ..] = self.parts();
+        Plmn::new(mcc, mnc).ok()
     }
 
     /// The location area code; 0 if a BSC named the cell by its CI alone.
+    #[inline]
     pub fn lac(self) -> u16 {
-        self.lac
+        self.parts()[2]
     }
 
     /// The cell identity within the location area.
+    #[inline]
     pub fn ci(self) -> u16 {
-        self.ci
+        self.parts()[3]
     }
 
     #[inline]
     pub(crate) fn parts(self) -> [u16; 4] {
-        [self.mcc, self.mnc, self.lac, self.ci]
+        SHIFTS.map(|shift| (self.0 >> shift) as u16)
     }
 
     #[inline]
     pub(crate) fn packed(self) -> u64 {
-        u64::from(self.mcc)
-            | u64::from(self.mnc) << 16
-            | u64::from(self.lac) << 32
-            | u64::from(self.ci) << 48
+        self.0
     }
 
     #[inline]
     pub(crate) fn from_packed(word: u64) -> Self {
-        let part = |index: u32| (word >> (16 * index)) as u16;
-        Self::from_parts(part(0), part(1), part(2), part(3))
+        Self(word)
+    }
+}
+
+impl Ord for CellId {
+    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+        self.parts().cmp(&other.parts())
+    }
+}
+
+impl PartialOrd for CellId {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        Some(self.cmp(other))
     }
 }
 
@@ -168,6 +183,6 @@ impl fmt::Display for CellId {
         if let Some(plmn) = self.plmn() {
             write!(f, "{plmn}-")?;
         }
-        write!(f, "{}-{}", self.lac, self.ci)
+        write!(f, "{}-{}", self.lac(), self.ci())
     }
 }

@@ -3,11 +3,13 @@
 mod call;
 mod cell;
 mod digits;
+mod emergency;
 mod subscriber;
 
 pub use call::{AreaId, CallReference, GroupId, Priority, Sector, Service};
 pub use cell::{CellId, Plmn};
 pub use digits::Digits;
+pub use emergency::EmergencyNumber;
 pub use subscriber::{Identity, Imsi, Tmsi};
 
 /// A value that is not the identity it was given as. Holds no copy of the

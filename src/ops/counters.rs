@@ -5,7 +5,7 @@ use std::{ffi::CStr, fmt::Write};
 /// What a reader counts.
 #[derive(Clone, Copy)]
 pub(crate) enum Event {
-    // Accepted calls, in the order that `step` relies on.
+    // Accepted calls, in the order that `count_step` relies on.
     Plain,
     Default,
     FallbackPlain,

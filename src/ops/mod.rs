@@ -14,7 +14,7 @@ use std::sync::{
 use parking_lot::Mutex;
 
 use self::audit::Ring;
-use crate::{Decision, Matched, Operation, Outcome};
+use crate::{Decision, GroupId, Matched, Operation, Outcome, Sector};
 pub use audit::AuditRecord;
 pub use counters::{Counter, Counters};
 pub(crate) use counters::{Event, Levels};
@@ -35,48 +35,61 @@ pub(crate) struct Tally {
 impl Tally {
     #[inline(always)]
     pub(crate) fn count(&self, event: Event) {
-        self.bump(event as usize);
+        self.add(event as usize);
     }
 
     #[inline(always)]
-    fn bump(&self, index: usize) {
+    fn add(&self, index: usize) {
         if let Some(count) = self.counts.get(index) {
             count.store(count.load(Relaxed).wrapping_add(1), Relaxed);
         }
     }
 
+    /// Without a branch: which step answers cannot be predicted.
     #[inline(always)]
+    fn count_step(&self, matched: Matched, digit: Sector) {
+        let steps_back = Matched::Plain as usize - matched as usize;
+        let with_digit = 2 * usize::from(digit != Sector::DEFAULT);
+        self.add(Event::Plain as usize + steps_back + with_digit);
+    }
+
+    /// Counts a decision, and queues it for the audit if it is on an emergency call.
     pub(crate) fn record(&self, decision: &Decision<'_>, now_ms: u64) {
-        self.bump(
-            match (decision.operation, decision.outcome, decision.matched) {
-                (Operation::Terminate, Outcome::Accepted, _) => Event::Terminated as usize,
-                (Operation::Terminate, ..) => Event::TerminationRefused as usize,
-                (_, Outcome::Accepted, Some(matched)) => step(matched, decision.sector.is_some()),
-                (_, Outcome::Accepted, None) => Event::ByReference as usize,
-                (_, Outcome::Joined, _) => Event::Joined as usize,
-                (_, Outcome::Refused(reason), _) => Event::Malformed as usize + reason as usize - 1,
-            },
-        );
+        let emergency = |group: GroupId| group.is_emergency(decision.service);
+        if decision.group.is_some_and(emergency) {
+            self.record_emergency(decision, now_ms);
+        } else {
+            self.count_decision(decision);
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn record_emergency(&self, decision: &Decision<'_>, now_ms: u64) {
+        self.count_decision(decision);
+        if self.audit.push(decision, now_ms).is_none() {
+            self.count(Event::AuditLost);
+        }
+    }
+
+    #[inline(always)]
+    fn count_decision(&self, decision: &Decision<'_>) {
+        match (decision.operation, decision.outcome, decision.matched) {
+            (Operation::Terminate, Outcome::Accepted, _) => self.count(Event::Terminated),
+            (Operation::Terminate, ..) => self.count(Event::TerminationRefused),
+            (_, Outcome::Accepted, Some(matched)) => self.count_step(matched, decision.digit),
+            (_, Outcome::Accepted, None) => self.count(Event::ByReference),
+            (_, Outcome::Joined, _) => self.count(Event::Joined),
+            (_, Outcome::Refused(reason), _) => {
+                self.add(Event::Malformed as usize + reason as usize - 1);
+            }
+        }
         if !decision.flaws.is_empty() {
             self.count(Event::Flawed);
         }
         if decision.admitted {
             self.count(Event::Admitted);
         }
-        let emergency = decision
-            .group
-            .is_some_and(|group| group.is_emergency(decision.service));
-        if emergency && !self.audit.push(audit::pack(decision, now_ms)) {
-            self.count(Event::AuditLost);
-        }
     }
-}
-
-/// The counter of an accepted call, by arithmetic on the order of [`Event`]:
-/// which step answers cannot be predicted.
-#[inline(always)]
-fn step(matched: Matched, sector_dialled: bool) -> usize {
-    Event::Plain as usize + (3 - matched as usize) + 2 * usize::from(sector_dialled)
 }
 
 /// The tallies of all readers. One that a reader has left is lent to the next,

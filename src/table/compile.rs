@@ -2,16 +2,17 @@
 
 use std::sync::Arc;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use super::{
-    Direct, Row, Run, Site, Slot, Tables,
+    ByCell, Direct, Row, Run, Site, Slot, Tables,
     areas::{Areas, Ruling},
 };
 use crate::{
-    GroupId, LoadError, Matched, Sector, Severity,
+    LoadError, Matched, Sector, Severity,
     calls::CallKey,
     datafill::{Call, Datafill, with_pool},
+    ids::EmergencyNumber,
     rules::{Class, Matcher, RuleSet},
 };
 
@@ -57,23 +58,22 @@ impl Compiler<'_> {
                 .for_each(|&origin| starting[origin].push(index));
         }
 
-        let mut rows = FxHashMap::with_capacity_and_hasher(cells.len(), FxBuildHasher);
+        let mut rows = Vec::with_capacity(cells.len());
         let (mut ordinary, mut by_ci) = (FxHashMap::default(), FxHashMap::default());
-        for (cell, mut entries) in starting.into_iter().enumerate() {
+        let is_ordinary = |call: &Call| !call.group.is_emergency(call.service);
+        for (cell, entries) in starting.iter_mut().enumerate() {
             let (id, rules) = (self.site.cell_id(cell), self.matcher.for_cell(cell));
-            let is_ordinary = |call: &Call| !call.group.is_emergency(call.service);
             for entry in entries.extract_if(.., |entry| is_ordinary(&calls[*entry])) {
                 let group = CallKey::new(calls[entry].service, calls[entry].group.get());
                 ordinary.insert((id, group), self.run(&[entry], &rules)?);
             }
-            let picks = GroupId::EMERGENCIES.map(|group| picks(calls, &entries, group));
-            rows.insert(
-                id,
-                Row {
-                    run: self.run(&entries, &rules)?,
-                    picks,
-                },
-            );
+        }
+        // Apart from those, so that the emergency calls fill few cache lines.
+        for (cell, entries) in starting.into_iter().enumerate() {
+            let (id, rules) = (self.site.cell_id(cell), self.matcher.for_cell(cell));
+            let picks = EmergencyNumber::all().map(|number| pick(calls, &entries, number));
+            let run = self.run(&entries, &rules)?;
+            rows.push((id, Row { run, picks }));
             if self.site.has_cell(cell) {
                 by_ci
                     .entry(id.ci())
@@ -90,7 +90,7 @@ impl Compiler<'_> {
         });
         Some(Tables {
             by_reference: by_reference.collect(),
-            rows,
+            rows: ByCell::new(rows),
             ordinary,
             by_ci,
             slots: self.slots.into(),
@@ -166,18 +166,14 @@ impl Compiler<'_> {
     }
 }
 
-/// O-3151 §5.1 g and h, for every digit: the sector's entry, else sector 0's,
-/// else the plain one. With no digit dialled the search starts at sector 0 (d).
-fn picks(calls: &[Call], entries: &[usize], group: GroupId) -> [u8; 10] {
+/// O-3151 §5.1 g and h: the sector's entry, else sector 0's, else the plain
+/// one. With no digit dialled the search starts at sector 0 (d).
+fn pick(calls: &[Call], entries: &[usize], number: EmergencyNumber) -> u8 {
     let find = |sector: Option<Sector>| {
         let mut entries = entries.iter().map(|&entry| &calls[entry]);
-        entries.position(|call| call.group == group && call.sector == sector)
+        entries.position(|call| call.group == number.group() && call.sector == sector)
     };
-    let fallback = find(Some(Sector::DEFAULT)).or_else(|| find(None));
-    std::array::from_fn(|digit| {
-        let own = Sector::new(digit as u8)
-            .ok()
-            .and_then(|sector| find(Some(sector)));
-        own.or(fallback).map_or(Row::NO_ENTRY, |pick| pick as u8)
-    })
+    let steps = [Some(number.digit), Some(Sector::DEFAULT), None];
+    let found = steps.into_iter().find_map(find);
+    found.map_or(Row::NO_ENTRY, |pick| pick as u8)
 }

@@ -5,24 +5,31 @@
 //! [`Row`], and one index into the [`Slot`]s.
 
 mod areas;
+mod by_cell;
 mod compile;
 mod site;
 
-use std::sync::Arc;
+use std::{
+    hint::{cold_path, select_unpredictable},
+    sync::Arc,
+};
 
 use rustc_hash::FxHashMap;
 
 use crate::{
-    Area, CallReference, CellId, GroupId, Imsi, Matched, Plmn, Priority, Reason, Sector, Service,
+    Area, CallReference, CellId, GroupId, Imsi, Matched, Plmn, Priority, Reason, Service,
     calls::CallKey,
-    datafill::{Nationality, Numbering},
+    datafill::{Nationality, Numbering, Standing},
+    ids::EmergencyNumber,
+    likely::{at, usually},
     rules::Class,
 };
+use by_cell::ByCell;
 pub use site::Site;
 
 /// One datafill, compiled for one MSC.
 pub struct Tables {
-    rows: FxHashMap<CellId, Row>,
+    rows: ByCell<Row>,
     /// The calls other than 299 and 599, by cell of origin and group.
     ordinary: FxHashMap<(CellId, CallKey), Run>,
     slots: Box<[Slot]>,
@@ -35,14 +42,22 @@ pub struct Tables {
 
 /// A cell's emergency calls. With its key, half a cache line.
 #[derive(Clone, Copy)]
-struct Row {
+pub(crate) struct Row {
     run: Run,
-    /// For 299 and 599 and each digit dialled: which slot of the run answers.
-    picks: [[u8; 10]; 2],
+    /// For each [`EmergencyNumber`]: which slot of the run answers.
+    picks: [u8; EmergencyNumber::COUNT],
 }
 
 impl Row {
     const NO_ENTRY: u8 = u8::MAX;
+
+    /// Where the answer is, from the start of the run.
+    #[inline(always)]
+    fn pick(&self, number: EmergencyNumber) -> Option<usize> {
+        let pick = *at(&self.picks, number.index.into())?;
+        usually(pick != Self::NO_ENTRY)?;
+        Some(pick.into())
+    }
 }
 
 /// Neighbouring slots: where they start, and how far apart the copies for each
@@ -60,9 +75,13 @@ impl Run {
     }
 
     #[inline(always)]
+    fn stride(self) -> usize {
+        self.0 as usize % (1 << Self::STRIDE_BITS)
+    }
+
+    #[inline(always)]
     fn start(self, class: Class) -> usize {
-        let word = self.0 as usize;
-        (word >> Self::STRIDE_BITS) + (word % (1 << Self::STRIDE_BITS)) * class.index()
+        (self.0 as usize >> Self::STRIDE_BITS) + self.stride() * class.index()
     }
 }
 
@@ -94,6 +113,15 @@ pub(crate) struct Home {
     imsis: (u64, u64),
 }
 
+impl Home {
+    /// Whether a packed IMSI has 15 digits and is of this network.
+    #[inline(always)]
+    fn has(&self, imsi: u64) -> bool {
+        let (first, count) = self.imsis;
+        imsi.wrapping_sub(first) < count
+    }
+}
+
 #[deny(
     clippy::indexing_slicing,
     clippy::unwrap_used,
@@ -111,11 +139,10 @@ impl Tables {
         const FULL_LENGTH: u64 = 1_000_000_000_000_000;
         let mut digits = imsi.packed();
         while digits < FULL_LENGTH {
-            std::hint::cold_path();
+            cold_path();
             digits *= 10;
         }
-        let (first, count) = self.home.imsis;
-        if digits.wrapping_sub(first) < count {
+        if self.home.has(digits) {
             Nationality::Home
         } else {
             Nationality::Roaming
@@ -146,31 +173,55 @@ impl Tables {
         &self,
         cell: CellId,
         service: Service,
-        (sector, group): (Option<Sector>, GroupId),
+        dialled: u32,
         class: Class,
     ) -> Result<&Slot, Reason> {
-        let index = if group.is_emergency(service) {
-            let row = self.rows.get(&cell).ok_or(Reason::UnknownCell)?;
-            let picks = row
-                .picks
-                .get(usize::from(group == GroupId::SHUNTING_EMERGENCY));
-            let digit = usize::from(sector.map_or(0, Sector::get));
-            match picks.and_then(|picks| picks.get(digit)) {
-                None | Some(&Row::NO_ENTRY) => return Err(Reason::NoEntry),
-                Some(&pick) => row.run.start(class) + usize::from(pick),
-            }
+        let emergency = EmergencyNumber::of(dialled).filter(|_| service == Service::Vgcs);
+        let index = if let Some(number) = emergency {
+            let row = self.rows.get(cell).ok_or(Reason::UnknownCell)?;
+            row.run.start(class) + row.pick(number).ok_or(Reason::NoEntry)?
         } else {
-            self.find_ordinary(cell, CallKey::new(service, group.get()))?
+            self.find_ordinary(cell, CallKey::new(service, dialled))?
                 .start(class)
         };
         self.slots.get(index).ok_or(Reason::NoEntry)
+    }
+
+    #[inline(always)]
+    pub(crate) fn row(&self, cell: CellId) -> Option<&Row> {
+        self.rows.get(cell)
+    }
+
+    /// [`find`](Self::find) for a subscribed caller's emergency call, which no rule can bar.
+    #[inline(always)]
+    pub(crate) fn find_usual(
+        &self,
+        row: &Row,
+        number: EmergencyNumber,
+        imsi: Imsi,
+    ) -> Option<&Slot> {
+        let pick = row.pick(number)?;
+        let slot = |nationality| {
+            let class = Class {
+                standing: Standing::Subscribed,
+                nationality: Some(nationality),
+            };
+            at(&self.slots, row.run.start(class) + pick)
+        };
+        // A branch, so that the slot can be fetched before the VLR has answered.
+        let plainly_home = self.home.has(imsi.packed());
+        if select_unpredictable(plainly_home, 0, row.run.stride()) == 0 {
+            return slot(Nationality::Home);
+        }
+        cold_path();
+        slot(self.nationality(imsi))
     }
 
     #[inline(never)]
     fn find_ordinary(&self, cell: CellId, group: CallKey) -> Result<Run, Reason> {
         match self.ordinary.get(&(cell, group)) {
             Some(&run) => Ok(run),
-            None if self.rows.contains_key(&cell) => Err(Reason::NoEntry),
+            None if self.rows.get(cell).is_some() => Err(Reason::NoEntry),
             None => Err(Reason::UnknownCell),
         }
     }
@@ -206,15 +257,15 @@ impl Tables {
     /// Each cell with its network named, each emergency group, and a bit for
     /// each digit that reaches a call (bit 0 for none dialled).
     pub(crate) fn emergency_calls(&self) -> impl Iterator<Item = (CellId, GroupId, u16)> {
-        self.rows.iter().flat_map(move |(&cell, row)| {
+        self.rows.iter().flat_map(move |(cell, row)| {
             let cell = cell.in_network(cell.plmn().unwrap_or(self.home.plmn));
-            let digits = |picks: [u8; 10]| {
+            let digits = |picks: &[u8]| {
                 let picks = picks.iter().rev();
                 picks.fold(0, |bits, &pick| {
                     bits << 1 | u16::from(pick != Row::NO_ENTRY)
                 })
             };
-            let groups = GroupId::EMERGENCIES.into_iter().zip(row.picks);
+            let groups = GroupId::EMERGENCIES.into_iter().zip(row.picks.chunks(10));
             groups.map(move |(group, picks)| (cell, group, digits(picks)))
         })
     }

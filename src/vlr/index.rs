@@ -13,7 +13,7 @@
 )]
 
 use std::{
-    hint::{cold_path, select_unpredictable},
+    hint::select_unpredictable,
     sync::{
         OnceLock,
         atomic::{
@@ -23,69 +23,88 @@ use std::{
     },
 };
 
-const WAYS: usize = 4;
-/// Entries a bucket holds on average before the table grows.
-const LOAD: usize = 2;
-/// The low bits of a key word count how often its slot has been emptied, so a
-/// reader can tell that the value it read belongs to the key it matched.
-const VERSION_BITS: u32 = 12;
-const VERSION_MASK: u64 = (1 << VERSION_BITS) - 1;
-const LEVELS: usize = 32;
+use crate::likely::{at, usually};
 
-/// Keys are 1 to 2⁵² − 1. Any number of threads may read; the owner sees to it
-/// that one writes at a time.
+const WAYS: usize = 5;
+/// Entries that two buckets hold on average before the table grows.
+const LOAD: usize = 5;
+const LEVELS: usize = 32;
+/// The tag of a free slot.
+pub(super) const FREE: u32 = u32::MAX;
+
+/// Values under 32-bit tags. Where several keys share a tag, the functions that
+/// take `is_it` tell their values apart with that.
+///
+/// Any number of threads may read; the owner sees to it that one writes at a time.
 pub(super) struct Index {
+    /// Nearly always the only one, so it is found without an index.
+    first: Table,
+    /// How many of `later` have been filled.
     level: AtomicUsize,
     len: AtomicUsize,
-    tables: [OnceLock<Table>; LEVELS],
+    later: [OnceLock<Table>; LEVELS],
 }
 
 impl Index {
     pub(super) fn with_capacity(capacity: usize) -> Self {
-        let mut tables = [const { OnceLock::new() }; LEVELS];
-        tables[0] = Table::new(capacity.div_ceil(LOAD).max(64)).into();
         Self {
+            first: Table::new((2 * capacity).div_ceil(LOAD).max(64)),
             level: 0.into(),
             len: 0.into(),
-            tables,
+            later: [const { OnceLock::new() }; LEVELS],
         }
     }
 
     #[inline(always)]
-    fn table(&self) -> Option<&Table> {
-        self.tables.get(self.level.load(Acquire) % LEVELS)?.get()
-    }
-
-    #[inline(always)]
-    pub(super) fn get(&self, key: u64) -> Option<u64> {
-        let table = self.table()?;
-        let home = table.buckets.get(table.home(key))?;
-        home.get(key).or_else(|| table.get_displaced(key))
-    }
-
-    /// Returns the value that `key` had.
-    pub(super) fn insert(&self, key: u64, value: u64) -> Option<u64> {
-        let table = self.table()?;
-        if let Some((_, slot)) = table.find(key) {
-            return Some(slot.value.swap(value, Release));
+    fn table(&self) -> &Table {
+        let level = self.level.load(Acquire);
+        if level == 0 {
+            return &self.first;
         }
-        if self.len.fetch_add(1, Relaxed) >= table.buckets.len() * LOAD {
+        let later = self.later.get(level - 1);
+        later.and_then(OnceLock::get).unwrap_or(&self.first)
+    }
+
+    /// A quick look for a tag that no two keys share. It can miss the entry while
+    /// a neighbour is being removed, which [`get`](Self::get) does not.
+    #[inline(always)]
+    pub(super) fn peek(&self, tag: u32) -> Option<u64> {
+        usually(tag != FREE)?;
+        let table = self.table();
+        let home = table.home(tag);
+        if let Some(value) = at(&table.buckets, home)?.peek(tag) {
+            return Some(value);
+        }
+        at(&table.buckets, home + 1)?.peek(tag)
+    }
+
+    pub(super) fn get(&self, tag: u32, is_it: impl Fn(u64) -> bool) -> Option<u64> {
+        Some(self.table().find(tag, is_it)?.value)
+    }
+
+    /// Returns the value that it replaces.
+    pub(super) fn insert(&self, tag: u32, is_it: impl Fn(u64) -> bool, value: u64) -> Option<u64> {
+        let table = self.table();
+        if let Some(found) = table.find(tag, is_it) {
+            return Some(found.slot.1.swap(value, Release));
+        }
+        if 2 * self.len.fetch_add(1, Relaxed) >= table.buckets.len() * LOAD {
             self.grow(table);
         }
-        self.table()?.add(key, value);
+        self.table().add(tag, value);
         None
     }
 
-    pub(super) fn remove(&self, key: u64) -> Option<()> {
-        let table = self.table()?;
-        let (distance, slot) = table.find(key)?;
-        slot.key
-            .store((slot.key.load(Relaxed) + 1) & VERSION_MASK, Release);
-        for (_, passed) in table.probe(key).take(distance) {
+    pub(super) fn remove(&self, tag: u32, is_it: impl Fn(u64) -> bool) -> Option<u64> {
+        let table = self.table();
+        let found = table.find(tag, is_it)?;
+        found.slot.0.store(FREE, Release);
+        found.bucket.removals.fetch_add(1, Release);
+        for (_, passed) in table.probe(tag).take(found.distance) {
             passed.fetch_sub(1, Release);
         }
         self.len.fetch_sub(1, Relaxed);
-        Some(())
+        Some(found.value)
     }
 
     pub(super) fn len(&self) -> usize {
@@ -94,19 +113,16 @@ impl Index {
 
     fn grow(&self, old: &Table) {
         let new = Table::new(old.buckets.len() * 2);
-        for slot in old.buckets.iter().flat_map(|bucket| &bucket.0) {
-            match slot.key.load(Relaxed) >> VERSION_BITS {
-                0 => {}
-                key => new.add(key, slot.value.load(Relaxed)),
+        for (tag, value) in old.buckets.iter().flat_map(Bucket::slots) {
+            match tag.load(Relaxed) {
+                FREE => {}
+                tag => new.add(tag, value.load(Relaxed)),
             }
         }
-        let level = self.level.load(Relaxed) + 1;
-        if self
-            .tables
-            .get(level)
-            .is_some_and(|next| next.set(new).is_ok())
-        {
-            self.level.store(level, Release);
+        let level = self.level.load(Relaxed);
+        let next = self.later.get(level);
+        if next.is_some_and(|next| next.set(new).is_ok()) {
+            self.level.store(level + 1, Release);
         }
     }
 }
@@ -117,54 +133,59 @@ struct Table {
     passed: Box<[AtomicU32]>,
 }
 
+type Slot<'a> = (&'a AtomicU32, &'a AtomicU64);
+
+struct Found<'a> {
+    bucket: &'a Bucket,
+    /// In buckets from the tag's own.
+    distance: usize,
+    slot: Slot<'a>,
+    value: u64,
+}
+
 impl Table {
     fn new(buckets: usize) -> Self {
         Self {
-            buckets: (0..buckets).map(|_| Bucket::default()).collect(),
+            buckets: (0..buckets).map(|_| Bucket::new()).collect(),
             passed: (0..buckets).map(|_| 0.into()).collect(),
         }
     }
 
     #[inline(always)]
-    fn home(&self, key: u64) -> usize {
-        let hash = key.wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        // Folded, because identities are often handed out in strides.
-        let hash = (hash ^ hash >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93);
-        ((u128::from(hash) * self.buckets.len() as u128) >> 64) as usize
+    fn home(&self, tag: u32) -> usize {
+        let hash = tag.wrapping_mul(0x9E37_79B1);
+        (u64::from(hash).wrapping_mul(self.buckets.len() as u64) >> 32) as usize
     }
 
-    /// Every bucket once, from the key's own on.
-    fn probe(&self, key: u64) -> impl Iterator<Item = (&Bucket, &AtomicU32)> {
-        let home = self.home(key);
+    /// Every bucket once, from the tag's own on.
+    fn probe(&self, tag: u32) -> impl Iterator<Item = (&Bucket, &AtomicU32)> {
+        let home = self.home(tag);
         let order = (home..self.buckets.len()).chain(0..home);
         order.filter_map(|index| Some((self.buckets.get(index)?, self.passed.get(index)?)))
     }
 
-    /// The buckets that can hold `key`.
-    fn candidates(&self, key: u64) -> impl Iterator<Item = &Bucket> {
-        let mut more = true;
-        self.probe(key).map_while(move |(bucket, passed)| {
-            std::mem::replace(&mut more, passed.load(Acquire) != 0).then_some(bucket)
-        })
+    fn find(&self, tag: u32, is_it: impl Fn(u64) -> bool) -> Option<Found<'_>> {
+        for (distance, (bucket, passed)) in self.probe(tag).enumerate() {
+            if let Some((slot, value)) = bucket.find(tag, &is_it) {
+                return Some(Found {
+                    bucket,
+                    distance,
+                    slot,
+                    value,
+                });
+            }
+            if passed.load(Acquire) == 0 {
+                break;
+            }
+        }
+        None
     }
 
-    #[cold]
-    #[inline(never)]
-    fn get_displaced(&self, key: u64) -> Option<u64> {
-        self.candidates(key).find_map(|bucket| bucket.get(key))
-    }
-
-    /// For the writer: the key's slot, and how many buckets from home it is.
-    fn find(&self, key: u64) -> Option<(usize, &Slot)> {
-        let mut candidates = self.candidates(key).enumerate();
-        candidates.find_map(|(distance, bucket)| Some((distance, bucket.slot_of(key)?)))
-    }
-
-    fn add(&self, key: u64, value: u64) {
-        for (bucket, passed) in self.probe(key) {
-            if let Some(slot) = bucket.slot_of(0) {
-                slot.value.store(value, Release);
-                slot.key.fetch_or(key << VERSION_BITS, Release);
+    fn add(&self, tag: u32, value: u64) {
+        for (bucket, passed) in self.probe(tag) {
+            if let Some(slot) = bucket.slots().find(|slot| slot.0.load(Relaxed) == FREE) {
+                slot.1.store(value, Release);
+                slot.0.store(tag, Release);
                 return;
             }
             passed.fetch_add(1, Release);
@@ -172,37 +193,52 @@ impl Table {
     }
 }
 
-#[derive(Default)]
-struct Slot {
-    key: AtomicU64,
-    value: AtomicU64,
+#[repr(C, align(64))]
+struct Bucket {
+    /// If this is the same after a value is read as before its tag was, the
+    /// slot has not gone to another entry between the two.
+    removals: AtomicU32,
+    tags: [AtomicU32; WAYS],
+    values: [AtomicU64; WAYS],
 }
 
-#[derive(Default)]
-#[repr(align(64))]
-struct Bucket([Slot; WAYS]);
-
 impl Bucket {
-    fn slot_of(&self, key: u64) -> Option<&Slot> {
-        self.0
-            .iter()
-            .find(|slot| slot.key.load(Relaxed) >> VERSION_BITS == key)
+    fn new() -> Self {
+        Self {
+            removals: 0.into(),
+            tags: [const { AtomicU32::new(FREE) }; WAYS],
+            values: Default::default(),
+        }
+    }
+
+    fn slots(&self) -> impl Iterator<Item = Slot<'_>> {
+        self.tags.iter().zip(&self.values)
+    }
+
+    /// Tries again only when a writer has made progress, so it never waits for one.
+    fn find(&self, tag: u32, is_it: impl Fn(u64) -> bool) -> Option<(Slot<'_>, u64)> {
+        loop {
+            let removals = self.removals.load(Acquire);
+            let found = (self.slots())
+                .filter(|slot| slot.0.load(Acquire) == tag && tag != FREE)
+                .map(|slot| (slot, slot.1.load(Acquire)))
+                .find(|&(_, value)| is_it(value));
+            if self.removals.load(Relaxed) == removals {
+                return found;
+            }
+        }
     }
 
     #[inline(always)]
-    fn get(&self, key: u64) -> Option<u64> {
-        // No branch on which way holds the key: that cannot be predicted.
-        let [first, others @ ..] = &self.0;
-        let slot = others.iter().fold(first, |found, slot| {
-            select_unpredictable(slot.key.load(Relaxed) >> VERSION_BITS == key, slot, found)
+    fn peek(&self, tag: u32) -> Option<u64> {
+        let removals = self.removals.load(Acquire);
+        // No branch on which way holds the tag: that cannot be predicted.
+        let ways = self.tags.iter().enumerate();
+        let way = ways.fold(WAYS, |found, (way, held)| {
+            select_unpredictable(held.load(Acquire) == tag, way, found)
         });
-        let word = slot.key.load(Acquire);
-        let value = slot.value.load(Acquire);
-        // A word that changed was emptied meanwhile, so "absent" was true for a moment.
-        if word >> VERSION_BITS != key || slot.key.load(Relaxed) != word {
-            cold_path();
-            return None;
-        }
+        let value = at(&self.values, way)?.load(Acquire);
+        usually(self.removals.load(Relaxed) == removals)?;
         Some(value)
     }
 }
@@ -219,19 +255,25 @@ mod tests {
     proptest! {
         #[test]
         fn agrees_with_a_map_through_churn_and_growth(
-            steps in prop::collection::vec((1..600_u64, prop::option::weighted(0.7, any::<u64>())), 0..2000),
+            keys_a_tag in 1..4_u32,
+            steps in prop::collection::vec((0..600_u32, prop::option::weighted(0.7, any::<u32>())), 0..2000),
         ) {
             let (index, mut map) = (Index::with_capacity(0), HashMap::new());
+            let is = |key: u32| move |value: u64| value as u32 == key;
             for (key, value) in steps {
-                match value {
-                    Some(value) => prop_assert_eq!(index.insert(key, value), map.insert(key, value)),
-                    None => prop_assert_eq!(index.remove(key).is_some(), map.remove(&key).is_some()),
+                let tag = key / keys_a_tag;
+                match value.map(|value| u64::from(value) << 32 | u64::from(key)) {
+                    Some(value) => prop_assert_eq!(index.insert(tag, is(key), value), map.insert(key, value)),
+                    None => prop_assert_eq!(index.remove(tag, is(key)), map.remove(&key)),
                 }
             }
             prop_assert_eq!(index.len(), map.len());
-            for key in 1..600 {
-                prop_assert_eq!(index.get(key), map.get(&key).copied());
+            for key in 0..600 {
+                let value = map.get(&key).copied();
+                prop_assert_eq!(index.get(key / keys_a_tag, is(key)), value);
+                prop_assert!(keys_a_tag > 1 || [None, value].contains(&index.peek(key)));
             }
+            prop_assert_eq!((index.get(FREE, |_| true), index.peek(FREE)), (None, None));
         }
     }
 }

@@ -18,8 +18,11 @@ use dashmap::{DashMap, try_result::TryResult};
 use parking_lot::Mutex;
 use rustc_hash::FxBuildHasher;
 
-use self::{index::Index, profile::Profile};
-use crate::{GroupId, Identity, Imsi, Service, Tmsi};
+use self::{
+    index::{FREE, Index},
+    profile::Profile,
+};
+use crate::{GroupId, Identity, Imsi, Service, Tmsi, ids::EmergencyNumber, likely::usually};
 pub use subscriber::Subscriber;
 
 /// Many shards keep each one small, and so the time for which it is locked.
@@ -130,9 +133,9 @@ impl Vlr {
         let _writing = self.writer.lock();
         let (_, record) = self.records.remove(&imsi)?;
         for tmsi in record.tmsis().into_iter().flatten() {
-            self.by_tmsi.remove(tmsi_key(tmsi));
+            self.by_tmsi.remove(tmsi.0, any);
         }
-        self.by_imsi.remove(imsi.packed());
+        self.by_imsi.remove(tag(imsi), of(imsi));
         Some(record.subscriber)
     }
 
@@ -155,14 +158,14 @@ impl Vlr {
     /// being updated is never unknown.
     fn store(&self, record: Record) -> Result<(), VlrError> {
         let (imsi, tmsis) = (record.subscriber.imsi, record.tmsis());
-        if tmsis.contains(&Some(Tmsi(u32::MAX))) {
+        if tmsis.contains(&Some(Tmsi(FREE))) {
             return Err(VlrError::ReservedTmsi);
         }
         let profile = Profile::of(&record.subscriber);
         let old = self.records.insert(imsi, record);
-        self.by_imsi.insert(imsi.packed(), profile.0);
+        self.by_imsi.insert(tag(imsi), of(imsi), profile.0);
         for tmsi in tmsis.into_iter().flatten() {
-            let before = self.by_tmsi.insert(tmsi_key(tmsi), profile.0);
+            let before = self.by_tmsi.insert(tmsi.0, any, profile.0);
             let holder = before.and_then(|word| Profile(word).imsi());
             let loser = holder.filter(|&holder| holder != imsi);
             if let Some(mut loser) = loser.and_then(|loser| self.records.get_mut(&loser)) {
@@ -172,19 +175,27 @@ impl Vlr {
         }
         for tmsi in old.iter().flat_map(Record::tmsis).flatten() {
             if !tmsis.contains(&Some(tmsi)) {
-                self.by_tmsi.remove(tmsi_key(tmsi));
+                self.by_tmsi.remove(tmsi.0, any);
             }
         }
         Ok(())
     }
 
-    #[inline(always)]
     fn profile(&self, identity: Identity) -> Option<Profile> {
-        let (index, key) = match identity {
-            Identity::Tmsi(tmsi) => (&self.by_tmsi, tmsi_key(tmsi)),
-            Identity::Imsi(imsi) => (&self.by_imsi, imsi.packed()),
+        let word = match identity {
+            Identity::Tmsi(tmsi) => self.by_tmsi.get(tmsi.0, any),
+            Identity::Imsi(imsi) => self.by_imsi.get(tag(imsi), of(imsi)),
         };
-        index.get(key).map(Profile)
+        word.map(Profile)
+    }
+
+    /// Who has `tmsi`, if a quick look shows that they are in the group of `number`.
+    #[inline(always)]
+    pub(crate) fn emergency_caller(&self, tmsi: Tmsi, number: EmergencyNumber) -> Option<Imsi> {
+        let profile = Profile(self.by_tmsi.peek(tmsi.0)?);
+        usually(profile.has_emergency(number.shunting()))?;
+        usually(profile.imsi().is_some())?;
+        profile.imsi()
     }
 
     pub(crate) fn imsi_of(&self, identity: Identity) -> Option<Imsi> {
@@ -226,10 +237,17 @@ impl Vlr {
     }
 }
 
-/// The index has no key 0.
-#[inline(always)]
-fn tmsi_key(tmsi: Tmsi) -> u64 {
-    u64::from(tmsi.0) + 1
+/// A TMSI is its own tag, so any profile under it is the one.
+fn any(_: u64) -> bool {
+    true
+}
+
+fn tag(imsi: Imsi) -> u32 {
+    (imsi.packed() % u64::from(FREE)) as u32
+}
+
+fn of(imsi: Imsi) -> impl Fn(u64) -> bool {
+    move |word| Profile(word).imsi() == Some(imsi)
 }
 
 impl std::fmt::Debug for Vlr {

@@ -4,8 +4,8 @@ use super::Subscriber;
 use crate::{GroupId, Imsi, Service};
 
 /// The groups that have a bit of their own: those of EIRENE SRS table 9-8,
-/// apart from the dedicated shunting groups.
-const COMMON: [usize; 10] = [200, 299, 500, 530, 539, 560, 569, 570, 579, 599];
+/// apart from the dedicated shunting groups. The emergency calls come first.
+const COMMON: [usize; 10] = [299, 599, 200, 500, 530, 539, 560, 569, 570, 579];
 const OTHER_GROUPS: u16 = 1 << COMMON.len();
 const BROADCASTS: u16 = OTHER_GROUPS << 1;
 
@@ -52,6 +52,11 @@ impl Profile {
     #[inline(always)]
     pub(super) fn imsi(self) -> Option<Imsi> {
         Imsi::from_packed(self.0 >> Self::SHIFT)
+    }
+
+    #[inline(always)]
+    pub(super) fn has_emergency(self, shunting: bool) -> bool {
+        self.0 >> u32::from(shunting) & 1 != 0
     }
 
     /// Whether the subscriber is in the group, or `None` if only the record can tell.

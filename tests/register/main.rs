@@ -3,6 +3,7 @@
 mod border;
 mod calls;
 mod dispatchers;
+mod express;
 mod frozen;
 mod lookup;
 mod manual;
