@@ -8,9 +8,16 @@ use erec_capacity::{
     synthetic::{Network, Size},
 };
 
+/// The first fits into the processor's caches, and so shows the cost of the code alone.
+const SIZES: [(&str, Size); 3] = [
+    ("small", Size::of(200)),
+    ("national", Size::NATIONAL),
+    ("10x", Size::TEN_TIMES),
+];
+
 fn main() -> rusqlite::Result<()> {
     let wanted: Vec<_> = env::args().skip(1).filter(|arg| arg != "--bench").collect();
-    for (name, size) in [("national", Size::NATIONAL), ("10x", Size::TEN_TIMES)] {
+    for (name, size) in SIZES {
         if !wanted.is_empty() && !wanted.iter().any(|arg| arg == name) {
             continue;
         }
@@ -32,7 +39,7 @@ fn main() -> rusqlite::Result<()> {
                 Laps::new(LockedMaps::new(&workload), calls),
             )
             .with("sqlite", Laps::new(Sqlite::new(&database)?, calls));
-        let times = race.run(Duration::from_secs(10));
+        let times = race.run(Duration::from_secs(5));
         println!(
             "{name:<18}{:>10}{:>10}{:>10}",
             "ns a call", "/ floor", "/ c_abi"

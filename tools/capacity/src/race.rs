@@ -9,7 +9,7 @@ use crate::{Attempt, contenders::Contender};
 
 /// Calls between two readings of the clock: as many as an audit queue holds by default.
 pub const BATCH: usize = 1024;
-const TURN: Duration = Duration::from_millis(30);
+const TURN: Duration = Duration::from_millis(15);
 
 /// Goes round and round the attempts with one contender.
 pub struct Laps<'a> {
@@ -63,7 +63,7 @@ impl<'a> Race<'a> {
     }
 
     /// Runs for about `duration`, and gives each contender's nanoseconds a call
-    /// in its median batch.
+    /// in the batch that one in fifty beats: other work on the machine only ever adds time.
     pub fn run(mut self, duration: Duration) -> Vec<(&'static str, f64)> {
         let (start, mut times) = (Instant::now(), vec![Vec::new(); self.0.len()]);
         while times[0].is_empty() || start.elapsed() < duration {
@@ -72,10 +72,10 @@ impl<'a> Race<'a> {
                 times.extend(laps.turn());
             }
         }
-        let medians = times.into_iter().map(|mut times| {
+        let quick = times.into_iter().map(|mut times| {
             times.sort_by(f64::total_cmp);
-            times[times.len() / 2]
+            times[times.len() / 50]
         });
-        self.0.iter().map(|(name, _)| *name).zip(medians).collect()
+        self.0.iter().map(|(name, _)| *name).zip(quick).collect()
     }
 }

@@ -1,6 +1,8 @@
 //! The least that a hash lookup can cost.
 
-use erec::{CellId, GroupId, Sector, Tmsi};
+use std::hint::black_box;
+
+use erec::{CellId, GroupId, Imsi, Tmsi, unstable::EmergencyNumber};
 use rustc_hash::FxHashMap;
 
 use super::{Contender, decode};
@@ -8,27 +10,33 @@ use crate::{Answer, Attempt, Workload};
 
 const GROUPS: [GroupId; 2] = [GroupId::TRAIN_EMERGENCY, GroupId::SHUNTING_EMERGENCY];
 
+/// Keeps a subscriber's entry to 16 bytes.
+#[derive(Clone, Copy)]
+#[repr(Rust, packed(4))]
+struct Packed(Imsi);
+
 /// Two bare probes with a fast hasher and no synchronisation. It knows only
-/// emergency calls, with the fallback worked out, and gives only the reference.
+/// emergency calls, with the fallback worked out, and keeps no counts or audit.
 pub struct Floor {
-    subscribed: FxHashMap<Tmsi, [bool; 2]>,
-    cells: FxHashMap<CellId, [[Answer; 10]; 2]>,
+    subscribed: FxHashMap<Tmsi, (Packed, [bool; 2])>,
+    cells: FxHashMap<CellId, [Answer; EmergencyNumber::COUNT]>,
 }
 
 impl Floor {
     /// With the workload's subscribers and entries.
     pub fn new(workload: &Workload) -> Self {
-        let subscribed = workload
-            .subscribers
-            .iter()
-            .filter_map(|one| Some((one.tmsi?, GROUPS.map(|group| one.groups.contains(&group)))));
+        let subscribed = workload.subscribers.iter().filter_map(|one| {
+            let groups = GROUPS.map(|group| one.groups.contains(&group));
+            Some((one.tmsi?, (Packed(one.imsi), groups)))
+        });
         let mut cells = FxHashMap::default();
         for &(cell, ..) in workload.model.entries.keys() {
-            let answer = |group, digit: usize| {
-                let sector = Sector::new(digit as u8).ok();
-                workload.model.answer((cell, group, sector))
+            let answer = |number: EmergencyNumber| {
+                workload
+                    .model
+                    .answer((cell, number.group(), number.sector()))
             };
-            let row = || GROUPS.map(|group| std::array::from_fn(|digit| answer(group, digit)));
+            let row = || EmergencyNumber::all().map(answer);
             cells.entry(cell).or_insert_with(row);
         }
         Self {
@@ -39,13 +47,15 @@ impl Floor {
 
     #[inline(always)]
     fn find(&self, attempt: &Attempt) -> Option<Answer> {
-        let (tmsi, sector, group) = decode(attempt)?;
-        let index = usize::from(group == GROUPS[1]);
-        if group != GROUPS[index] || !self.subscribed.get(&tmsi)?[index] {
+        let setup = decode(attempt)?;
+        let number = setup.number;
+        let &(Packed(imsi), groups) = self.subscribed.get(&setup.tmsi)?;
+        black_box(imsi);
+        if !groups[usize::from(number.shunting())] {
             return None;
         }
-        let digit = usize::from(sector.map_or(0, Sector::get));
-        self.cells.get(&attempt.cell)?[index].get(digit).copied()
+        let row = self.cells.get(&attempt.cell)?;
+        row.get(usize::from(number.index)).copied()
     }
 }
 

@@ -1,15 +1,15 @@
 //! The design that comes to mind first.
 
-use std::{collections::HashMap, sync::RwLock};
+use std::{collections::HashMap, hint::black_box, sync::RwLock};
 
-use erec::{GroupId, Tmsi};
+use erec::{GroupId, Imsi, Tmsi};
 
 use super::{Contender, decode};
 use crate::{Answer, Attempt, Model, Workload};
 
 /// The standard library's hash maps behind its locks, probed up to three times for the area.
 pub struct LockedMaps {
-    groups: RwLock<HashMap<Tmsi, Vec<GroupId>>>,
+    groups: RwLock<HashMap<Tmsi, (Imsi, Vec<GroupId>)>>,
     entries: RwLock<Model>,
 }
 
@@ -17,7 +17,8 @@ impl LockedMaps {
     /// With the workload's subscribers and entries.
     pub fn new(workload: &Workload) -> Self {
         let subscribers = workload.subscribers.iter();
-        let groups = subscribers.filter_map(|one| Some((one.tmsi?, one.groups.clone())));
+        let groups =
+            subscribers.filter_map(|one| Some((one.tmsi?, (one.imsi, one.groups.clone()))));
         Self {
             groups: RwLock::new(groups.collect()),
             entries: RwLock::new(workload.model.clone()),
@@ -26,8 +27,12 @@ impl LockedMaps {
 
     #[inline(always)]
     fn find(&self, attempt: &Attempt) -> Option<Answer> {
-        let (tmsi, sector, group) = decode(attempt)?;
-        if !self.groups.read().ok()?.get(&tmsi)?.contains(&group) {
+        let setup = decode(attempt)?;
+        let (tmsi, sector, group) = (setup.tmsi, setup.number.sector(), setup.number.group());
+        let subscribers = self.groups.read().ok()?;
+        let (imsi, groups) = subscribers.get(&tmsi)?;
+        black_box(*imsi);
+        if !groups.contains(&group) {
             return None;
         }
         let entries = self.entries.read().ok()?;

@@ -13,13 +13,13 @@ pub use locked::LockedMaps;
 pub use register::{Resolve, SetupAndRelease};
 pub use sqlite::Sqlite;
 
-use erec::{GroupId, Identity, Sector, Tmsi, wire::Message};
+use erec::unstable::UsualSetup;
 
 use crate::{Answer, Attempt};
 
 /// A way to get from a set-up to its reference.
 pub trait Contender {
-    /// Decodes, checks the subscription and finds the area.
+    /// Decodes, finds out who calls, checks their subscription and finds the area.
     fn answer(&mut self, attempt: &Attempt) -> Answer;
 
     /// What a host does between calls. It is not timed.
@@ -35,15 +35,10 @@ pub trait Contender {
     }
 }
 
-/// What a baseline needs of a message. The compiler drops the rest of the decoder.
+/// The register's quickest decoder. The compiler drops what a baseline does not use.
 #[inline(always)]
-fn decode(attempt: &Attempt) -> Option<(Tmsi, Option<Sector>, GroupId)> {
-    let (message, _) = Message::decode_tolerantly(bytes(attempt)).ok()?;
-    let (Identity::Tmsi(tmsi), call) = (message.body.identity()?, message.body.call()?) else {
-        return None;
-    };
-    let (sector, group) = GroupId::split(message.service, call.value).ok()?;
-    Some((tmsi, sector, group))
+fn decode(attempt: &Attempt) -> Option<UsualSetup> {
+    UsualSetup::read(bytes(attempt))
 }
 
 /// The message as an MSC has it, with a length that the compiler does not know.

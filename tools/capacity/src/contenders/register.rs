@@ -27,7 +27,7 @@ impl Contender for Resolve {
     #[inline(always)]
     fn answer(&mut self, attempt: &Attempt) -> Answer {
         let decision = (self.1).resolve(&Request::message(attempt.cell, bytes(attempt)), 0);
-        black_box(decision.area());
+        black_box(decision.caller());
         match decision.outcome() {
             Outcome::Accepted => decision.reference().into(),
             _ => Answer::REFUSED,

@@ -1,5 +1,7 @@
 //! A register kept in a database.
 
+use std::hint::black_box;
+
 use erec::{CellId, Sector};
 use rusqlite::{Connection, OptionalExtension, Result, Statement};
 
@@ -8,7 +10,7 @@ use crate::{Answer, Attempt, Workload, model::fall_back};
 
 const SCHEMA: &str = "
     PRAGMA cache_size = -262144;
-    CREATE TABLE member (tmsi INTEGER, grp INTEGER, PRIMARY KEY (tmsi, grp)) WITHOUT ROWID;
+    CREATE TABLE member (tmsi INTEGER, grp INTEGER, imsi INTEGER, PRIMARY KEY (tmsi, grp)) WITHOUT ROWID;
     CREATE TABLE entry (cell INTEGER, grp INTEGER, sector INTEGER, reference INTEGER,
                         PRIMARY KEY (cell, grp, sector)) WITHOUT ROWID;";
 
@@ -27,10 +29,14 @@ impl<'a> Sqlite<'a> {
         let mut database = Connection::open_in_memory()?;
         database.execute_batch(SCHEMA)?;
         let filling = database.transaction()?;
-        let mut member = filling.prepare("INSERT OR IGNORE INTO member VALUES (?, ?)")?;
+        let mut member = filling.prepare("INSERT OR IGNORE INTO member VALUES (?, ?, ?)")?;
         for one in &workload.subscribers {
             for group in &one.groups {
-                member.execute((one.tmsi.map(|tmsi| tmsi.0), group.get()))?;
+                member.execute((
+                    one.tmsi.map(|tmsi| tmsi.0),
+                    group.get(),
+                    one.imsi.to_string(),
+                ))?;
             }
         }
         let mut entry = filling.prepare("INSERT INTO entry VALUES (?, ?, ?, ?)")?;
@@ -48,22 +54,22 @@ impl<'a> Sqlite<'a> {
     /// It is some other database.
     pub fn new(database: &'a Connection) -> Result<Self> {
         Ok(Self {
-            member: database.prepare("SELECT 1 FROM member WHERE tmsi = ? AND grp = ?")?,
+            member: database.prepare("SELECT imsi FROM member WHERE tmsi = ? AND grp = ?")?,
             entry: database
                 .prepare("SELECT reference FROM entry WHERE cell = ? AND grp = ? AND sector = ?")?,
         })
     }
 
     fn find(&mut self, attempt: &Attempt) -> Option<Answer> {
-        let (tmsi, sector, group) = decode(attempt)?;
-        let member = self.member.exists((tmsi.0, group.get())).ok()?;
-        member.then(|| {
-            fall_back(group, sector, |sector| {
-                let key = (cell_key(attempt.cell), group.get(), sector_key(sector));
-                let found = self.entry.query_row(key, |row| row.get(0));
-                found.optional().ok()?.map(Answer)
-            })
-        })
+        let setup = decode(attempt)?;
+        let (tmsi, sector, group) = (setup.tmsi, setup.number.sector(), setup.number.group());
+        let imsi = (self.member).query_row((tmsi.0, group.get()), |row| row.get::<_, i64>(0));
+        black_box(imsi.ok()?);
+        Some(fall_back(group, sector, |sector| {
+            let key = (cell_key(attempt.cell), group.get(), sector_key(sector));
+            let found = self.entry.query_row(key, |row| row.get(0));
+            found.optional().ok()?.map(Answer)
+        }))
     }
 }
 
