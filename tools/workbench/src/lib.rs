@@ -1,0 +1,1 @@
+//! Tools for the people who keep datafill. None of this is loaded into an MSC.

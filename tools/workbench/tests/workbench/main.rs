@@ -1,0 +1,1 @@
+//! The workbench, through its API. `tools/cli/tests` runs its commands.
