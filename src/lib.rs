@@ -72,7 +72,7 @@ pub mod unstable {
         gcr::open_datafill,
         ids::EmergencyNumber,
         reload::lost_calls,
-        table::{Site, Tables},
+        table::{Answer, Site, Tables},
         wire::usual::UsualSetup,
     };
 }

@@ -30,6 +30,8 @@ pub struct Datafill {
     pub calls: Vec<Call>,
     /// The `[[rule]]` tables, in the order in which they apply.
     pub rules: Vec<Rule>,
+    /// The `[[waive]]` tables, which a register ignores.
+    pub waivers: Vec<Waiver>,
 }
 
 /// The datafill's own network.
@@ -111,6 +113,9 @@ pub struct Cell {
     pub msc: Option<MscIndex>,
     /// The sectors that trains here may have active, if the datafill says.
     pub sectors: Option<Vec<Sector>>,
+    /// The sector that trains on each of its `lines` have active here, if the
+    /// datafill says; 0 for none.
+    pub line_sectors: Vec<(String, Sector)>,
 }
 
 /// One group call reference and its attributes (TS 43.068 §8.1).
@@ -146,6 +151,25 @@ pub struct Call {
     pub anchor: Option<MscIndex>,
     /// The relay MSCs, as written.
     pub relays: Vec<MscIndex>,
+}
+
+/// An operator's acceptance of one safety finding of `erec check`.
+#[derive(Debug)]
+pub struct Waiver {
+    /// Its `[[waive]]` header.
+    pub place: Place,
+    /// The finding's code.
+    pub code: String,
+    /// The call that the finding is about. It need not exist.
+    pub call: Option<CallReference>,
+    /// That call's service.
+    pub service: Service,
+    /// The cell that the finding is about, as written. It need not be declared.
+    pub cell: Option<CellId>,
+    /// If given, the waiver holds only while the finding concerns no other cell.
+    pub cells: Option<Vec<CellId>>,
+    /// Why the finding is accepted.
+    pub reason: String,
 }
 
 /// An operator's rule.

@@ -7,6 +7,7 @@
 mod areas;
 mod by_cell;
 mod compile;
+mod inspect;
 mod site;
 
 use std::{
@@ -25,6 +26,7 @@ use crate::{
     rules::Class,
 };
 use by_cell::ByCell;
+pub use inspect::Answer;
 pub use site::Site;
 
 /// One datafill, compiled for one MSC.

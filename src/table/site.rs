@@ -99,18 +99,24 @@ impl<'a> Site<'a> {
         std::iter::once(number).chain(networks.find_map(|network| network.other_form(number)))
     }
 
-    /// The anchor if it is another MSC, else the relays.
+    /// The anchor MSC of a call, whichever MSC this is.
     ///
     /// Where the datafill names no anchor it is the MSC of the first origin, or
     /// failing that of the first cell, so that all registers agree on one. A cell
     /// abroad that names no MSC is passed over: no register is its.
-    pub(super) fn routing(&self, call: &Call) -> (Option<MscIndex>, Vec<MscIndex>) {
+    pub fn anchor(&self, call: &Call) -> Option<MscIndex> {
         let msc_of = |&cell: &CellIndex| self.datafill.cells[cell].msc;
         let served = |cell: &&CellIndex| {
             msc_of(cell).is_some() || self.datafill.cells[**cell].id.plmn().is_none()
         };
         let first = call.origins.iter().chain(&call.cells).find(served);
-        let anchor = call.anchor.or_else(|| msc_of(first?));
+        call.anchor.or_else(|| msc_of(first?))
+    }
+
+    /// The anchor if it is another MSC, else the relays.
+    pub(super) fn routing(&self, call: &Call) -> (Option<MscIndex>, Vec<MscIndex>) {
+        let msc_of = |&cell: &CellIndex| self.datafill.cells[cell].msc;
+        let anchor = self.anchor(call);
         if anchor.is_some_and(|anchor| !self.own[anchor]) {
             return (anchor, Vec::new());
         }

@@ -226,3 +226,19 @@ then = { admit = true }
     );
     assert_eq!(second.then.admit, Some(true));
 }
+
+#[test]
+fn waivers_and_line_sectors_are_read_and_need_no_declared_subject() {
+    let datafill = parse(&[r#"
+        network = { mcc = "204", mnc = "21" }
+        cell = [{ id = "1-1", lines = [5622, "S 1"], line_sectors = { 5622 = 7, "S 1" = 0 } }]
+        call = [{ area = "10010", group = 299, origins = ["1-1"], cells = ["1-1"] }]
+        waive = [{ code = "deaf-train", call = 10031299, cells = ["9-9"], reason = " Why. " }]
+    "#]);
+    let digits = datafill.cells[0].line_sectors.iter();
+    let digits: Vec<_> = digits.map(|(line, digit)| (&**line, digit.get())).collect();
+    assert_eq!(digits, [("5622", 7), ("S 1", 0)]);
+    let waiver = &datafill.waivers[0];
+    assert_eq!((&*waiver.code, &*waiver.reason), ("deaf-train", "Why."));
+    assert_eq!(waiver.call.unwrap().value(), 10031299);
+}

@@ -1,10 +1,12 @@
 //! `[[cell]]`.
 
+use rustc_hash::FxHashSet;
+
 use super::{Name, cell_id, name, owned_name};
 use crate::{
-    CellId,
+    CellId, Sector,
     datafill::{
-        Cell,
+        Cell, quoted,
         walk::{At, Read, Table, Value, distinct},
     },
 };
@@ -30,6 +32,7 @@ impl<'s> CellDraft<'s> {
         "bsc",
         "msc",
         "sectors",
+        "line_sectors",
     ];
 
     pub fn read(table: &Table<'_, 's>) -> Read<Self> {
@@ -42,6 +45,7 @@ impl<'s> CellDraft<'s> {
         let tags = table.list("tags", owned_name);
         let bsc = table.optional("bsc", label);
         let sectors = table.optional("sectors", |value| value.list(Value::decimal));
+        let by_line = table.optional("line_sectors", |value| line_sectors(value, &lines));
         Ok(Self {
             neighbours: table.list("neighbours", cell_id),
             controllers: table.list("controllers", name),
@@ -58,6 +62,7 @@ impl<'s> CellDraft<'s> {
                 bsc: bsc.unwrap_or_default(),
                 msc: None,
                 sectors: sectors.unwrap_or_default().map(distinct),
+                line_sectors: by_line.unwrap_or_default().unwrap_or_default(),
             }),
         })
     }
@@ -78,6 +83,23 @@ fn label(value: Value<'_, '_>) -> Read<String> {
     } else {
         owned_name(value)
     }
+}
+
+fn line_sectors(value: Value<'_, '_>, lines: &[String]) -> Read<Vec<(String, Sector)>> {
+    let Some(table) = value.raw().as_table() else {
+        return Err(value.wrong_type("a table", "write it as { \"line\" = 7 }"));
+    };
+    let lines: FxHashSet<_> = lines.iter().map(String::as_str).collect();
+    let entries = table.keys().filter_map(|line| {
+        let line: &str = line.get_ref();
+        let digit = value.peek(line)?;
+        if !lines.contains(line) {
+            let message = format!("line {} is not among the cell's lines", quoted(line));
+            digit.error("invalid-value", message, "correct it, or add it to lines");
+        }
+        Some((line.to_owned(), digit.decimal().ok()?))
+    });
+    Ok(entries.collect())
 }
 
 fn position(table: &Table<'_, '_>) -> Read<Option<(f64, f64)>> {

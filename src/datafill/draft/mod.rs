@@ -5,6 +5,7 @@ mod call;
 mod cell;
 mod network;
 mod rule;
+mod waiver;
 
 use std::borrow::Cow;
 
@@ -14,7 +15,7 @@ pub(super) use network::{DispatcherDraft, MscDraft, NetworkDraft, international}
 pub(super) use rule::RuleDraft;
 
 use super::{
-    FORMAT, Finding,
+    FORMAT, Finding, Waiver,
     walk::{At, Read, Report, Value},
 };
 use crate::CellId;
@@ -27,6 +28,7 @@ const KEYS: &[&str] = &[
     "cell",
     "call",
     "rule",
+    "waive",
 ];
 const NEWER_FORMAT: &str = "newer-format";
 
@@ -41,6 +43,7 @@ pub(super) struct Draft<'s> {
     pub cells: Vec<CellDraft<'s>>,
     pub calls: Vec<CallDraft<'s>>,
     pub rules: Vec<RuleDraft<'s>>,
+    pub waivers: Vec<Waiver>,
     pub known: Known,
 }
 
@@ -77,6 +80,7 @@ impl<'s> Draft<'s> {
         let (cells, all_cells) = root.tables("cell", CellDraft::KEYS, CellDraft::read);
         let (calls, all_calls) = root.tables("call", CallDraft::KEYS, CallDraft::read);
         let (rules, _) = root.tables("rule", RuleDraft::KEYS, RuleDraft::read);
+        let (waivers, _) = root.tables("waive", waiver::KEYS, waiver::read);
         Ok(Self {
             known: Known {
                 network: network.is_ok(),
@@ -91,6 +95,7 @@ impl<'s> Draft<'s> {
             cells,
             calls,
             rules,
+            waivers,
         })
     }
 }

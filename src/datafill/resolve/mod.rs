@@ -80,6 +80,7 @@ pub(super) fn resolve<'s>(report: &Report<'s>, mut drafts: Vec<Draft<'s>>) -> Op
         cells,
         calls,
         rules,
+        waivers: gather(&mut drafts, |draft| &mut draft.waivers).collect(),
     })
 }
 

@@ -1,0 +1,57 @@
+//! The tables as the tools read them: every answer, without a request.
+
+use super::Tables;
+use crate::{
+    Area, CallReference, CellId, Service,
+    calls::CallKey,
+    datafill::{Nationality, Standing},
+    rules::Class,
+};
+
+/// What the tables hold for one kind of caller.
+#[derive(Clone, Copy, Debug)]
+pub struct Answer<'a> {
+    /// The call, after the rules.
+    pub area: &'a Area,
+    /// A rule bars it.
+    pub barred: bool,
+    /// A rule lets it through although the VLR refuses.
+    pub admit: bool,
+}
+
+impl Tables {
+    /// What a mobile gets that dials in `cell`, named as [`Site`](super::Site) does.
+    pub fn answer(
+        &self,
+        cell: CellId,
+        (service, dialled): (Service, u32),
+        (standing, nationality): (Standing, Option<Nationality>),
+    ) -> Option<Answer<'_>> {
+        let class = Class {
+            standing,
+            nationality,
+        };
+        let slot = self.find(cell, service, dialled, class).ok()?;
+        Some(Answer {
+            area: &slot.area,
+            barred: slot.barred,
+            admit: slot.admit,
+        })
+    }
+
+    /// What a dispatcher gets who may start the call.
+    pub fn answer_dispatcher(&self, service: Service, call: CallReference) -> Option<Answer<'_>> {
+        let (area, barred) = self.for_dispatcher(CallKey::new(service, call.value()))?;
+        Some(Answer {
+            area,
+            barred,
+            admit: false,
+        })
+    }
+
+    /// The area of a call that began on another MSC.
+    pub fn answer_other_msc(&self, service: Service, call: CallReference) -> Option<&Area> {
+        let area = self.for_other_msc(CallKey::new(service, call.value()))?;
+        Some(area)
+    }
+}
