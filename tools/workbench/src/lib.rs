@@ -2,3 +2,9 @@
 
 pub mod sheet;
 pub mod write;
+
+mod compiled;
+pub mod safety;
+mod words;
+
+pub use compiled::Compiled;

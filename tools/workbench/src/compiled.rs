@@ -1,0 +1,53 @@
+//! A datafill together with the tables that a register makes of it.
+
+use erec::{
+    LoadError, Service,
+    unstable::{
+        Answer, Site, Tables,
+        datafill::{CellIndex, Datafill, Nationality, Standing},
+    },
+};
+
+/// All that rules can tell apart among mobiles. A mobile that is known only by
+/// its TMSI has no nationality.
+pub(crate) type Caller = (Standing, Option<Nationality>);
+
+/// The callers whom the VLR lets through; the usual one is first.
+pub(crate) const SUBSCRIBED: [Caller; 3] = [
+    (Standing::Subscribed, Some(Nationality::Home)),
+    (Standing::Subscribed, Some(Nationality::Roaming)),
+    (Standing::Subscribed, None),
+];
+
+/// A datafill as a register serves it. Tools ask this who hears a call, so that
+/// the fallback and the rules are worked out in one place only.
+pub struct Compiled<'a> {
+    /// The model.
+    pub datafill: &'a Datafill,
+    pub(crate) site: Site<'a>,
+    pub(crate) tables: Tables,
+}
+
+impl<'a> Compiled<'a> {
+    /// Compiles for the MSC called `msc`, or for the datafill's default one.
+    ///
+    /// # Errors
+    /// A register would refuse to open it.
+    pub fn new(datafill: &'a Datafill, msc: Option<&str>) -> Result<Self, LoadError> {
+        Ok(Self {
+            datafill,
+            site: Site::new(datafill, msc)?,
+            tables: Tables::compile(datafill, msc)?,
+        })
+    }
+
+    /// What `caller` gets on dialling a number in `cell`.
+    pub(crate) fn answer(
+        &self,
+        cell: CellIndex,
+        number: (Service, u32),
+        caller: Caller,
+    ) -> Option<Answer<'_>> {
+        self.tables.answer(self.site.cell_id(cell), number, caller)
+    }
+}

@@ -1,0 +1,84 @@
+//! Whether an emergency call reaches those who can set the signals.
+
+use erec::unstable::datafill::{Call, quoted};
+
+use super::{
+    Found, Subject,
+    sets::{sorted, without},
+    survey::{CallIndex, Survey, own_sector},
+};
+use crate::words::named;
+
+pub(super) fn check(survey: &Survey<'_>, found: &mut Found<'_>) {
+    for (index, call) in survey.emergency_calls() {
+        no_dispatcher(survey, index, call, found);
+        missing_controller(survey, index, call, found);
+    }
+}
+
+fn no_dispatcher(survey: &Survey<'_>, index: CallIndex, call: &Call, found: &mut Found<'_>) {
+    if !call.dispatchers.is_empty() {
+        return;
+    }
+    let mut origins = survey.starts[index].clone();
+    origins.retain(|&origin| survey.called(index, origin).is_empty());
+    // Where only dispatchers start it, the one who does is in the call.
+    let nobody_starts = call.origins.is_empty() && call.may_initiate.is_empty();
+    // A relay's datafill may leave the list to the anchor's.
+    let anchor = call
+        .anchor
+        .filter(|&msc| survey.datafill.mscs[msc].plmn != survey.datafill.network.plmn);
+    if (nobody_starts || !origins.is_empty()) && anchor.is_none() {
+        found.add(
+            "no-dispatcher",
+            Subject::Call(index),
+            origins,
+            format!(
+                "emergency call {} calls no dispatcher: nobody who can set a signal to danger \
+                 hears of it",
+                call.reference
+            ),
+            "name the controllers of its track in dispatchers",
+        );
+    }
+}
+
+/// A sector calls its own line's controller only (O-3151 table 2), so for a
+/// sector any one of the cell's will do.
+fn missing_controller(survey: &Survey<'_>, index: CallIndex, call: &Call, found: &mut Found<'_>) {
+    let (mut origins, mut missing) = (Vec::new(), Vec::new());
+    for &origin in &survey.starts[index] {
+        let controllers = &survey.datafill.cells[origin].controllers;
+        if controllers.is_empty() {
+            continue;
+        }
+        let uncalled = without(controllers, &survey.called(index, origin));
+        let allowed = own_sector(call).map_or(0, |_| controllers.len() - 1);
+        if uncalled.len() > allowed {
+            origins.push(origin);
+            missing.extend(uncalled);
+        }
+    }
+    if origins.is_empty() {
+        return;
+    }
+    let names = sorted(missing).into_iter();
+    let names = names.map(|one| quoted(&survey.datafill.dispatchers[one].name));
+    let message = format!(
+        "emergency call {} does not call {} of {}: trains may still be signalled toward the danger",
+        call.reference,
+        named("controller", names),
+        found.cells(&origins),
+    );
+    let help = match own_sector(call) {
+        Some(_) => "add the controller of this sector's line to dispatchers",
+        None => "add every controller of its origins to dispatchers",
+    };
+    found.add(
+        "missing-controller",
+        Subject::Call(index),
+        origins,
+        message,
+        help,
+    );
+}

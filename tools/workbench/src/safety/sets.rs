@@ -1,0 +1,31 @@
+//! Sets of indices, as sorted lists. An operation on two costs what the smaller
+//! one does, so that one huge area does not make the checks quadratic.
+
+pub fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut items = Vec::from_iter(items);
+    items.sort_unstable();
+    items.dedup();
+    items
+}
+
+pub fn has(set: &[usize], item: usize) -> bool {
+    set.binary_search(&item).is_ok()
+}
+
+pub fn common<'a>(a: &'a [usize], b: &'a [usize]) -> impl Iterator<Item = usize> + 'a {
+    let (small, large) = if a.len() <= b.len() { (a, b) } else { (b, a) };
+    small.iter().copied().filter(|&item| has(large, item))
+}
+
+pub fn meet(a: &[usize], b: &[usize]) -> bool {
+    common(a, b).next().is_some()
+}
+
+pub fn within(part: &[usize], whole: &[usize]) -> bool {
+    part.len() <= whole.len() && part.iter().all(|&item| has(whole, item))
+}
+
+/// Costs what `a` does.
+pub fn without(a: &[usize], b: &[usize]) -> Vec<usize> {
+    a.iter().copied().filter(|&item| !has(b, item)).collect()
+}
