@@ -60,6 +60,17 @@ static struct conn *conn_of(const struct sockaddr_in *peer)
 	return NULL;
 }
 
+/* The connection that started a call, if it still runs. */
+struct conn *a_conn_of_call(uint64_t call)
+{
+	struct conn *conn;
+	llist_for_each_entry(conn, &conns, entry) {
+		if (conn->in_call && conn->setup.call == call)
+			return conn;
+	}
+	return NULL;
+}
+
 static struct conn *conn_new(const struct sockaddr_in *peer)
 {
 	struct conn *conn = talloc_zero(NULL, struct conn);

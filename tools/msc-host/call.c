@@ -124,9 +124,15 @@ void call_message(struct conn *conn, const uint8_t *layer3, size_t len)
 	if (failed(erec_terminate(reader, &request, now_ms(), &decision)))
 		return;
 	answer(conn, &decision);
-	if (decision.outcome != EREC_ACCEPTED)
+	if (decision.outcome != EREC_ACCEPTED) {
 		LOG_CALL(&decision, LOGL_NOTICE, "termination refused: %s", erec_reason_name(decision.reason));
-	else if (decision.call == conn->setup.call)
+		return;
+	}
+	/* The originator may have come back on another connection than the call's. */
+	struct conn *owner = a_conn_of_call(decision.call);
+	if (owner && owner != conn)
+		a_clear(owner);
+	if (owner == conn || !conn->in_call)
 		a_clear(conn);
 }
 

@@ -35,6 +35,7 @@ struct config {
 /* a_iface.c: BSSAP on a loopback socket */
 int a_listen(uint16_t port);
 void a_send_dtap(struct conn *conn, const uint8_t *layer3, size_t len);
+struct conn *a_conn_of_call(uint64_t call);
 void a_clear(struct conn *conn);
 void a_close(void);
 
