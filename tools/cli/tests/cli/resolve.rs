@@ -193,6 +193,9 @@ fn each_msc_answers_with_its_own_role() {
     }));
     let relay = ask("--cell 2-1 --msc east");
     relay.says("2-1 (BSC E1)").says("west (31840001)");
+    ask("--cell 2-1").exits(0).warns("belongs to MSC \"east\"");
+    let other = ask("--cell 204-21-1-1 --msc east");
+    other.exits(0).warns("belongs to MSC \"west\"");
     ask("--cell 1-1 --msc north").fails("unknown-msc");
     lab.write("two.toml", TWO_MSCS.replacen(", msc = \"west\"", "", 1));
     ask("--cell 2-1").exits(0).warns("no MSC is chosen");

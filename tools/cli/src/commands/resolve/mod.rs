@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use clap::ArgGroup;
 use erec::{CellId, GroupId, Identity, Imsi, Outcome, Service, Tmsi, unstable::datafill::quoted};
 
-use crate::{Answer, Error, Output, Result, hex};
+use crate::{Answer, Error, Output, Result, hex, output};
 use register::{Question, Register};
 
 const USAGE: &str = "erec resolve <DATAFILL> --cell <CELL> --dial <DIGITS> [OPTIONS]
@@ -70,6 +70,12 @@ pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
     let mut register = Register::open(&args)?;
     let several_mscs = register.several_mscs;
     let resolved = register.ask(&question).map_err(Error::new)?;
+    if let Some(msc) = resolved.other_msc {
+        output::diagnose(format_args!(
+            "note: the cell belongs to MSC {}: use --msc for the answer that it would give",
+            quoted(msc)
+        ));
+    }
     if args.json {
         out.json(&resolved.json());
     } else {

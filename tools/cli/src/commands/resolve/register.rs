@@ -1,5 +1,7 @@
 //! Puts a question to the register, and keeps what is needed to explain the answer.
 
+use std::collections::HashMap;
+
 use erec::{
     CellId, Decision, Identity, Plmn, Reader, Reason, Request, Service,
     wire::{DecodeError, Message},
@@ -28,6 +30,8 @@ pub struct Register {
     reader: Reader,
     /// The network in which a cell's short name holds.
     home: Plmn,
+    /// The cells of other MSCs, with their MSC's name.
+    elsewhere: HashMap<CellId, String>,
     caller: Option<Identity>,
     has_vlr: bool,
     pub several_mscs: bool,
@@ -39,6 +43,8 @@ pub struct Resolved<'a> {
     pub vlr: Option<VlrStep>,
     /// Why it is malformed.
     pub error: Option<String>,
+    /// The MSC that has the mobile's cell, if that is not the one that answered.
+    pub other_msc: Option<&'a str>,
 }
 
 #[derive(Clone, Copy)]
@@ -68,9 +74,18 @@ impl Register {
                 "note: no MSC is chosen, so the network's MSCs answer as one: use --msc",
             );
         }
+        let home = served.map_or(datafill.network.plmn, |msc| msc.plmn);
+        let elsewhere = datafill.cells.iter().filter_map(|cell| {
+            let msc = &datafill.mscs[cell.msc?];
+            let id = cell
+                .id
+                .in_network(cell.id.plmn().unwrap_or(datafill.network.plmn));
+            (msc.name != served?.name).then(|| (id.seen_from(home), msc.name.to_string()))
+        });
         Ok(Self {
             reader: gcr.reader(),
-            home: served.map_or(datafill.network.plmn, |msc| msc.plmn),
+            home,
+            elsewhere: elsewhere.collect(),
             caller: args.caller(),
             has_vlr: args.subscribers.is_some(),
             several_mscs,
@@ -98,10 +113,12 @@ impl Register {
             _ => Some(VlrStep::Subscribed),
         };
         let error = (reason == Some(Reason::Malformed)).then(|| why_malformed(question));
+        let other_msc = decision.cell().and_then(|cell| self.elsewhere.get(&cell));
         Ok(Resolved {
             decision,
             vlr,
             error,
+            other_msc: other_msc.map(String::as_str),
         })
     }
 
