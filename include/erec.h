@@ -5,8 +5,9 @@
  * STATUSES
  * A function that can fail returns EREC_OK or an EREC_ERR_*. On an error it has
  * changed nothing and written no output, except where it says so. A refused call
- * is no error: it is EREC_OK with the outcome EREC_REFUSED. The library prints
- * nothing, installs no handler and lets no panic reach the host.
+ * is no error: it is EREC_OK with the outcome EREC_REFUSED. The library installs no
+ * handler and lets no panic reach the host. It prints nothing, except that Rust's
+ * runtime names the fault behind an EREC_ERR_INTERNAL on standard error.
  *
  * POINTERS
  * A pointer is NULL, or aligned and valid for its type and for the length given
@@ -66,7 +67,7 @@
 // built with one version runs with every library of that version or later.
 #define EREC_ABI_VERSION 1
 
-// For `erec_reload`: reload even if cells lose emergency calls, or the seal has gone.
+// For `erec_reload`: reload even where the status would be `EREC_ERR_GUARD`.
 #define EREC_RELOAD_FORCE 1
 
 // Something is wrong, and an operator must act.
@@ -262,7 +263,7 @@ typedef struct erec_options {
 typedef struct erec_subscriber {
     // `sizeof(erec_subscriber)`.
     uint32_t size;
-    // The TMSI, or `EREC_NO_TMSI`. 0 is a TMSI like any other.
+    // The TMSI, or `EREC_NO_TMSI`. Always set it: 0 is a TMSI like any other.
     uint32_t tmsi;
     // 6 to 15 digits.
     const char *imsi;
@@ -551,7 +552,8 @@ typedef void (*erec_audit_fn)(void *user, const struct erec_audit_record *record
 // The datafill has errors.
 #define EREC_ERR_DATAFILL 6
 
-// The new datafill would take an emergency call from a cell, or has lost its seal.
+// The new datafill would take an emergency call from a cell, has lost its seal,
+// or is another MSC's.
 #define EREC_ERR_GUARD 7
 
 // There is no such subscriber, call or item.
@@ -637,7 +639,8 @@ erec_status erec_watch(const struct erec_gcr *gcr, uint32_t interval_ms);
 erec_status erec_reclaim(const struct erec_gcr *gcr);
 
 // Adds a subscriber, or replaces all that is held for its IMSI. A TMSI that
-// another subscriber had is taken from that one.
+// another subscriber had is taken from that one. A TMSI reallocation that is
+// under way goes on, unless `tmsi` changes.
 //
 // Threads: any, also while calls are resolved.
 erec_status erec_vlr_insert(const struct erec_gcr *gcr, const struct erec_subscriber *subscriber);

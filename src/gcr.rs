@@ -75,7 +75,8 @@ impl Gcr {
         self.0.loader.reload(&self.0.tables, Mode::Guarded)
     }
 
-    /// Reloads even if cells lose emergency calls, or the seal has been removed.
+    /// Reloads even if cells lose emergency calls or go to another MSC, or the seal
+    /// has been removed.
     ///
     /// # Errors
     /// The datafill is unreadable or has errors.

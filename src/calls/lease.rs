@@ -29,6 +29,7 @@ const EXPIRY_SHIFT: u32 = SERIAL_SHIFT + SERIAL_BITS;
 /// What a reference is taken for (TS 43.068 §11.6).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Phase {
     /// A relay holds the initial talker until the anchor prepares the call.
     InitialTalker = 1,

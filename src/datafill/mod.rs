@@ -26,6 +26,7 @@ pub use atomic::write_atomically;
 pub use finding::*;
 pub use listing::{ListedFile, Listing, MAX_FILE_BYTES, MAX_TOTAL_BYTES, Stamp};
 pub use model::*;
+pub(crate) use pool::with_own_pool;
 pub use pool::with_pool;
 pub use seal::{SEAL, seal, sha256_hex};
 pub use sources::{Place, SourceFile, Sources};

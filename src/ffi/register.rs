@@ -85,7 +85,7 @@ impl erec_options {
     }
 }
 
-/// For `erec_reload`: reload even if cells lose emergency calls, or the seal has gone.
+/// For `erec_reload`: reload even where the status would be `EREC_ERR_GUARD`.
 pub const EREC_RELOAD_FORCE: u32 = 1;
 
 /// Runs the body of a function that has a `why`. That gets the refusal which the
@@ -121,7 +121,7 @@ fn refusal(failure: Option<ReloadError>, reason: &mut String) -> Result<()> {
     Err(match failure {
         ReloadError::Load(LoadError::Unreadable(_)) => EREC_ERR_UNREADABLE,
         ReloadError::Load(LoadError::Invalid(_)) => EREC_ERR_DATAFILL,
-        ReloadError::WouldLose(_) | ReloadError::Unsealed => EREC_ERR_GUARD,
+        ReloadError::WouldLose(_) | ReloadError::Unsealed | ReloadError::OtherMsc => EREC_ERR_GUARD,
     })
 }
 

@@ -23,7 +23,8 @@ pub const EREC_ERR_BUFFER: erec_status = 4;
 pub const EREC_ERR_UNREADABLE: erec_status = 5;
 /// The datafill has errors.
 pub const EREC_ERR_DATAFILL: erec_status = 6;
-/// The new datafill would take an emergency call from a cell, or has lost its seal.
+/// The new datafill would take an emergency call from a cell, has lost its seal,
+/// or is another MSC's.
 pub const EREC_ERR_GUARD: erec_status = 7;
 /// There is no such subscriber, call or item.
 pub const EREC_ERR_NOT_FOUND: erec_status = 8;
@@ -65,7 +66,9 @@ pub(super) fn status_text(status: erec_status) -> &'static CStr {
         EREC_ERR_BUFFER => c"the buffer is too small",
         EREC_ERR_UNREADABLE => c"the datafill cannot be read",
         EREC_ERR_DATAFILL => c"the datafill has errors",
-        EREC_ERR_GUARD => c"the datafill would lose an emergency call or its seal",
+        EREC_ERR_GUARD => {
+            c"the datafill would lose an emergency call, its seal or this MSC's cells"
+        }
         EREC_ERR_NOT_FOUND => c"not found",
         EREC_ERR_SYSTEM => c"the operating system refused",
         EREC_ERR_INTERNAL => c"internal fault",

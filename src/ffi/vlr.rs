@@ -16,7 +16,7 @@ pub const EREC_MAX_GROUPS: usize = 50;
 pub struct erec_subscriber {
     /// `sizeof(erec_subscriber)`.
     pub size: u32,
-    /// The TMSI, or `EREC_NO_TMSI`. 0 is a TMSI like any other.
+    /// The TMSI, or `EREC_NO_TMSI`. Always set it: 0 is a TMSI like any other.
     pub tmsi: u32,
     /// 6 to 15 digits.
     pub imsi: *const c_char,
@@ -59,7 +59,8 @@ unsafe fn change(
 }
 
 /// Adds a subscriber, or replaces all that is held for its IMSI. A TMSI that
-/// another subscriber had is taken from that one.
+/// another subscriber had is taken from that one. A TMSI reallocation that is
+/// under way goes on, unless `tmsi` changes.
 ///
 /// Threads: any, also while calls are resolved.
 #[unsafe(no_mangle)]

@@ -147,7 +147,7 @@ impl Counters {
             of(None, c"audit_lost", n(AuditLost), c"Audit records dropped because the queue was full"),
             of(reloads, c"reload.ok", levels.reloads_ok, c"Reloads that went into service"),
             of(reloads, c"reload.failed", levels.reloads_failed, c"Reloads of a datafill that was unreadable or had errors"),
-            of(reloads, c"reload.refused", levels.reloads_refused, c"Reloads refused because a cell would lose an emergency call"),
+            of(reloads, c"reload.refused", levels.reloads_refused, c"Reloads that the guard refused"),
             of(None, c"state_write_failures", levels.state_write_failures, c"Failures to keep the last good datafill"),
             gauge(c"generation", levels.generation, c"Generation of the datafill in service"),
             gauge(c"datafill_stale", levels.datafill_stale, c"1 while the datafill on disk is refused and an earlier one serves"),

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use parking_lot::Mutex;
 use tracing::{error, info, warn};
 
-use super::{Publisher, ReloadError, Reloaded, last_good::LastGood, lost_calls};
+use super::{Publisher, ReloadError, Reloaded, guard, last_good::LastGood, lost_calls};
 use crate::{
     Finding, LoadError, Options,
-    datafill::{Datafill, Sources, with_pool},
+    datafill::{Datafill, Sources, with_own_pool},
     ops::Levels,
     table::Tables,
 };
@@ -26,16 +26,28 @@ struct Candidate {
 }
 
 impl Candidate {
+    /// Passes the guard, and notes what the guard lets through.
+    fn follow(mut self, old: &Tables, was_sealed: bool, mode: Mode) -> Result<Self, ReloadError> {
+        if mode == Mode::Guarded {
+            self.may_follow(old, was_sealed)?;
+        }
+        let lost = guard::lost_sectors(old, &self.tables, &self.datafill);
+        self.datafill.warnings.extend(lost);
+        Ok(self)
+    }
+
     fn may_follow(&self, old: &Tables, was_sealed: bool) -> Result<(), ReloadError> {
         if was_sealed && !self.datafill.sources.sealed {
             return Err(ReloadError::Unsealed);
         }
         let lost = lost_calls(old, &self.tables, &self.datafill);
-        if lost.is_empty() {
-            Ok(())
-        } else {
-            Err(ReloadError::WouldLose(lost))
+        if !lost.is_empty() {
+            return Err(ReloadError::WouldLose(lost));
         }
+        if guard::serves_another_msc(old, &self.tables) {
+            return Err(ReloadError::OtherMsc);
+        }
+        Ok(())
     }
 }
 
@@ -85,7 +97,7 @@ impl Loader {
     }
 
     fn compile(&self, sources: Sources) -> Result<Candidate, LoadError> {
-        with_pool(|| {
+        with_own_pool(|| {
             let datafill = Datafill::parse(sources)?;
             Ok(Candidate {
                 tables: Tables::compile(&datafill, self.msc.as_deref())?,
@@ -113,10 +125,9 @@ impl Loader {
         let Some(kept) = kept else {
             return Ok(self.accept(&mut history, on_disk?, 1, |tables| tables).0);
         };
-        let on_disk = on_disk.map_err(ReloadError::from).and_then(|new| {
-            new.may_follow(&kept.tables, kept.datafill.sources.sealed)
-                .map(|()| new)
-        });
+        let on_disk = on_disk
+            .map_err(ReloadError::from)
+            .and_then(|new| new.follow(&kept.tables, kept.datafill.sources.sealed, Mode::Guarded));
         match on_disk {
             Ok(new) => Ok(self.accept(&mut history, new, 1, |tables| tables).0),
             Err(why) => {
@@ -172,10 +183,9 @@ impl Loader {
         history.tried = Some(digest_of(&sources));
         let new = sources.and_then(|sources| self.compile(sources));
         let old = publisher.load();
-        let new = new.map_err(ReloadError::from).and_then(|new| match mode {
-            Mode::Guarded => new.may_follow(&old.tables, history.sealed).map(|()| new),
-            Mode::Forced => Ok(new),
-        });
+        let new = new
+            .map_err(ReloadError::from)
+            .and_then(|new| new.follow(&old.tables, history.sealed, mode));
         let generation = old.generation;
         drop(old);
         match new {

@@ -18,7 +18,8 @@ pub use watch::Watcher;
 pub struct Reloaded {
     /// Its generation.
     pub generation: u64,
-    /// The datafill's warnings, and any failure to keep it in the state folder.
+    /// The datafill's warnings, any sector that has lost its entry, and any failure
+    /// to keep the datafill in the state folder.
     pub warnings: Vec<Finding>,
 }
 
@@ -38,4 +39,10 @@ pub enum ReloadError {
          seal it, or force the reload"
     )]
     Unsealed,
+    /// The new datafill gives all of this MSC's cells to others.
+    #[error(
+        "the new datafill gives all of this MSC's cells to others, so it may be another MSC's \
+         copy; check `[network] msc`, or force the reload"
+    )]
+    OtherMsc,
 }

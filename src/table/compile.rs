@@ -60,6 +60,7 @@ impl Compiler<'_> {
 
         let mut rows = Vec::with_capacity(cells.len());
         let (mut ordinary, mut by_ci) = (FxHashMap::default(), FxHashMap::default());
+        let mut own_cells = Vec::new();
         let is_ordinary = |call: &Call| !call.group.is_emergency(call.service);
         for (cell, entries) in starting.iter_mut().enumerate() {
             let (id, rules) = (self.site.cell_id(cell), self.matcher.for_cell(cell));
@@ -75,6 +76,7 @@ impl Compiler<'_> {
             let run = self.run(&entries, &rules)?;
             rows.push((id, Row { run, picks }));
             if self.site.has_cell(cell) {
+                own_cells.push(id.in_network(id.plmn().unwrap_or(self.site.home.plmn)));
                 by_ci
                     .entry(id.ci())
                     .and_modify(|shared| *shared = None)
@@ -93,6 +95,7 @@ impl Compiler<'_> {
             rows: ByCell::new(rows),
             ordinary,
             by_ci,
+            own_cells: own_cells.into(),
             slots: self.slots.into(),
             areas: self.areas.all.into(),
             home: self.site.home,

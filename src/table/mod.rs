@@ -38,6 +38,8 @@ pub struct Tables {
     by_reference: FxHashMap<CallKey, Direct>,
     /// This MSC's cells by CI alone; `None` where two share one.
     by_ci: FxHashMap<u16, Option<CellId>>,
+    /// This MSC's cells, each with its network named.
+    own_cells: Box<[CellId]>,
     areas: Box<[Arc<Area>]>,
     home: Home,
 }
@@ -249,6 +251,10 @@ impl Tables {
 
     pub(crate) fn has(&self, call: CallKey) -> bool {
         self.by_reference.contains_key(&call)
+    }
+
+    pub(crate) fn own_cells(&self) -> &[CellId] {
+        &self.own_cells
     }
 
     /// Frees the tables, all but one share in each area.

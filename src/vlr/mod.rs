@@ -85,7 +85,8 @@ impl Vlr {
         }
     }
 
-    /// Adds a subscriber, or replaces all that is held for its IMSI.
+    /// Adds a subscriber, or replaces all that is held for its IMSI. A TMSI
+    /// reallocation that is under way goes on, unless the TMSI changes.
     ///
     /// # Errors
     /// It has too many groups, or the reserved TMSI.
@@ -94,9 +95,14 @@ impl Vlr {
             return Err(VlrError::TooManyGroups(subscriber.imsi));
         }
         let _writing = self.writer.lock();
+        // The HLR may send new groups at any moment, also when the mobile has
+        // taken its new TMSI and the confirmation is still to come.
+        let offered = (self.records.get(&subscriber.imsi))
+            .filter(|held| held.subscriber.tmsi == subscriber.tmsi)
+            .and_then(|held| held.offered);
         self.store(Record {
             subscriber,
-            offered: None,
+            offered,
         })
     }
 

@@ -80,6 +80,60 @@ fn a_sector_may_go_but_not_what_it_falls_back_on() {
 }
 
 #[test]
+fn a_file_cut_before_a_sectors_entry_loads_with_a_warning() {
+    let plain = standard() + &entry("10031", 599, &["1-3"], "");
+    let sectors =
+        entry("10030", 599, &["1-3"], "sector = 0") + &entry("10028", 299, &["1-2"], "sector = 8");
+    let disk = Disk::new(&(plain.clone() + &sectors));
+    let gcr = disk.open();
+    assert_eq!(gcr.reload().unwrap().warnings, []);
+    disk.write(&plain);
+    let [warning] = &gcr.reload().unwrap().warnings[..] else {
+        panic!("not one warning");
+    };
+    assert_eq!(warning.code, "sector-lost");
+    assert_eq!(
+        warning.message.split_once(": ").unwrap().1,
+        "8299 in cell 1-2, 599 in cell 1-3"
+    );
+    assert_eq!(gcr.reload().unwrap().warnings, []);
+}
+
+/// One call in `cells`, each given with its MSC, as MSC `msc` of network `mcc`-21 keeps it.
+fn copy_of(mcc: u16, msc: &str, cells: [(&str, &str); 3]) -> String {
+    let declared = cells.map(|(id, msc)| format!("[[cell]]\nid = {id:?}\nmsc = {msc:?}\n"));
+    let ids = cells.map(|(id, _)| id);
+    format!(
+        "[network]\nmcc = {mcc}\nmnc = 21\nmsc = {msc:?}\n{}\
+         [[call]]\narea = 91001\ngroup = 299\norigins = {ids:?}\ncells = {ids:?}\n",
+        declared.concat()
+    )
+}
+
+#[test]
+fn another_mscs_copy_of_the_datafill_is_refused() {
+    for (mcc, theirs) in [(204, "204-21-2-1"), (262, "262-21-2-1")] {
+        let cells = [("204-21-1-1", "a"), ("204-21-1-2", "a"), (theirs, "b")];
+        let disk = Disk::new(&copy_of(204, "a", cells));
+        let gcr = disk.open();
+        disk.write(&copy_of(mcc, "b", cells));
+        assert_eq!(gcr.reload().err(), Some(ReloadError::OtherMsc));
+        assert_eq!(ask(&gcr, dial("1-1", 299)), "91001299");
+        assert_eq!(gcr.force_reload().unwrap().generation, 2);
+    }
+}
+
+#[test]
+fn an_msc_may_be_renamed_and_hand_cells_over() {
+    let cells = [("1-1", "a"), ("1-2", "a"), ("2-1", "b")];
+    let disk = Disk::new(&copy_of(204, "a", cells));
+    let gcr = disk.open();
+    let cells = [("1-1", "c"), ("1-2", "b"), ("2-1", "b")];
+    disk.write(&copy_of(204, "c", cells));
+    assert_eq!(gcr.reload().unwrap().generation, 2);
+}
+
+#[test]
 fn the_guard_lets_an_area_shrink() {
     let disk = Disk::new(&standard().replace("cells = [\"1-2\"]", "cells = [\"1-2\", \"1-3\"]"));
     let gcr = disk.open();

@@ -63,6 +63,21 @@ fn both_tmsis_hold_during_a_reallocation() {
 }
 
 #[test]
+fn new_groups_do_not_end_a_reallocation() {
+    let gcr = open(&standard());
+    let (vlr, known) = (gcr.vlr(), || [1, 2, 3].map(|tmsi| known_as(&gcr, tmsi)));
+    vlr.insert(subscriber(1, &[200])).unwrap();
+    vlr.offer_tmsi(imsi(1), Tmsi(2)).unwrap();
+    let mut updated = subscriber(1, &[299]);
+    vlr.insert(updated.clone()).unwrap();
+    assert_eq!(known(), [is(1), is(1), None]);
+    assert_eq!(ask(&gcr, dial_as(2, "1-2", 299)), "10020299");
+    updated.tmsi = Some(Tmsi(3));
+    vlr.insert(updated).unwrap();
+    assert_eq!(known(), [None, None, is(1)]);
+}
+
+#[test]
 fn a_tmsi_belongs_to_whoever_was_given_it_last() {
     let gcr = open(&standard());
     let vlr = gcr.vlr();
