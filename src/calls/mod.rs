@@ -3,6 +3,12 @@
 //! Each reference has a [`Claim`] from the moment a datafill brings it, and
 //! keeps it through reloads. So setting a call up allocates nothing, and a
 //! running call outlives its entry.
+#![deny(
+    clippy::indexing_slicing,
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic
+)]
 
 mod lease;
 mod transfer;
