@@ -1,5 +1,8 @@
 //! Tools for the people who keep datafill. None of this is loaded into an MSC.
 
+pub mod export;
+pub mod import;
+pub mod schema;
 pub mod sheet;
 pub mod write;
 

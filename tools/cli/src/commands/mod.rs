@@ -5,9 +5,14 @@
 
 // Outside the macro, where rustfmt finds them.
 mod check;
+mod completions;
 mod decode;
+mod export;
+mod import;
 mod init;
+mod man;
 mod resolve;
+mod schema;
 mod seal;
 
 use crate::{Answer, Output, Result};
@@ -35,5 +40,10 @@ commands! {
     Resolve => resolve,
     Decode => decode,
     Check => check,
+    Import => import,
+    Export => export,
     Seal => seal,
+    Schema => schema,
+    Completions => completions,
+    Man => man,
 }

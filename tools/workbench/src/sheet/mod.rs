@@ -5,6 +5,7 @@
 //! lists of cells and decimal numbers are full of them.
 
 mod guard;
+pub mod names;
 mod text;
 mod value;
 mod xlsx;
@@ -82,8 +83,7 @@ pub struct Field {
 
 impl Field {
     fn from_text(text: &str) -> Self {
-        let invisible = |c: char| c.is_whitespace() || matches!(c, '\u{200B}' | '\u{FEFF}');
-        let text = text.trim_matches(invisible);
+        let text = trim(text);
         Self {
             kind: match value::is_error(text) {
                 true => Kind::Error,
@@ -92,6 +92,10 @@ impl Field {
             text: guard::unprotect(text),
         }
     }
+}
+
+fn trim(text: &str) -> &str {
+    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{200B}' | '\u{FEFF}'))
 }
 
 /// A row that is not empty. A field that is merged downwards is in each of its rows.

@@ -86,7 +86,7 @@ fn field(text: &str, separator: char) -> Option<(Cow<'_, str>, &str)> {
     Some((field.into(), rest))
 }
 
-fn closing_quote(text: &str) -> Option<usize> {
+pub(super) fn closing_quote(text: &str) -> Option<usize> {
     let mut from = 0;
     loop {
         let at = from + text[from..].find('"')?;

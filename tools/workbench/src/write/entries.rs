@@ -117,6 +117,7 @@ pub struct Cell {
     pub bsc: Option<String>,
     pub msc: Option<String>,
     pub sectors: Option<Vec<Sector>>,
+    pub line_sectors: Vec<(String, Sector)>,
 }
 
 impl Cell {
@@ -134,6 +135,7 @@ impl Cell {
             bsc: None,
             msc: None,
             sectors: None,
+            line_sectors: Vec::new(),
         }
     }
 }
@@ -153,6 +155,12 @@ impl From<Cell> for Table {
         table.set("msc", cell.msc.map(Value::Text));
         let numbers = |sectors: Vec<_>| Value::List(sectors.iter().map(Value::number).collect());
         table.set("sectors", cell.sectors.map(numbers));
+        let pair = |(line, sector)| (line, Value::number(sector));
+        let pairs: Vec<_> = cell.line_sectors.into_iter().map(pair).collect();
+        table.set(
+            "line_sectors",
+            (!pairs.is_empty()).then_some(Value::Table(pairs)),
+        );
         table
     }
 }

@@ -20,6 +20,8 @@ pub enum Value {
     Boolean(bool),
     /// Items in brackets.
     List(Vec<Value>),
+    /// An inline table, whose keys may be any text.
+    Table(Vec<(String, Value)>),
 }
 
 impl Value {
@@ -56,6 +58,15 @@ impl Display for Value {
                     write!(f, "{}{item}", if index == 0 { "" } else { ", " })?;
                 }
                 f.write_char(']')
+            }
+            Self::Table(pairs) => {
+                f.write_char('{')?;
+                for (index, (key, value)) in pairs.iter().enumerate() {
+                    f.write_str(if index == 0 { " " } else { ", " })?;
+                    string(key, f)?;
+                    write!(f, " = {value}")?;
+                }
+                f.write_str(" }")
             }
         }
     }

@@ -1,0 +1,168 @@
+//! The rows of table 2 as calls.
+
+use std::collections::hash_map::Entry::{Occupied, Vacant};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{
+    Entry, Log, Spot,
+    fields::Fields,
+    problem::{Logged, Read},
+    reference::Reference,
+};
+use crate::{
+    schema::keys::CALL,
+    write::{Table, Value},
+};
+
+#[derive(Default)]
+pub(super) struct Calls {
+    entries: Vec<Entry>,
+    /// Where each call is in `entries`, by service and reference.
+    by_reference: FxHashMap<(bool, String), usize>,
+    /// Each call's index with each of its origins.
+    origins: FxHashSet<(usize, String)>,
+    /// For a row that leaves its cell of origin blank.
+    origins_above: Option<Read<Vec<Value>>>,
+    /// Emergency calls with neither a sector nor a dash.
+    blank_sectors: Vec<Spot>,
+}
+
+impl Calls {
+    pub fn start_table(&mut self) {
+        self.origins_above = None;
+    }
+
+    /// After a row that could not be read, those that continue it cannot be either.
+    pub fn lose_origins(&mut self, logged: Logged) {
+        self.origins_above = Some(Err(logged));
+    }
+
+    pub fn add(&mut self, fields: &mut Fields<'_>) {
+        let origins = self.origins(fields);
+        let reference = Reference::read(fields);
+        let entry = fields.entry(|key| !["origins", "area", "group"].contains(&key));
+        let (Ok(origins), Ok(reference), Ok(mut entry)) = (origins, reference, entry) else {
+            return;
+        };
+        if reference.is_emergency && fields.get("sector").is_none() {
+            self.blank_sectors.push(fields.spot("sector"));
+        }
+        doubt_lone_cell(&origins, &entry.table, fields);
+
+        let Reference { area, group, .. } = reference;
+        let table = &mut entry.table;
+        let is_broadcast = table.get("service") == Some(&Value::text("vbs"));
+        let identity = (is_broadcast, format!("{area}{group}"));
+        table.set("area", (!area.is_empty()).then_some(Value::Text(area)));
+        table.set("group", Value::number(group));
+        table.set("origins", Value::List(Vec::new()));
+        table.values.retain(|(key, value)| !is_default(key, value));
+        let position = |name| CALL.keys.iter().position(|key| key.name == name);
+        table.values.sort_by_key(|&(name, _)| position(name));
+        self.merge(identity, entry, origins, fields);
+    }
+
+    fn origins(&mut self, fields: &mut Fields<'_>) -> Read<Vec<Value>> {
+        let key = CALL.keys.iter().find(|key| key.name == "origins");
+        match key.map_or(Ok(None), |key| fields.value(key)) {
+            Ok(Some(Value::List(cells))) => self.origins_above = Some(Ok(cells)),
+            Ok(_) => {}
+            Err(logged) => self.lose_origins(logged),
+        }
+        self.origins_above.clone().unwrap_or_else(|| {
+            let message =
+                "no cell of origin here or above; write \"-\" if only dispatchers start it";
+            Err(fields.error("origins", message))
+        })
+    }
+
+    /// Table 2 has a row for each cell of origin, so cells that share an area repeat it.
+    fn merge(
+        &mut self,
+        identity: (bool, String),
+        entry: Entry,
+        origins: Vec<Value>,
+        fields: &mut Fields<'_>,
+    ) {
+        let (index, is_repeat) = match self.by_reference.entry(identity) {
+            Vacant(free) => {
+                self.entries.push(entry);
+                (*free.insert(self.entries.len() - 1), false)
+            }
+            Occupied(taken) => {
+                let first = &mut self.entries[*taken.get()];
+                if let Some(key) = difference(&first.table, &entry.table) {
+                    let (reference, other) = (&taken.key().1, &first.spot);
+                    let message = format!(
+                        "{other} has the reference {reference} too, but differs in {key}; make \
+                         the two agree, or give one another area"
+                    );
+                    fields.error(key, message);
+                    return;
+                }
+                if !first.table.comment.contains(&entry.table.comment) {
+                    let both = format!("{}\n{}", first.table.comment, entry.table.comment);
+                    first.table.comment = both.trim_start().into();
+                }
+                (*taken.get(), true)
+            }
+        };
+        let is_new = |cell: &Value| self.origins.insert((index, cell.to_string()));
+        let new: Vec<_> = origins.into_iter().filter(is_new).collect();
+        let first = &mut self.entries[index];
+        if is_repeat && new.is_empty() {
+            (fields.log).warn(&fields.spot, format!("it repeats {}", first.spot));
+        }
+        let mut values = first.table.values.iter_mut();
+        if let Some((_, Value::List(all))) = values.find(|(key, _)| *key == "origins") {
+            all.extend(new);
+        }
+    }
+
+    pub fn finish(self, log: &mut Log) -> Vec<Entry> {
+        if let Some((first, more)) = self.blank_sectors.split_first() {
+            let others = match more.len() {
+                0 => String::new(),
+                count => format!(", here and in {count} more rows"),
+            };
+            let message = format!("a blank sector is read as \"-\", a plain entry{others}");
+            log.warn(first, message);
+        }
+        self.entries
+    }
+}
+
+fn is_default(key: &str, value: &Value) -> bool {
+    match value {
+        Value::List(items) => items.is_empty() && ["dispatchers", "relays"].contains(&key),
+        Value::Text(text) => key == "service" && text == "vgcs",
+        _ => false,
+    }
+}
+
+/// A spreadsheet turns the list `1,200` into the number 1200, and leaves no other trace.
+fn doubt_lone_cell(origins: &[Value], call: &Table, fields: &mut Fields<'_>) {
+    if let Some(Value::List(cells)) = call.get("cells")
+        && let [cell] = cells.as_slice()
+        && !origins.is_empty()
+        && !origins.contains(cell)
+    {
+        let message = format!(
+            "the only cell, {cell}, is no cell of origin; has a spreadsheet made a number of a list?"
+        );
+        fields.warn("cells", message);
+    }
+}
+
+/// A key besides the origins in which two calls differ. Order in a list is no difference.
+fn difference(a: &Table, b: &Table) -> Option<&'static str> {
+    let set = |value: &Value| -> FxHashSet<String> {
+        match value {
+            Value::List(items) => items.iter().map(Value::to_string).collect(),
+            single => [single.to_string()].into_iter().collect(),
+        }
+    };
+    let mut keys = CALL.keys.iter().map(|key| key.name);
+    keys.find(|&key| key != "origins" && a.get(key).map(set) != b.get(key).map(set))
+}

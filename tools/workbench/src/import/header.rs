@@ -1,0 +1,155 @@
+//! Header rows, and what each of their columns holds.
+
+use std::rc::Rc;
+
+use erec::unstable::datafill::{closest, quoted};
+
+use super::{Log, Spot, problem::Read};
+use crate::{
+    schema::keys::{CALL, Keys, TABLES},
+    sheet::{Row, column_name, heading},
+};
+
+/// The columns of O-3151 table 2, in its order and words.
+pub(crate) const TABLE_2: [(&str, &str); 7] = [
+    ("origins", "REC/eREC cell of origin"),
+    ("sector", "eREC Sector Identity"),
+    ("area", "Corresponding Group Call Area ID"),
+    ("group", "Group ID"),
+    (REFERENCE, "Group Call Reference"),
+    ("cells", "Cell list of the Group Call Area"),
+    ("dispatchers", "Other attributes"),
+];
+
+/// Columns that are no key of the datafill.
+pub(crate) const REFERENCE: &str = "reference";
+pub(super) const LAC: &str = "lac";
+pub(super) const COMMENT: &str = "comment";
+
+/// Other headings of the calls' columns, besides the keys themselves.
+#[rustfmt::skip]
+const ALIASES: [(&str, &[&str]); 9] = [
+    ("origins", &["rec erec cell of origin", "cell of origin", "cells of origin", "origin", "origin cell", "originating cell"]),
+    ("sector", &["erec sector identity", "sector identity", "erec sector id", "erec sector", "sector id"]),
+    ("area", &["corresponding group call area id", "group call area id", "group call area", "area id", "gca", "gca id"]),
+    ("group", &["group id", "gid"]),
+    (REFERENCE, &["group call reference", "call reference", "reference", "ref"]),
+    ("cells", &["cell list of the group call area", "cell list", "list of cells"]),
+    ("dispatchers", &["other attributes", "attributes", "dispatcher", "dispatcher list", "controllers"]),
+    (LAC, &["lac", "location area", "location area code"]),
+    (COMMENT, &["comment", "comments", "note", "notes", "remark", "remarks"]),
+];
+
+pub(super) fn is_known(text: &str) -> bool {
+    key_of(&CALL, text).is_some() || marker(text).is_some()
+}
+
+/// The key that a column with the heading `text` holds.
+fn key_of(keys: &Keys, text: &str) -> Option<&'static str> {
+    // No heading is a bare number or a paragraph, and most fields are one or the other.
+    if text.len() > 200 || !text.contains(char::is_alphabetic) {
+        return None;
+    }
+    let words = heading(text);
+    // Table 2 has "Note 1)/ 2)" in a heading.
+    let words = words.split(" note").next().unwrap_or_default();
+    let words = words.trim_end_matches(|c: char| c.is_numeric() || c == ' ');
+    let mut names = keys.keys.iter().map(|key| key.name);
+    let own = names.find(|name| name.split(['_', '.']).eq(words.split(' ')));
+    own.or_else(|| {
+        let (key, _) = ALIASES.iter().find(|(_, all)| all.contains(&words))?;
+        (keys.table == CALL.table || [LAC, COMMENT].contains(key)).then_some(*key)
+    })
+}
+
+/// The table that a field such as `[cell]` starts.
+fn marker(text: &str) -> Option<&'static Keys> {
+    let name = text.strip_prefix('[')?.strip_suffix(']')?;
+    let name = name.trim_matches(['[', ']', ' ']);
+    (TABLES.into_iter()).find(|keys| name.eq_ignore_ascii_case(keys.table))
+}
+
+/// How to read the rows under a header.
+pub(super) struct Header {
+    pub keys: &'static Keys,
+    pub columns: Rc<[(&'static str, usize)]>,
+    /// The first column that has a heading or the marker.
+    pub first: usize,
+    /// The last one.
+    pub last: usize,
+}
+
+impl Header {
+    /// The kind of table that `row` heads, if it is a header. `above` is the header before it.
+    pub fn starts(row: &Row, above: Option<&Self>) -> Option<&'static Keys> {
+        let (column, first) = row.filled().next()?;
+        // Such a table's rows leave the marker's column empty, and may hold any names.
+        if above.is_some_and(|above| !above.is_calls() && column > above.first) {
+            return None;
+        }
+        marker(first).or_else(|| {
+            let known = row.filled().filter_map(|(_, text)| key_of(&CALL, text));
+            (known.count() >= 3).then_some(&CALL)
+        })
+    }
+
+    pub fn read(keys: &'static Keys, row: &Row, spot: &Spot, log: &mut Log) -> Read<Self> {
+        let mut columns: Vec<(&'static str, usize)> = Vec::new();
+        let mut sound = Ok(());
+        let first = row.filled().next().map_or(0, |(column, _)| column);
+        for (column, text) in row.filled().filter(|(_, text)| marker(text).is_none()) {
+            let spot = spot.in_column(column);
+            let Some(key) = key_of(keys, text) else {
+                sound = unknown(keys, text, &spot, log).and(sound);
+                continue;
+            };
+            if let Some(&(_, other)) = columns.iter().find(|(name, _)| *name == key) {
+                let (text, other) = (quoted(text), column_name(other));
+                let message = format!("{text} means {key}, as column {other} does; rename one");
+                sound = Err(log.error(&spot, message));
+            }
+            columns.push((key, column));
+        }
+        let header = Self {
+            keys,
+            columns: columns.into(),
+            first,
+            last: row.fields.len() - 1,
+        };
+        for key in keys.keys.iter().filter(|key| key.required) {
+            if header.column(key.name).is_none() {
+                let usual = TABLE_2.iter().find(|(name, _)| *name == key.name);
+                let name = usual.map_or(key.name, |(_, heading)| heading);
+                sound = Err(log.error(spot, format!("the header has no column \"{name}\"")));
+            }
+        }
+        sound.map(|()| header)
+    }
+
+    pub fn is_calls(&self) -> bool {
+        self.keys.table == CALL.table
+    }
+
+    pub fn column(&self, key: &str) -> Option<usize> {
+        let found = self.columns.iter().find(|(name, _)| *name == key);
+        found.map(|&(_, column)| column)
+    }
+}
+
+/// A slip is an error: leaving the column out would change who hears a call.
+fn unknown(keys: &Keys, text: &str, spot: &Spot, log: &mut Log) -> Read<()> {
+    let aliases = ALIASES[..7].iter().filter(|_| keys.table == CALL.table);
+    let aliases = aliases.flat_map(|(_, all)| all.iter().copied());
+    let known = keys.keys.iter().map(|key| key.name).chain(aliases);
+    let shown = quoted(text);
+    match closest(&heading(text), known.filter(|name| name.len() > 3)) {
+        Some(meant) => {
+            let message = format!("unknown heading {shown}; did you mean \"{meant}\"?");
+            Err(log.error(spot, message))
+        }
+        None => {
+            log.warn(spot, format!("the column {shown} is not imported"));
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Datafill from a sheet in the layout of O-3151 table 2, or from OsmoMSC's configuration.
+//!
+//! Either is first read into [`Entry`]s: tables that remember where they came
+//! from. What the input lacks is then declared, and the register's own reader
+//! has the last word, so that whatever comes out loads.
+
+mod calls;
+mod declare;
+mod fields;
+pub(crate) mod header;
+mod osmo;
+mod problem;
+mod reference;
+mod rows;
+mod verify;
+
+use erec::{Digits, unstable::datafill::decode_text};
+
+use crate::{
+    sheet,
+    write::{Document, Table},
+};
+pub use problem::Problem;
+use problem::{Log, Spot};
+
+/// What the input does not say.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// The location area of cells that are given by their CI alone.
+    pub lac: Option<u16>,
+    /// For OsmoMSC: the location area of the cells of the BSC with this point code.
+    pub bsc_lacs: Vec<(String, u16)>,
+    /// MCC and MNC, in place of any that the input has.
+    pub network: Option<(Digits, Digits)>,
+    /// Dispatchers' numbers by name, in place of any that the input has.
+    pub numbers: Vec<(String, Digits)>,
+    /// The one sheet of a workbook to read.
+    pub sheet: Option<String>,
+    /// Whether to pad emergency areas to 5 digits where no reference proves the zeros.
+    pub pad_areas: bool,
+}
+
+/// A datafill that loads.
+#[derive(Debug)]
+pub struct Imported {
+    /// Its tables.
+    pub document: Document,
+    /// What was mended, made up or left out.
+    pub warnings: Vec<Problem>,
+}
+
+/// Why there is no datafill.
+#[derive(Debug)]
+pub enum Error {
+    /// The file gives no rows.
+    Unreadable(sheet::Error),
+    /// All the errors, with the warnings, in the order of the input.
+    Invalid(Vec<Problem>),
+}
+
+/// A table, and where the input gives it.
+struct Entry {
+    table: Table,
+    spot: Spot,
+    /// The column of each key.
+    columns: std::rc::Rc<[(&'static str, usize)]>,
+}
+
+impl Entry {
+    fn new(table: Table, spot: Spot) -> Self {
+        Self {
+            table,
+            spot,
+            columns: [].into(),
+        }
+    }
+}
+
+/// Imports the contents of a file, which tell its format.
+pub fn import(bytes: Vec<u8>, options: &Options) -> Result<Imported, Error> {
+    let mut log = Log::default();
+    let mut entries = match decode_text(bytes.clone()) {
+        Ok(text) if osmo::is_configuration(&text) => osmo::read(&text, options, &mut log),
+        _ => {
+            let sheets = sheet::parse(bytes, &header::is_known).map_err(Error::Unreadable)?;
+            rows::read(&sheets, options, &mut log)
+        }
+    };
+    if !entries.is_empty() || !log.has_errors() {
+        declare::what_is_missing(&mut entries, options, &mut log);
+        verify::with_the_reader(&entries, &mut log);
+    }
+    if log.has_errors() {
+        return Err(Error::Invalid(log.finish()));
+    }
+    let mut document = Document::new("Written by `erec import`.");
+    (document.tables).extend(entries.into_iter().map(|entry| entry.table));
+    Ok(Imported {
+        document,
+        warnings: log.finish(),
+    })
+}
