@@ -7,6 +7,7 @@ pub mod sheet;
 pub mod write;
 
 mod compiled;
+pub mod report;
 pub mod safety;
 mod words;
 

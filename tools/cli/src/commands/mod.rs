@@ -11,6 +11,7 @@ mod export;
 mod import;
 mod init;
 mod man;
+mod report;
 mod resolve;
 mod schema;
 mod seal;
@@ -42,6 +43,7 @@ commands! {
     Check => check,
     Import => import,
     Export => export,
+    Report => report,
     Seal => seal,
     Schema => schema,
     Completions => completions,

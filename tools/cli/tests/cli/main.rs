@@ -4,6 +4,7 @@ mod batch;
 mod check;
 mod decode;
 mod init;
+mod report;
 mod resolve;
 mod seal;
 mod streams;

@@ -1,1 +1,3 @@
 //! The workbench, through its API. `tools/cli/tests` runs its commands.
+
+mod report;

@@ -1,0 +1,167 @@
+//! What the page is given. `page/data.js` declares the same shapes.
+
+use erec::{
+    Finding, Sector, Service,
+    unstable::datafill::{self, CellIndex, Datafill, DispatcherIndex, Place, printable},
+};
+use serde::Serialize;
+
+use super::{Answers, Layout};
+use crate::safety::Review;
+
+#[derive(Serialize)]
+pub(super) struct Data<'a> {
+    network: String,
+    files: Vec<String>,
+    cells: Vec<Cell<'a>>,
+    calls: Vec<Call<'a>>,
+    dispatchers: Vec<Dispatcher<'a>>,
+    rules: Vec<Rule<'a>>,
+    findings: Vec<Listed<'a>>,
+    answers: &'a Answers<'a>,
+    layout: &'a Layout,
+}
+
+/// An index into the files, and a line.
+type Source = (u32, u32);
+
+#[derive(Serialize)]
+struct Cell<'a> {
+    id: String,
+    at: Source,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<&'a str>,
+    lines: &'a [String],
+    controllers: &'a [DispatcherIndex],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    tags: &'a [String],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bsc: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    msc: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sectors: Option<&'a [Sector]>,
+}
+
+#[derive(Serialize)]
+struct Call<'a> {
+    reference: String,
+    at: Source,
+    group: u32,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    broadcast: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sector: Option<Sector>,
+    origins: &'a [CellIndex],
+    cells: &'a [CellIndex],
+    dispatchers: &'a [DispatcherIndex],
+}
+
+#[derive(Serialize)]
+struct Dispatcher<'a> {
+    name: &'a str,
+    number: String,
+    at: Source,
+}
+
+#[derive(Serialize)]
+struct Rule<'a> {
+    name: &'a str,
+    at: Source,
+}
+
+#[derive(Serialize)]
+struct Listed<'a> {
+    code: &'a str,
+    message: &'a str,
+    help: &'a str,
+    file: &'a str,
+    line: u32,
+    cells: &'a [CellIndex],
+    /// The waiver's reason.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    waived: Option<&'a str>,
+}
+
+impl<'a> Data<'a> {
+    pub fn new(
+        datafill: &'a Datafill,
+        answers: &'a Answers<'a>,
+        layout: &'a Layout,
+        review: &'a Review,
+    ) -> Self {
+        let dispatchers = datafill.dispatchers.iter().map(|dispatcher| Dispatcher {
+            name: &dispatcher.name,
+            number: dispatcher.number.to_string(),
+            at: source(datafill, dispatcher.place),
+        });
+        let rules = datafill.rules.iter().map(|rule| Rule {
+            name: &rule.name,
+            at: source(datafill, rule.place),
+        });
+        let hazards = review
+            .hazards
+            .iter()
+            .map(|it| listed(&it.finding, &it.cells));
+        let waived = review.waived.iter().map(|(it, reason)| Listed {
+            waived: Some(reason),
+            ..listed(&it.finding, &it.cells)
+        });
+        let warnings = datafill.warnings.iter().map(|it| listed(it, &[]));
+        let files = datafill.sources.files.iter();
+        Self {
+            network: datafill.network.plmn.to_string(),
+            files: files.map(|file| printable(&file.name)).collect(),
+            cells: datafill.cells.iter().map(|it| cell(datafill, it)).collect(),
+            calls: datafill.calls.iter().map(|it| call(datafill, it)).collect(),
+            dispatchers: dispatchers.collect(),
+            rules: rules.collect(),
+            findings: hazards.chain(warnings).chain(waived).collect(),
+            answers,
+            layout,
+        }
+    }
+}
+
+fn source(datafill: &Datafill, place: Place) -> Source {
+    (place.file, datafill.sources.line(place))
+}
+
+fn cell<'a>(datafill: &'a Datafill, cell: &'a datafill::Cell) -> Cell<'a> {
+    Cell {
+        id: cell.id.to_string(),
+        at: source(datafill, cell.place),
+        name: cell.name.as_deref(),
+        lines: &cell.lines,
+        controllers: &cell.controllers,
+        tags: &cell.tags,
+        bsc: cell.bsc.as_deref(),
+        msc: cell.msc.map(|msc| &*datafill.mscs[msc].name),
+        sectors: cell.sectors.as_deref(),
+    }
+}
+
+fn call<'a>(datafill: &Datafill, call: &'a datafill::Call) -> Call<'a> {
+    Call {
+        reference: call.reference.to_string(),
+        at: source(datafill, call.place),
+        group: call.group.get(),
+        broadcast: call.service == Service::Vbs,
+        sector: call.sector,
+        origins: &call.origins,
+        cells: &call.cells,
+        dispatchers: &call.dispatchers,
+    }
+}
+
+fn listed<'a>(finding: &'a Finding, cells: &'a [CellIndex]) -> Listed<'a> {
+    Listed {
+        code: finding.code,
+        message: &finding.message,
+        help: &finding.help,
+        file: &finding.file,
+        line: finding.line,
+        cells,
+        waived: None,
+    }
+}
