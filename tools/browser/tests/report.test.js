@@ -125,9 +125,9 @@ test("erec report", async (t) => {
     await shows(page, "#findings", "deaf-train");
     await page.click("#tab-findings");
     await shows(page, ".waived", "Waived: No track here.");
-    const { findings } = JSON.parse(erec("check", scratchFile("datafill.toml"), "--json"));
-    const listed = await texts(page, ".finding:not(.waived) > p:first-of-type");
-    assert.deepEqual(listed, findings.map(({ message }) => message));
+    await shows(page, "#tabs", "Findings (3)");
+    const listed = await texts(page, ".finding:not(.waived) > a");
+    assert.deepEqual(listed, ["no-emergency-call", "no-emergency-call", "deaf-train"]);
     await page.locator(".finding").getByRole("link", { name: "deaf-train" }).first().click();
     await shows(page, "#legend", "In the finding");
   });
