@@ -122,6 +122,7 @@ test("erec report", async (t) => {
 
   const waiver = '[[waive]]\ncode = "no-emergency-call"\ncell = "1-6"\nreason = "No track here."';
   await on("lists the findings of erec check", `${TABLE_2}\n${waiver}`, { fragment: "#cell=1-4" }, async (page) => {
+    await shows(page, ".verdict", "▲ deaf-train: see the findings below.");
     await shows(page, "#findings", "deaf-train");
     await page.click("#tab-findings");
     await shows(page, ".waived", "Waived: No track here.");

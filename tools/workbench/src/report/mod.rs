@@ -11,7 +11,7 @@ use std::path::Path;
 
 use erec::{
     LoadError,
-    unstable::datafill::{Datafill, printable},
+    unstable::datafill::{Datafill, printable, with_pool},
 };
 use erec_page::Page;
 use serde_json::json;
@@ -66,9 +66,12 @@ impl Report {
     /// # Errors
     /// See [`Error`].
     pub fn new(datafill: &Datafill, msc: Option<&str>) -> Result<Self, Error> {
-        let answers = Answers::new(datafill, msc)?;
-        let layout = Layout::new(datafill);
-        let review = safety::review(&Compiled::new(datafill, msc)?, &[]);
+        let review = || Compiled::new(datafill, msc).map(|it| safety::review(&it, &[]));
+        let (answers, (review, layout)) = with_pool(|| {
+            let rest = || rayon::join(review, || Layout::new(datafill));
+            rayon::join(|| Answers::new(datafill, msc), rest)
+        });
+        let (answers, review) = (answers?, review?);
         let data = Data::new(datafill, &answers, &layout, &review);
         let name = printable(&datafill.sources.name);
         let values = json!({ "name": name, "version": env!("CARGO_PKG_VERSION") });

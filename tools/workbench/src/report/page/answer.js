@@ -2,7 +2,7 @@
 
 import { count, el } from "../../../../page/src/page.js";
 import { DIGITS, EMERGENCIES, answerTo, answersIn, data, dialled, isEmergency, sourceText, without } from "./data.js";
-import { findingsSection } from "./findings.js";
+import { findingsNote, findingsSection } from "./findings.js";
 import { recOf } from "./selection.js";
 import { savingText } from "./sizes.js";
 import { bars, cellSection, choice, choices, dispatcherChips, facts, section } from "./widgets.js";
@@ -81,6 +81,7 @@ function verdict(dial, answer) {
     refused && el("p", {}, `${REFUSALS[refused] ?? refused} Nobody is alerted.`),
     answer?.admitted && el("p", {}, "A rule admits this caller, whom the VLR would refuse."),
     answer?.call && !refused && isEmergency(dial) && whoJoins(answer.call),
+    answer?.call && findingsNote(answer.call),
   );
 }
 
@@ -117,7 +118,7 @@ function steps({ digit }, answer) {
  */
 export function whoJoins({ reference }) {
   const sector = reference[4];
-  const others = `Trains in eREC mode join only with sector ${sector} active. All others join.`;
+  const others = `Trains in eREC mode join only with sector ${sector} active. Trains in REC mode all join.`;
   return el("p", { class: "muted" }, sector === "0" ? "Every train in the area joins, whatever its sector." : others);
 }
 

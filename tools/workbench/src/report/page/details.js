@@ -105,12 +105,13 @@ function example() {
 /** @param {Selection} selection */
 function welcome({ missing }) {
   const keys = KEYS.flatMap(([key, effect]) => [el("dt", {}, el("kbd", {}, key)), el("dd", {}, effect)]);
+  const lines = [...cellsByLine.keys()].sort(new Intl.Collator("en", { numeric: true }).compare);
   return [
     missing && el("p", { class: "bad" }, `This datafill has no ${missing}.`),
     el("h2", {}, "Who hears the call?"),
     el("p", {}, "Pick a cell on the map, or search for one. Then choose the sector that the driver dials."),
     example(),
-    cellsByLine.size > 0 && section("lines", count(cellsByLine.size, "line"), lineChips([...cellsByLine.keys()])),
+    cellsByLine.size > 0 && section("lines", count(cellsByLine.size, "line"), lineChips(lines)),
     section("dispatchers", count(data.dispatchers.length, "dispatcher"), dispatcherChips([...data.dispatchers.keys()])),
     section("keys", "Keys", el("dl", {}, keys)),
   ];

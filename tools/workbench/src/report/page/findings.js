@@ -10,6 +10,29 @@ import { cellChips, choice, choices, paged, section } from "./widgets.js";
 const findingsBySource = invert(data.findings, ({ file, line }) => [`${file}:${line}`]);
 
 /**
+ * A message with its `quoted` parts set as code.
+ * @param {string} text
+ */
+function withCode(text) {
+  return text.split(/`([a-z_[\] ]+)`/).map((part, index) => (index % 2 ? el("code", {}, part) : part));
+}
+
+/** @param {Call} call */
+function findingsOn({ at: [file, line] }) {
+  return findingsBySource.get(`${data.files[file]}:${line}`) ?? [];
+}
+
+/**
+ * A warning to stand beside an answer whose entry has findings.
+ * @param {Call} call
+ */
+export function findingsNote(call) {
+  const open = findingsOn(call).filter((finding) => !data.findings[finding].waived);
+  const codes = open.map((finding) => data.findings[finding].code).join(", ");
+  return codes && el("p", { class: "warning" }, `▲ ${codes}: see the findings below.`);
+}
+
+/**
  * @param {number} finding
  * @param {Selection} selection
  */
@@ -20,8 +43,8 @@ function findingCard(finding, selection) {
     "article",
     { class: waived ? "finding waived" : "finding", "aria-current": selection.finding === finding && "true" },
     el("a", { id: `finding-${finding}`, href: target, title: "Show on the map" }, code),
-    el("p", {}, message),
-    el("p", {}, el("b", {}, waived ? "Waived: " : "Mend: "), waived ?? help),
+    el("p", {}, withCode(message)),
+    el("p", {}, el("b", {}, waived ? "Waived: " : "Mend: "), waived ?? withCode(help)),
     el("p", { class: "muted" }, el("code", {}, line ? `${file}:${line}` : file)),
     cellChips(cells, {}),
   );
@@ -33,9 +56,8 @@ function findingCard(finding, selection) {
  * @param {Call | null} [call]
  */
 export function findingsSection(selection, call) {
-  const onCall = call && findingsBySource.get(`${data.files[call.at[0]]}:${call.at[1]}`);
   const onCell = findingsByCell.get(selection.cell ?? -1);
-  const found = [...new Set([...(onCall ?? []), ...(onCell ?? [])])];
+  const found = [...new Set([...(call ? findingsOn(call) : []), ...(onCell ?? [])])];
   const list = el("div");
   const more = paged(list, found, (finding) => findingCard(finding, selection), 5);
   return found.length > 0 && section("findings", count(found.length, "finding"), list, more);

@@ -7,6 +7,8 @@ import { cellsByLine, data, flaggedCells } from "./data.js";
 
 const LINE_COLOURS = 6;
 const MOST_LABELS = 250;
+/** Squares are quicker to draw. */
+const MOST_ROUND_DOTS = 1000;
 const LONGEST_LABEL = 26;
 const estimatedCells = new Set(data.layout.estimated);
 const allLinks = data.layout.links.concat(data.layout.inferred);
@@ -45,8 +47,11 @@ export class Frame {
     pen.clearRect(0, 0, camera.width, camera.height);
     this.halo(alerted, "bad");
     this.halo(marked, "accent");
+    // The rest of the network recedes behind a selection.
+    pen.globalAlpha = origins.length + alerted.length + marked.length > 0 ? 0.55 : 1;
     this.track();
     this.dots(visible.filter((cell) => !estimatedCells.has(cell)), radius, "muted");
+    pen.globalAlpha = 1;
     this.rings(data.layout.estimated, radius, "muted", 1, "sunken");
     this.rings(spared, large, "good", 2.5, "sunken");
     this.dots(this.visible(alerted), large, "bad");
@@ -90,9 +95,11 @@ export class Frame {
    * @param {number} alpha
    */
   stroke(colour, width, alpha = 1) {
-    Object.assign(this.pen, { strokeStyle: this.colour(colour), lineWidth: width, globalAlpha: alpha });
-    this.pen.stroke();
-    this.pen.globalAlpha = 1;
+    const { pen } = this;
+    pen.save();
+    Object.assign(pen, { strokeStyle: this.colour(colour), lineWidth: width, globalAlpha: pen.globalAlpha * alpha });
+    pen.stroke();
+    pen.restore();
   }
 
   track() {
@@ -127,7 +134,7 @@ export class Frame {
       pen.moveTo(x, y);
       pen.lineTo(x + 0.01, y);
     }
-    pen.lineCap = "round";
+    Object.assign(pen, { lineCap: "round", lineJoin: "round" });
     this.stroke(colour, 10 + 4.5 * this.radius, 0.16);
     pen.lineCap = "butt";
   }
@@ -142,7 +149,7 @@ export class Frame {
     pen.fillStyle = this.colour(colour);
     for (const cell of cells) {
       const [x, y] = this.places[cell];
-      if (radius < 2) {
+      if (radius < 2 || cells.length > MOST_ROUND_DOTS) {
         pen.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
       } else {
         this.circle(cell, radius);
