@@ -42,10 +42,13 @@ impl Graph {
     /// The sets of cells that links join.
     pub fn components(&self) -> Vec<Vec<CellIndex>> {
         let mut hops = vec![None; self.len()];
-        let starts = 0..self.len();
-        starts
-            .filter_map(|start| hops[start].is_none().then(|| self.flood(start, &mut hops)))
-            .collect()
+        let mut components = Vec::new();
+        for start in 0..self.len() {
+            if hops[start].is_none() {
+                components.push(self.flood(start, &mut hops));
+            }
+        }
+        components
     }
 
     /// One component, with its cells numbered as in `cells`.
