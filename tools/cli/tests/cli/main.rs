@@ -3,7 +3,9 @@
 mod batch;
 mod check;
 mod decode;
+mod import;
 mod init;
+mod manuals;
 mod report;
 mod resolve;
 mod seal;

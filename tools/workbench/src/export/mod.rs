@@ -61,7 +61,7 @@ fn calls(calls: &[&Table]) -> Vec<Vec<String>> {
         let text = |key| call.get(key).map(text).unwrap_or_default();
         let field = |&key: &&'static str| match key {
             REFERENCE => protect(&(text("area") + &text("group"))),
-            "sector" | "area" if call.get(key).is_none() => "-".into(),
+            "sector" | "area" | "dispatchers" if call.get(key).is_none() => "-".into(),
             _ => protect(&text(key)),
         };
         keys.iter().map(field).collect()

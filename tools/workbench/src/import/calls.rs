@@ -12,8 +12,18 @@ use super::{
 };
 use crate::{
     schema::keys::CALL,
+    sheet::MAX_FIELDS,
     write::{Table, Value},
 };
+
+/// In a CSV file, a field that was merged with the one above is blank too.
+const DOUBTFUL_BLANKS: [(&str, &str); 2] = [
+    ("sector", "a blank sector is read as \"-\", a plain entry"),
+    (
+        "dispatchers",
+        "a blank is read as \"-\", an emergency call without dispatchers",
+    ),
+];
 
 #[derive(Default)]
 pub(super) struct Calls {
@@ -24,12 +34,15 @@ pub(super) struct Calls {
     origins: FxHashSet<(usize, String)>,
     /// For a row that leaves its cell of origin blank.
     origins_above: Option<Read<Vec<Value>>>,
-    /// Emergency calls with neither a sector nor a dash.
-    blank_sectors: Vec<Spot>,
+    /// How many origins the rows have had, counting those from above.
+    origin_count: usize,
+    /// The emergency calls that leave each of [`DOUBTFUL_BLANKS`] blank.
+    blanks: [Vec<Spot>; 2],
 }
 
 impl Calls {
-    pub fn start_table(&mut self) {
+    /// A cell of origin does not reach past a header, or a row that is skipped.
+    pub fn forget_origins(&mut self) {
         self.origins_above = None;
     }
 
@@ -45,8 +58,10 @@ impl Calls {
         let (Ok(origins), Ok(reference), Ok(mut entry)) = (origins, reference, entry) else {
             return;
         };
-        if reference.is_emergency && fields.get("sector").is_none() {
-            self.blank_sectors.push(fields.spot("sector"));
+        for ((key, _), spots) in DOUBTFUL_BLANKS.iter().zip(&mut self.blanks) {
+            if reference.is_emergency && fields.get(key).is_none() {
+                spots.push(fields.spot(key));
+            }
         }
         doubt_lone_cell(&origins, &entry.table, fields);
 
@@ -70,9 +85,16 @@ impl Calls {
             Ok(_) => {}
             Err(logged) => self.lose_origins(logged),
         }
+        if let Some(Ok(cells)) = &self.origins_above {
+            self.origin_count += cells.len();
+            if self.origin_count > MAX_FIELDS {
+                let message = format!("the rows have more than {MAX_FIELDS} origins together");
+                self.lose_origins(fields.error("origins", message));
+            }
+        }
         self.origins_above.clone().unwrap_or_else(|| {
             let message =
-                "no cell of origin here or above; write \"-\" if only dispatchers start it";
+                "no cell of origin here or in the row above; write \"-\" if only dispatchers start it";
             Err(fields.error("origins", message))
         })
     }
@@ -121,13 +143,12 @@ impl Calls {
     }
 
     pub fn finish(self, log: &mut Log) -> Vec<Entry> {
-        if let Some((first, more)) = self.blank_sectors.split_first() {
-            let others = match more.len() {
-                0 => String::new(),
-                count => format!(", here and in {count} more rows"),
-            };
-            let message = format!("a blank sector is read as \"-\", a plain entry{others}");
-            log.warn(first, message);
+        for ((_, message), spots) in DOUBTFUL_BLANKS.iter().zip(&self.blanks) {
+            match spots.as_slice() {
+                [] => {}
+                [only] => log.warn(only, *message),
+                [first, ..] => log.warn(first, format!("{message} ({} rows)", spots.len())),
+            }
         }
         self.entries
     }

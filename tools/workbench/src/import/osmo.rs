@@ -13,7 +13,7 @@ const DEFAULT_TIMEOUT_S: u16 = 60;
 /// What holds for every such import.
 const DIFFERENCES: [&str; 3] = [
     "OsmoMSC's register has no cells of origin, so a group can be started in each of its cells",
-    "it has no dispatchers or priorities either, so the calls have none, except priority 0 for \
+    "OsmoMSC's register has no dispatchers or priorities, so the calls have none, except priority 0 for \
      299 and 599",
     "OsmoMSC matches a group ID against the last digits that are dialled; erec wants all of them",
 ];

@@ -96,7 +96,7 @@ impl Reader<'_> {
                 log.lost_declaration |= new.is_err();
                 header = Some(new);
                 headed = row.filled().map(|(column, _)| column).collect();
-                self.calls.start_table();
+                self.calls.forget_origins();
                 continue;
             }
             match &header {
@@ -105,7 +105,10 @@ impl Reader<'_> {
                 }
                 None => skip(row, &spot, log),
                 Some(Err(_)) => {}
-                Some(Ok(header)) if is_remark(row, header) => skip(row, &spot, log),
+                Some(Ok(header)) if is_remark(row, header) => {
+                    self.calls.forget_origins();
+                    skip(row, &spot, log);
+                }
                 Some(Ok(header)) => {
                     let within = row.filled().filter(|&(column, _)| column < header.last);
                     for (column, _) in within.filter(|&(column, _)| headed.insert(column)) {
