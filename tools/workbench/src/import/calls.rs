@@ -63,6 +63,10 @@ impl Calls {
                 spots.push(fields.spot(key));
             }
         }
+        if reference.is_emergency && origins.is_empty() {
+            let message = "no cell can start this emergency call; a blank repeats the cell above";
+            fields.warn("origins", message);
+        }
         doubt_lone_cell(&origins, &entry.table, fields);
 
         let Reference { area, group, .. } = reference;

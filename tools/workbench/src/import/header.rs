@@ -54,10 +54,13 @@ fn key_of(keys: &Keys, text: &str) -> Option<&'static str> {
     // Table 2 has "Note 1)/ 2)" in a heading.
     let words = words.split(" note").next().unwrap_or_default();
     let words = words.trim_end_matches(|c: char| c.is_numeric() || c == ' ');
-    let mut names = keys.keys.iter().map(|key| key.name);
-    let own = names.find(|name| name.split(['_', '.']).eq(words.split(' ')));
+    // `GroupID`, `group_id` and `Group ID` are one heading.
+    let is_letter = |c: &char| c.is_alphanumeric();
+    let letters = || words.chars().filter(is_letter);
+    let matches = |name: &&str| name.chars().filter(is_letter).eq(letters());
+    let own = keys.keys.iter().map(|key| key.name).find(matches);
     own.or_else(|| {
-        let (key, _) = ALIASES.iter().find(|(_, all)| all.contains(&words))?;
+        let (key, _) = ALIASES.iter().find(|(_, all)| all.iter().any(matches))?;
         (keys.table == CALL.table || [LAC, COMMENT].contains(key)).then_some(*key)
     })
 }

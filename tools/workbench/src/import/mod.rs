@@ -79,6 +79,12 @@ impl Entry {
 /// Imports the contents of a file, which tell its format.
 pub fn import(bytes: Vec<u8>, options: &Options) -> Result<Imported, Error> {
     let mut log = Log::default();
+    // UTF-16 and workbooks have NUL bytes.
+    if !bytes.contains(&0) && str::from_utf8(&bytes).is_err() {
+        let message = "it is not UTF-8, and is read as Windows-1252; if names come out wrong, \
+                       save it as UTF-8";
+        log.warn(&Spot::Whole, message);
+    }
     let mut entries = match decode_text(bytes.clone()) {
         Ok(text) if osmo::is_configuration(&text) => osmo::read(&text, options, &mut log),
         _ => {

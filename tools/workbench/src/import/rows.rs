@@ -7,7 +7,7 @@ use super::{
     Entry, Log, Options, Spot,
     calls::Calls,
     fields::{CellForms, Fields},
-    header::{Header, TABLE_2},
+    header::{COMMENT, Header, TABLE_2},
     problem::Read,
 };
 use crate::sheet::{Row, Sheet, whole_number};
@@ -109,6 +109,7 @@ impl Reader<'_> {
                     self.calls.forget_origins();
                     skip(row, &spot, log);
                 }
+                Some(Ok(header)) if is_aside(row, header) => skip(row, &spot, log),
                 Some(Ok(header)) => {
                     let within = row.filled().filter(|&(column, _)| column < header.last);
                     for (column, _) in within.filter(|&(column, _)| headed.insert(column)) {
@@ -156,16 +157,22 @@ fn skip(row: &Row, spot: &Spot, log: &mut Log) {
     log.warn(spot, format!("skipped as text: {}", quoted(text)));
 }
 
-/// The line under a header in Markdown.
+/// In Markdown, the line under a header, or a code fence.
 fn is_ruler(row: &Row) -> bool {
     let is_rule = |text: &str| text.contains("---") && text.chars().all(|c| "-:+".contains(c));
-    row.filled().all(|(_, text)| is_rule(text))
+    row.filled().all(|(_, text)| is_rule(text) || text == "```")
 }
 
 fn numbers(row: &Row) -> usize {
     row.filled()
         .filter_map(|(_, text)| whole_number(text))
         .count()
+}
+
+/// A row with nothing in it but notes, or columns that are not imported.
+fn is_aside(row: &Row, header: &Header) -> bool {
+    let is_blank = |&(key, column): &(_, usize)| key == COMMENT || row.text(column).is_empty();
+    header.columns.iter().all(is_blank)
 }
 
 /// A caption, a footnote or a comment. Words further right may belong to the row above.

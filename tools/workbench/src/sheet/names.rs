@@ -5,8 +5,7 @@ const CONJUNCTIONS: [&str; 3] = ["and", "und", "&"];
 
 /// Whether `text` says that there is nothing, as a dash does.
 pub fn is_none(text: &str) -> bool {
-    let is_word = |word: &&str| text.eq_ignore_ascii_case(word);
-    ["-", "--", "‐", "‑", "–", "—", "−"].contains(&text) || ["none", "n/a"].iter().any(is_word)
+    ["-", "--", "‐", "‑", "–", "—", "−"].contains(&text) || text.eq_ignore_ascii_case("none")
 }
 
 /// The names in a list. The dots that table 2 of O-3151 ends its lists with are no name.

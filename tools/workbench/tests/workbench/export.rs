@@ -42,7 +42,7 @@ fn model(datafill: &Datafill) -> Vec<String> {
 #[track_caller]
 fn assert_imports_as(sheet: Vec<u8>, old: &Datafill) {
     let imported = import(sheet, &Options::default()).unwrap();
-    assert_eq!(imported.warnings, []);
+    assert_eq!(imported.warnings.len(), old.warnings.len());
     let new = write::load(&imported.document.files("new")).unwrap();
     assert_eq!(model(old).len(), model(&new).len());
     for (old, new) in model(old).iter().zip(&model(&new)) {

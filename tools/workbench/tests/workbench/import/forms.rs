@@ -53,6 +53,11 @@ fn separators_encodings_and_layouts_change_nothing() {
         lines(|line| format!("\t{line}\n")),
         markdown.replacen('\n', "\n|---|:---:|\n", 1),
         format!("Datafill, line 5\n\n{TABLE}\nTable 2 An example\n"),
+        format!("```\n{TABLE}```\n"),
+        TABLE.replace("Group ID", "GroupID"),
+        TABLE
+            .replace("attributes\n", "attributes\tNotes\n")
+            .replace("\n\t3", "\n\t\t\t\t\t\t\t\t2026\n\t3"),
         TABLE.replace("\t299\t", "\t\t"),
         TABLE.replace("\t20110\t", "\t\t"),
         TABLE.replace("\t-\t", "\t–\t").replace("...", "…"),
@@ -65,9 +70,10 @@ fn separators_encodings_and_layouts_change_nothing() {
         assert_eq!(imported(text.as_str(), &options()).0, CALLS, "{text}");
     }
     let utf16: Vec<_> = TABLE.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    for bytes in [utf16, encoding_rs::WINDOWS_1252.encode(TABLE).0.into()] {
-        assert_eq!(imported(bytes, &options()).0, CALLS);
-    }
+    assert_eq!(imported(utf16, &options()).0, CALLS);
+    let (calls, warnings) = imported(encoding_rs::WINDOWS_1252.encode(TABLE).0, &options());
+    assert_eq!(calls, CALLS);
+    assert!(warnings.contains("read as Windows-1252"), "{warnings}");
 }
 
 #[test]
@@ -116,7 +122,8 @@ fn what_is_made_up_or_left_out_is_said() {
     let text = "Origin;Sector;Area;Group;Cells;Dispatchers;Owner;LAC;Notes\n\
                 1;;10010;299;1;D1 & 71002001;us;7;By the bridge\n\
                 Next week\n\
-                2;-;10020;299;1200;;;7";
+                2;-;10020;299;1200;;;7\n\
+                -;-;10030;299;3;D1;;7";
     let (calls, warnings) = imported(text, &Options::default());
     assert_eq!(calls[0], "10010299/- 7-1 > 7-1 D1+71002001");
     for text in [
@@ -125,6 +132,7 @@ fn what_is_made_up_or_left_out_is_said() {
         "row 3: skipped as text",
         "row 4, column E: the only cell",
         "row 4, column F: a blank is read",
+        "row 5, column A: no cell can start",
         "the network is a placeholder",
         "stand for \"D1\";",
     ] {
