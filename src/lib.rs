@@ -71,7 +71,7 @@ pub mod unstable {
     pub use crate::{
         gcr::open_datafill,
         ids::EmergencyNumber,
-        reload::lost_calls,
+        reload::{lost_calls, serves_another_msc},
         table::{Answer, Site, Tables},
         wire::usual::UsualSetup,
     };

@@ -56,7 +56,7 @@ pub fn lost_calls(old: &Tables, new: &Tables, datafill: &Datafill) -> Vec<LostCa
 /// Whether `new` keeps cells of this MSC, but gives them all to others. A neighbour's copy of a
 /// shared datafill does that: no entry is missing, yet this MSC would set up none of its cells,
 /// and across a border would not even know them by LAC and CI.
-pub(super) fn serves_another_msc(old: &Tables, new: &Tables) -> bool {
+pub fn serves_another_msc(old: &Tables, new: &Tables) -> bool {
     let own: FxHashSet<_> = new.own_cells().iter().collect();
     let declared = |&cell: &CellId| new.row(new.own_name(cell)).is_some();
     old.own_cells().iter().any(declared) && !old.own_cells().iter().any(|cell| own.contains(cell))

@@ -7,7 +7,7 @@ mod publish;
 mod watch;
 
 use crate::{Finding, LoadError};
-pub use guard::{LostCall, lost_calls};
+pub use guard::{LostCall, lost_calls, serves_another_msc};
 pub(crate) use loader::{Loader, Mode};
 pub(crate) use publish::{Published, Publisher};
 pub use watch::Watcher;

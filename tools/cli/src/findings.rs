@@ -48,14 +48,9 @@ fn render(finding: &Finding, colour: bool) -> String {
     renderer.render(&[group.element(Level::HELP.message(&finding.help))])
 }
 
-/// `{"findings":[…]}`.
+/// A finding as JSON.
 #[derive(Serialize)]
-pub struct Json<'a> {
-    findings: Vec<Entry<'a>>,
-}
-
-#[derive(Serialize)]
-struct Entry<'a> {
+pub struct Entry<'a> {
     severity: String,
     code: &'a str,
     message: &'a str,
@@ -65,9 +60,9 @@ struct Entry<'a> {
     marked: &'a str,
 }
 
-impl<'a> Json<'a> {
-    pub fn new(findings: &'a [Finding]) -> Self {
-        let entries = findings.iter().map(|finding| Entry {
+impl<'a> From<&'a Finding> for Entry<'a> {
+    fn from(finding: &'a Finding) -> Self {
+        Self {
             severity: finding.severity.to_string(),
             code: finding.code,
             message: &finding.message,
@@ -75,9 +70,6 @@ impl<'a> Json<'a> {
             line: finding.line,
             help: &finding.help,
             marked: (finding.excerpt.get(finding.mark.clone())).unwrap_or_default(),
-        });
-        Self {
-            findings: entries.collect(),
         }
     }
 }

@@ -1,7 +1,9 @@
 //! Tools for the people who keep datafill. None of this is loaded into an MSC.
 
+pub mod diff;
 pub mod export;
 pub mod import;
+pub mod plan;
 pub mod schema;
 pub mod sheet;
 pub mod write;
@@ -9,6 +11,7 @@ pub mod write;
 mod compiled;
 pub mod report;
 pub mod safety;
+mod sets;
 mod words;
 
 pub use compiled::Compiled;

@@ -7,10 +7,12 @@
 mod check;
 mod completions;
 mod decode;
+mod diff;
 mod export;
 mod import;
 mod init;
 mod man;
+mod plan;
 mod report;
 mod resolve;
 mod schema;
@@ -41,8 +43,10 @@ commands! {
     Resolve => resolve,
     Decode => decode,
     Check => check,
+    Diff => diff,
     Import => import,
     Export => export,
+    Plan => plan,
     Report => report,
     Seal => seal,
     Schema => schema,

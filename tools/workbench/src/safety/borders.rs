@@ -4,10 +4,9 @@ use erec::unstable::datafill::{Call, CellIndex, Datafill, quoted};
 
 use super::{
     Found, Subject,
-    sets::sorted,
     survey::{CallIndex, Survey},
 };
-use crate::words::named;
+use crate::{sets::sorted, words::named};
 
 pub(super) fn check(survey: &Survey<'_>, found: &mut Found<'_>) {
     let datafill = survey.datafill;

@@ -4,10 +4,12 @@ use erec::unstable::datafill::{Call, quoted};
 
 use super::{
     Found, Subject,
-    sets::{sorted, without},
     survey::{CallIndex, Survey, own_sector},
 };
-use crate::words::named;
+use crate::{
+    sets::{sorted, without},
+    words::named,
+};
 
 pub(super) fn check(survey: &Survey<'_>, found: &mut Found<'_>) {
     for (index, call) in survey.emergency_calls() {

@@ -6,7 +6,6 @@
 mod borders;
 mod dispatchers;
 mod sectors;
-mod sets;
 mod survey;
 mod together;
 mod track;
@@ -18,8 +17,9 @@ use erec::{
 };
 use rustc_hash::FxHashMap;
 
-use crate::Compiled;
+use crate::{Compiled, sets};
 use survey::Survey;
+pub(crate) use survey::dialled;
 
 /// The code of every finding that a waiver can silence.
 pub const CODES: [&str; 18] = [

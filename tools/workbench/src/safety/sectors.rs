@@ -8,10 +8,12 @@ use rustc_hash::FxHashSet;
 
 use super::{
     Found, Subject,
-    sets::{common, sorted, without},
     survey::{CallIndex, Survey, dialled, own_sector, selective},
 };
-use crate::words::{named, some};
+use crate::{
+    sets::{common, sorted, without},
+    words::{named, some},
+};
 
 pub(super) fn check(survey: &Survey<'_>, found: &mut Found<'_>) {
     let retired: FxHashSet<_> = survey.datafill.network.retired_cells.iter().collect();

@@ -11,8 +11,10 @@ use erec::{
 };
 use rustc_hash::FxHashMap;
 
-use super::sets::{common, sorted};
-use crate::compiled::{Compiled, SUBSCRIBED};
+use crate::{
+    compiled::{Compiled, SUBSCRIBED},
+    sets::{common, sorted},
+};
 
 /// An index into [`Datafill::calls`].
 pub type CallIndex = usize;

@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 use crate::{
     safety::{
         Found, Subject,
-        sets::{common, has, meet, sorted},
         survey::{CallIndex, Line, Survey, own_sector},
     },
+    sets::{common, has, meet, sorted},
     words::named,
 };
 

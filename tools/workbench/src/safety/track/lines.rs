@@ -7,10 +7,12 @@ use erec::{
 use rustc_hash::FxHashMap;
 
 use super::cover::line_names;
-use crate::safety::{
-    Found, Subject,
+use crate::{
+    safety::{
+        Found, Subject,
+        survey::{CallIndex, Line, Survey, own_sector, selective},
+    },
     sets::{common, meet, sorted, within},
-    survey::{CallIndex, Line, Survey, own_sector, selective},
 };
 
 pub fn collision(survey: &Survey<'_>, cell: CellIndex, found: &mut Found<'_>) {

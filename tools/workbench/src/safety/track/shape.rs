@@ -5,10 +5,12 @@ use std::collections::VecDeque;
 use erec::unstable::datafill::{Call, CellIndex};
 use rustc_hash::FxHashMap;
 
-use crate::safety::{
-    Found, Subject,
+use crate::{
+    safety::{
+        Found, Subject,
+        survey::{CallIndex, Survey},
+    },
     sets::common,
-    survey::{CallIndex, Survey},
 };
 
 /// O-3151 §5.1 j has one cell of cover. Short cells and fast trains need more.

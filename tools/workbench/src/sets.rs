@@ -1,4 +1,4 @@
-//! Sets of indices, as sorted lists. An operation on two costs what the smaller
+//! Sets as sorted lists. An operation on two costs what the smaller
 //! one does, so that one huge area does not make the checks quadratic.
 
 pub fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
@@ -8,11 +8,11 @@ pub fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
     items
 }
 
-pub fn has(set: &[usize], item: usize) -> bool {
+pub fn has<T: Ord>(set: &[T], item: T) -> bool {
     set.binary_search(&item).is_ok()
 }
 
-pub fn common<'a>(a: &'a [usize], b: &'a [usize]) -> impl Iterator<Item = usize> + 'a {
+pub fn common<'a, T: Copy + Ord>(a: &'a [T], b: &'a [T]) -> impl Iterator<Item = T> + 'a {
     let (small, large) = if a.len() <= b.len() { (a, b) } else { (b, a) };
     small.iter().copied().filter(|&item| has(large, item))
 }

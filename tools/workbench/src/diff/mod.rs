@@ -1,0 +1,175 @@
+//! How two datafills differ in what a register does with them.
+//!
+//! Every number is dialled in every cell, by every kind of caller, in both
+//! compiled tables. Text, order and files play no part.
+
+mod calls;
+mod delta;
+mod settings;
+mod side;
+
+use erec::{
+    CallReference, CellId, LostCall, Service,
+    unstable::{lost_calls, serves_another_msc},
+};
+
+use crate::Compiled;
+use side::Side;
+
+/// All the differences between two datafills.
+#[derive(Debug)]
+pub struct Diff {
+    /// Losses first, then changes, then gains; within each, emergency calls first.
+    pub calls: Vec<CallChange>,
+    /// What differs in the network, its MSCs and its cells, apart from calls.
+    pub settings: Vec<Setting>,
+    /// What the reload guard would say.
+    pub guard: Guard,
+}
+
+/// The reload guard's reasons to refuse the new datafill.
+#[derive(Debug)]
+pub struct Guard {
+    /// Emergency calls that would be refused, in cells that are not retired.
+    pub lost: Vec<LostCall>,
+    /// It gives all of this MSC's cells to others.
+    pub another_msc: bool,
+}
+
+impl Guard {
+    /// Whether a reload would have to be forced.
+    pub fn refuses(&self) -> bool {
+        self.another_msc || !self.lost.is_empty()
+    }
+}
+
+impl Diff {
+    /// Whether a register behaves alike with both.
+    pub fn is_empty(&self) -> bool {
+        self.calls.is_empty() && self.settings.is_empty()
+    }
+}
+
+/// Whether anybody is worse off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Effect {
+    /// A call is refused, or loses cells, trains, dispatchers, rights or priority.
+    Loss,
+    /// Nothing is lost, but more differs than what is gained.
+    Change,
+    /// There is a new call, or more cells or dispatchers.
+    Gain,
+}
+
+/// One difference, and the ways of starting a call that meet it.
+#[derive(Clone, Debug)]
+pub struct CallChange {
+    /// Group call or broadcast.
+    pub service: Service,
+    /// The cells in which mobiles meet it.
+    pub origins: Vec<CellId>,
+    /// The numbers that they dial.
+    pub dialled: Vec<u32>,
+    /// The kinds of mobile, such as "roaming subscribed"; empty for all that get through.
+    pub callers: Vec<String>,
+    /// Whether a dispatcher who dials the reference meets it.
+    pub by_dispatcher: bool,
+    /// Whether a call that began on another MSC meets it.
+    pub by_other_msc: bool,
+    /// What differs. Many changes may share one.
+    pub delta: std::sync::Arc<Delta>,
+}
+
+/// How two answers differ.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Delta {
+    /// Whether anybody is worse off.
+    pub effect: Effect,
+    /// Whether it is a 299 or 599 call.
+    pub emergency: bool,
+    /// The reference before; absent if the call was refused.
+    pub old: Option<CallReference>,
+    /// The reference after; absent if the call is refused.
+    pub new: Option<CallReference>,
+    /// Cells that no longer hear it.
+    pub cells_lost: Cells,
+    /// Cells that now hear it.
+    pub cells_gained: Cells,
+    /// Dispatchers who are no longer called.
+    pub dispatchers_lost: Vec<Party>,
+    /// Dispatchers who now are.
+    pub dispatchers_gained: Vec<Party>,
+    /// Its other attributes that differ, if it is accepted before and after.
+    pub attributes: Vec<Attribute>,
+}
+
+/// Some cells, in order.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Cells {
+    /// How many there are.
+    pub count: usize,
+    /// All of them, until a diff has listed [`MAX_LISTED`]; from then on the first few.
+    pub listed: Vec<CellId>,
+}
+
+/// Where one huge area gives way to many small ones, each loses nearly all of
+/// it. This keeps such a diff from growing with the square of the network.
+pub const MAX_LISTED: usize = 5_000_000;
+
+/// A dispatcher. The number is what counts: a new name is no difference.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]
+pub struct Party {
+    /// Its name.
+    pub name: String,
+    /// Its number.
+    pub number: String,
+}
+
+/// A value that differs; absent where it is not set.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+pub struct Attribute {
+    /// The datafill's key, where it has one.
+    pub key: &'static str,
+    /// Before.
+    pub old: Option<String>,
+    /// After.
+    pub new: Option<String>,
+}
+
+impl Attribute {
+    fn of<T: PartialEq + ToString>(
+        key: &'static str,
+        old: Option<T>,
+        new: Option<T>,
+    ) -> Option<Self> {
+        (old != new).then(|| Self {
+            key,
+            old: old.map(|value| value.to_string()),
+            new: new.map(|value| value.to_string()),
+        })
+    }
+}
+
+/// An attribute of something other than a call.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+pub struct Setting {
+    /// `network`, `msc NAME` or `cell ID`.
+    pub of: String,
+    /// What differs.
+    #[serde(flatten)]
+    pub attribute: Attribute,
+}
+
+/// Compares two datafills. Cells are named as the new one writes them.
+pub fn diff(old: &Compiled<'_>, new: &Compiled<'_>) -> Diff {
+    let home = new.datafill.network.plmn;
+    let (before, after) = (Side::new(old, home), Side::new(new, home));
+    Diff {
+        calls: calls::compare(&before, &after),
+        settings: settings::compare(&before, &after),
+        guard: Guard {
+            lost: lost_calls(&old.tables, &new.tables, new.datafill),
+            another_msc: serves_another_msc(&old.tables, &new.tables),
+        },
+    }
+}

@@ -1,0 +1,114 @@
+//! From a railway's operating points to datafill.
+//!
+//! The points become [`track`], along which [`layout`] puts cells. Lines that
+//! share a cell get sector [`digits`], and [`datafill`] writes the calls.
+
+mod datafill;
+mod digits;
+mod geo;
+mod input;
+mod layout;
+mod sites;
+mod track;
+
+use std::ops::RangeInclusive;
+
+use erec::{CellId, Plmn};
+
+pub use input::{Columns, Point, Site, read_cells, read_points};
+
+use crate::write::File;
+
+/// Each cell takes a block of ten areas, and those from 90000 are for borders (O-8300 §5).
+pub const MAX_CELLS: usize = 8_999;
+/// The spacings that can be planned, in km.
+pub const SPACING_KM: RangeInclusive<f64> = 0.5..=100.0;
+
+/// Why there is no plan. It names the row where there is one; the caller names the file.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Error(String);
+
+/// What to plan.
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// The network's MCC and MNC.
+    pub plmn: Plmn,
+    /// 2 or 3.
+    pub mnc_digits: usize,
+    /// The distance between cells. With `cells`, how far one reaches.
+    pub spacing_km: f64,
+    /// The operator's own cells. Without them, cells are laid out.
+    pub cells: Option<Vec<Site>>,
+}
+
+/// A planned network.
+#[derive(Debug)]
+pub struct Plan {
+    /// The datafill.
+    pub files: Vec<File>,
+    /// How many lines have track.
+    pub lines: usize,
+    /// How many points lie on several lines.
+    pub junctions: usize,
+    /// How many cells there are.
+    pub cells: usize,
+    /// How many of them carry several lines.
+    pub shared_cells: usize,
+    /// How many calls there are.
+    pub calls: usize,
+    /// Where nine digits did not do.
+    pub fallbacks: Vec<Fallback>,
+    /// What was doubtful in the input, and what was done about it.
+    pub notes: Vec<String>,
+}
+
+/// A cell in which some lines have sector 0 for want of a digit.
+#[derive(Debug)]
+pub struct Fallback {
+    /// The cell.
+    pub cell: CellId,
+    /// Its name.
+    pub name: String,
+    /// The lines without a digit.
+    pub lines: Vec<String>,
+}
+
+/// Plans 299, 599 and 200 for every cell. The order of `points` does not matter.
+///
+/// # Errors
+/// The spacing is out of range, no point has a position, or there are too many cells.
+pub fn plan(points: &[Point], options: &Options) -> Result<Plan, Error> {
+    if !SPACING_KM.contains(&options.spacing_km) {
+        let (least, most) = SPACING_KM.into_inner();
+        return Err(Error(format!(
+            "the spacing must be from {least} to {most} km"
+        )));
+    }
+    let mut notes = Vec::new();
+    let track = track::Track::new(points, options.spacing_km, &mut notes)?;
+    let mut cells = layout::cells(&track, options, &mut notes)?;
+    digits::assign(&mut cells);
+    let fallbacks = cells.iter().filter_map(|cell| {
+        let lines: Vec<_> = cell
+            .without_digit()
+            .map(|line| track.lines[line].name.into())
+            .collect();
+        (!lines.is_empty()).then(|| Fallback {
+            cell: cell.id,
+            name: cell.name.clone(),
+            lines,
+        })
+    });
+    let (files, calls) = datafill::write(&track, &cells, options);
+    Ok(Plan {
+        files,
+        lines: track.lines.len(),
+        junctions: track.junctions.len(),
+        cells: cells.len(),
+        shared_cells: cells.iter().filter(|cell| cell.is_shared()).count(),
+        calls,
+        fallbacks: fallbacks.collect(),
+        notes,
+    })
+}

@@ -1,0 +1,121 @@
+//! Where synthetic cells stand, and what they are numbered.
+
+use erec::CellId;
+use rstar::RTree;
+
+use super::{
+    Error, MAX_CELLS, Site,
+    geo::{self, Spot},
+    track::{Sample, Track},
+};
+
+/// Also the size of a file, and of a controller's district.
+const CELLS_A_LOCATION_AREA: usize = 100;
+
+/// A cell at each junction that none covers yet, then evenly along what is left.
+pub fn lay_out(track: &Track<'_>, spacing_km: f64) -> Result<Vec<Site>, Error> {
+    let mut laid = Laid {
+        tree: RTree::new(),
+        spots: Vec::new(),
+        spacing_km,
+    };
+    for &junction in &track.junctions {
+        if !laid.covers(junction) {
+            laid.add(junction)?;
+        }
+    }
+    // Long lines first, so that a short one beside them shares their cells.
+    let mut lines: Vec<_> = track.lines.iter().map(|line| &line.samples[..]).collect();
+    lines.sort_by_key(|samples| std::cmp::Reverse(samples.len()));
+    for mut rest in lines {
+        while let Some(start) = rest.iter().position(|sample| !laid.covers(sample.spot)) {
+            let bare = rest[start..]
+                .iter()
+                .take_while(|sample| !laid.covers(sample.spot));
+            let (run, later) = rest[start..].split_at(bare.count());
+            laid.fill(run)?;
+            rest = later;
+        }
+    }
+
+    let mut areas = Vec::new();
+    let mut spots: Vec<_> = laid.spots.into_iter().map(geo::degrees).zip(0..).collect();
+    divide(&mut spots, &mut areas);
+    let sites = areas.into_iter().zip(1..).flat_map(|(positions, lac)| {
+        positions
+            .into_iter()
+            .zip(1..)
+            .map(move |(position, ci)| Site {
+                id: CellId::new(lac, ci).expect("there are few location areas"),
+                name: String::new(),
+                position,
+            })
+    });
+    Ok(sites.collect())
+}
+
+struct Laid {
+    tree: RTree<Spot>,
+    spots: Vec<Spot>,
+    spacing_km: f64,
+}
+
+impl Laid {
+    fn covers(&self, spot: Spot) -> bool {
+        let reach = self.spacing_km / 2.0;
+        self.tree
+            .locate_within_distance(spot, reach * reach)
+            .next()
+            .is_some()
+    }
+
+    fn add(&mut self, spot: Spot) -> Result<(), Error> {
+        if self.spots.len() == MAX_CELLS {
+            return Err(Error(format!(
+                "cells {} km apart would be more than the {MAX_CELLS} that 5-digit areas can \
+                 number; widen --spacing",
+                self.spacing_km
+            )));
+        }
+        self.tree.insert(spot);
+        self.spots.push(spot);
+        Ok(())
+    }
+
+    /// Cuts a run into equal parts, none longer than the spacing, with a cell amid each.
+    fn fill(&mut self, run: &[Sample<'_>]) -> Result<(), Error> {
+        let (start, length) = (run[0].along, run[run.len() - 1].along - run[0].along);
+        let parts = (length / self.spacing_km).ceil().max(1.0);
+        for part in 0..parts as usize {
+            let middle = start + length * (part as f64 + 0.5) / parts;
+            let index = run.partition_point(|sample| sample.along < middle);
+            let spot = run[index.min(run.len() - 1)].spot;
+            // A line that loops back may be covered by now.
+            if part == 0 || !self.covers(spot) {
+                self.add(spot)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Halves the map across its longer side until each part is one location area,
+/// whose cells keep the order in which they were laid.
+fn divide(spots: &mut [((f64, f64), usize)], areas: &mut Vec<Vec<(f64, f64)>>) {
+    if spots.len() <= CELLS_A_LOCATION_AREA {
+        spots.sort_by_key(|&(_, order)| order);
+        return areas.push(spots.iter().map(|&(position, _)| position).collect());
+    }
+    let extent = |axis: fn((f64, f64)) -> f64| {
+        let values = spots.iter().map(|&(position, _)| axis(position));
+        values.clone().fold(f64::MIN, f64::max) - values.fold(f64::MAX, f64::min)
+    };
+    let (south, east): (fn(_) -> f64, fn(_) -> f64) =
+        (|(lat, _): (f64, f64)| -lat, |(_, lon): (f64, f64)| lon);
+    let is_tall = extent(south) > extent(east) * spots[0].0.0.to_radians().cos();
+    let axis = if is_tall { south } else { east };
+    spots.sort_by(|a, b| axis(a.0).total_cmp(&axis(b.0)));
+    let (first, second) = spots.split_at_mut(spots.len() / 2);
+    divide(first, areas);
+    divide(second, areas);
+}
