@@ -5,7 +5,7 @@ use std::{fmt::Display, path::PathBuf};
 use erec::{Service, unstable::datafill::printable};
 use erec_workbench::{
     Compiled,
-    diff::{Attribute, CallChange, Cells, Diff, Effect, Party, diff},
+    diff::{Attribute, CallChange, Cells, Diff, Effect, Guard, Party, diff},
 };
 use serde_json::{Value, json};
 
@@ -42,12 +42,15 @@ pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
     let (old, new) = (load::datafill(&args.old)?, load::datafill(&args.new)?);
     let msc = args.msc.as_deref();
     let diff = diff(&Compiled::new(&old, msc)?, &Compiled::new(&new, msc)?);
+    let limit = if args.all { usize::MAX } else { SHOWN };
     if args.json {
         out.json(&to_json(&diff));
     } else if diff.is_empty() {
         writeln!(out, "no difference in behaviour");
+        if diff.guard.refuses() {
+            Printer { out, limit }.guard(&diff.guard);
+        }
     } else {
-        let limit = if args.all { usize::MAX } else { SHOWN };
         Printer { out, limit }.diff(&diff);
     }
     Ok(diff.is_empty().into())
@@ -98,16 +101,23 @@ impl Printer<'_> {
         self.rest(diff.settings.len(), "settings");
         totals.push(count(diff.settings.len(), "setting"));
         writeln!(self.out, "\n{}", totals.join(", "));
-        if diff.guard.another_msc {
-            writeln!(
-                self.out,
-                "the reload guard would refuse it: it is another MSC's datafill"
-            );
-        } else if diff.guard.lost.is_empty() {
-            writeln!(self.out, "the reload guard would accept it");
-        } else {
-            let lost = self.some(diff.guard.lost.iter(), diff.guard.lost.len(), ", ");
-            writeln!(self.out, "the reload guard would refuse it: {lost}");
+        self.guard(&diff.guard);
+    }
+
+    fn guard(&mut self, guard: &Guard) {
+        let lost = &guard.lost;
+        let reasons = [
+            (!lost.is_empty()).then(|| self.some(lost.iter(), lost.len(), ", ")),
+            guard
+                .another_msc
+                .then(|| "it is another MSC's datafill".into()),
+            guard
+                .unsealed
+                .then(|| "it is not sealed, and the old one is".into()),
+        ];
+        match list(reasons.into_iter().flatten(), "; ") {
+            why if guard.refuses() => writeln!(self.out, "the reload guard would refuse it: {why}"),
+            _ => writeln!(self.out, "the reload guard would accept it"),
         }
     }
 
@@ -233,6 +243,11 @@ fn to_json(diff: &Diff) -> Value {
         "same": diff.is_empty(),
         "calls": Vec::from_iter(calls),
         "settings": diff.settings,
-        "guard": {"refuses": diff.guard.refuses(), "another_msc": diff.guard.another_msc, "lost": Vec::from_iter(lost)},
+        "guard": {
+            "refuses": diff.guard.refuses(),
+            "lost": Vec::from_iter(lost),
+            "another_msc": diff.guard.another_msc,
+            "unsealed": diff.guard.unsealed,
+        },
     })
 }

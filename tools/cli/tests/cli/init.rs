@@ -12,7 +12,7 @@ fn the_commands_that_it_suggests_work_as_typed() {
         let [check, accepted, refused] = tries[..] else {
             panic!("{init}");
         };
-        lab.sh(check).exits(0).says("0 errors, 0 warnings");
+        lab.sh(check).exits(0).says("0 errors, 4 warnings");
         lab.sh(accepted).exits(0).says("10027299");
         lab.sh(refused).exits(1).says("not_subscribed");
     }

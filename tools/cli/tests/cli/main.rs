@@ -3,9 +3,11 @@
 mod batch;
 mod check;
 mod decode;
+mod diff;
 mod import;
 mod init;
 mod manuals;
+mod plan;
 mod report;
 mod resolve;
 mod seal;

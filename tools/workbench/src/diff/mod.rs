@@ -34,12 +34,14 @@ pub struct Guard {
     pub lost: Vec<LostCall>,
     /// It gives all of this MSC's cells to others.
     pub another_msc: bool,
+    /// The old datafill is sealed, and the new one is not.
+    pub unsealed: bool,
 }
 
 impl Guard {
     /// Whether a reload would have to be forced.
     pub fn refuses(&self) -> bool {
-        self.another_msc || !self.lost.is_empty()
+        self.another_msc || self.unsealed || !self.lost.is_empty()
     }
 }
 
@@ -169,6 +171,7 @@ pub fn diff(old: &Compiled<'_>, new: &Compiled<'_>) -> Diff {
         settings: settings::compare(&before, &after),
         guard: Guard {
             lost: lost_calls(&old.tables, &new.tables, new.datafill),
+            unsealed: old.datafill.sources.sealed && !new.datafill.sources.sealed,
             another_msc: serves_another_msc(&old.tables, &new.tables),
         },
     }

@@ -1,0 +1,204 @@
+//! Differences in behaviour.
+
+use erec::unstable::datafill::{Datafill, SourceFile, Sources};
+use erec_capacity::synthetic::{Network, Size};
+use erec_workbench::{
+    Compiled,
+    diff::{Diff, Effect, diff},
+};
+
+use crate::safety::{SOUND, edit, parse};
+
+fn between(old: &Datafill, new: &Datafill) -> Diff {
+    diff(
+        &Compiled::new(old, None).unwrap(),
+        &Compiled::new(new, None).unwrap(),
+    )
+}
+
+fn from_sound(new: &str) -> Diff {
+    between(&parse(SOUND), &parse(new))
+}
+
+fn with_rule(when: &str, then: &str) -> String {
+    format!("{SOUND}rule = [{{ name = 'r', when = {{ {when} }}, then = {{ {then} }} }}]")
+}
+
+#[test]
+fn order_and_the_split_into_files_are_no_difference() {
+    let network = Network::new(Size::of(150), 1).with_rules(20);
+    let mut tables = Vec::new();
+    for (name, text) in &network.files {
+        match &**name {
+            "rules.toml" | "network.toml" => tables.push(text.as_str()),
+            _ => tables.extend(text.split("\n\n")),
+        }
+    }
+    fastrand::Rng::with_seed(1).shuffle(&mut tables);
+    let files = tables
+        .iter()
+        .map(|&text| SourceFile::new("part", "part", text));
+    let shuffled = Datafill::parse(Sources::new(files.collect())).unwrap();
+    let diff = between(&network.datafill(), &shuffled);
+    assert!(diff.is_empty() && !diff.guard.refuses(), "{diff:?}");
+}
+
+#[test]
+fn other_words_for_the_same_behaviour_are_no_difference() {
+    for new in [
+        SOUND.replace("D1", "Utrecht"),
+        SOUND.replace("\"A\"", "\"Main\""),
+        edit(
+            SOUND,
+            "10027",
+            "\"1-1\", \"1-2\"",
+            "\"1-2\", \"204-21-1-1\"",
+        ),
+        edit(SOUND, "10020", "sector = 0", "priority = 0"),
+        with_rule("groups = [299]", "priority = 0"),
+    ] {
+        assert!(from_sound(&new).is_empty(), "{new}");
+    }
+}
+
+#[test]
+fn a_lost_sector_falls_back_and_losses_come_first() {
+    let new = edit(SOUND, "10028", "[\"1-2\"]", "[]");
+    let diff = from_sound(&edit(&new, "10060", "\"1-4\", ", ""));
+    let [loss, change] = &diff.calls[..] else {
+        panic!("{diff:?}");
+    };
+    assert_eq!(
+        (loss.delta.effect, loss.dialled.len(), loss.by_dispatcher),
+        (Effect::Loss, 10, true)
+    );
+    assert_eq!(
+        format!("{:?} {:?}", loss.origins, loss.delta.cells_lost.listed),
+        "[1-6, 1-7] [1-4]"
+    );
+    assert_eq!(
+        (change.delta.effect, &change.dialled[..]),
+        (Effect::Change, &[8299][..])
+    );
+    assert_eq!(change.delta.new.unwrap().value(), 10020299);
+    assert_eq!(
+        format!("{:?}", change.delta.cells_gained.listed),
+        "[1-1, 1-3]"
+    );
+    assert_eq!(change.delta.dispatchers_gained[0].name, "D1");
+    assert!(!diff.guard.refuses());
+}
+
+#[test]
+fn every_attribute_of_a_call_is_seen() {
+    for (key, value, effect) in [
+        ("priority", "'A'", Effect::Change),
+        ("may_initiate", "[]", Effect::Loss),
+        ("may_terminate", "['D1', 'D2']", Effect::Change),
+        ("no_activity_s", "60", Effect::Change),
+        ("anchor", "'east'", Effect::Change),
+        ("relays", "['east']", Effect::Change),
+    ] {
+        let diff = from_sound(&edit(
+            SOUND,
+            "10040",
+            "group",
+            &format!("{key} = {value}, group"),
+        ));
+        let delta = &diff.calls[0].delta;
+        let keys = Vec::from_iter(delta.attributes.iter().map(|one| one.key));
+        assert_eq!((keys, delta.effect), (vec![key], effect));
+    }
+    let deaf = from_sound(&edit(SOUND, "10030", "10030", "10031"));
+    let delta = &deaf.calls[0].delta;
+    assert_eq!(
+        (delta.attributes[0].key, delta.effect),
+        ("notified_sector", Effect::Loss)
+    );
+}
+
+#[test]
+fn a_dispatchers_new_number_is_a_loss_and_a_cells_bsc_a_setting() {
+    let diff = from_sound(&SOUND.replace("\"72\"", "\"73\""));
+    assert_eq!(diff.calls.len(), 3);
+    let delta = &diff.calls[0].delta;
+    assert_eq!(
+        (
+            &*delta.dispatchers_lost[0].number,
+            &*delta.dispatchers_gained[0].number
+        ),
+        ("72", "73")
+    );
+    let diff = from_sound(&edit(SOUND, "id = \"1-7\"", "lines", "bsc = 4, lines"));
+    let setting = &diff.settings[0];
+    assert_eq!(
+        (&*setting.of, setting.attribute.key, diff.calls.len()),
+        ("cell 1-7", "bsc", 0)
+    );
+}
+
+#[test]
+fn a_rule_is_seen_for_the_callers_that_it_touches() {
+    let roamers = from_sound(&with_rule(
+        "cells = ['1-4'], imsi = 'roaming'",
+        "frmcs_group = 'x'",
+    ));
+    assert_eq!(roamers.calls.len(), 1);
+    assert_eq!(roamers.calls[0].callers, ["roaming subscribed"]);
+    let strangers = from_sound(&with_rule(
+        "cells = ['1-4'], subscriber = 'unknown'",
+        "admit = true",
+    ));
+    assert_eq!(
+        strangers.calls[0].callers,
+        ["home unknown", "roaming unknown", "no_imsi unknown"]
+    );
+    assert_eq!(strangers.calls[0].delta.effect, Effect::Gain);
+    let desk = from_sound(&with_rule(
+        "origin = 'dispatcher', sectors = [7]",
+        "priority = 'A'",
+    ));
+    assert!(desk.calls[0].by_dispatcher && desk.calls[0].origins.is_empty());
+}
+
+#[test]
+fn a_barred_ordinary_call_is_a_loss_that_the_guard_lets_pass() {
+    let call = "[{ area = 1, group = 200, origins = ['1-1'], cells = ['1-1'] },";
+    let old = parse(&edit(SOUND, "call = [", "[", call));
+    let barred = with_rule("groups = [200]", "bar = true");
+    let diff = between(&old, &parse(&edit(&barred, "call = [", "[", call)));
+    assert_eq!(
+        (&diff.calls[0].dialled[..], diff.calls[0].delta.new),
+        (&[200][..], None)
+    );
+    assert!(!diff.guard.refuses());
+}
+
+#[test]
+fn the_guard_refuses_a_lost_origin_unless_it_is_retired() {
+    let new = edit(SOUND, "10060", ", \"1-7\"", "");
+    assert_eq!(
+        from_sound(&new).guard.lost[0].to_string(),
+        "cell 1-7 would lose 299"
+    );
+    let retired = from_sound(&edit(
+        &new,
+        "network",
+        "mcc",
+        "retired_cells = ['1-7'], mcc",
+    ));
+    assert!(!retired.guard.refuses() && !retired.is_empty());
+}
+
+#[test]
+fn the_guard_refuses_a_neighbours_copy() {
+    let west = include_str!("../../../../gcr-data/border/datafill.toml");
+    let east = west
+        .replace("msc = \"west\"", "msc = \"east\"")
+        .replace("bsc = \"west", "msc = \"west\"\nbsc = \"west");
+    let diff = between(&parse(west), &parse(&east));
+    assert!(
+        diff.guard.another_msc && diff.settings[0].of == "network",
+        "{diff:?}"
+    );
+}
