@@ -2,10 +2,13 @@
 
 import { cellsByLine, data, flaggedCells } from "./data.js";
 /** @import { Camera } from "./camera.js" */
-/** @import { Link, Point } from "./data.js" */
+/** @import { Point } from "./data.js" */
 /** @import { Highlight } from "./selection.js" */
 
+/** @typedef {[from: number, to: number, lane?: number]} Stretch Lanes count sideways from the middle. */
+
 const LINE_COLOURS = 6;
+const MOST_LANES = 4;
 const MOST_LABELS = 250;
 /** Squares are quicker to draw. */
 const MOST_ROUND_DOTS = 1000;
@@ -14,14 +17,16 @@ const estimatedCells = new Set(data.layout.estimated);
 const allLinks = data.layout.links.concat(data.layout.inferred);
 const linksByColour = colourLinks();
 
-/** The links by the colour of a line that both cells are on; the last list has those on none. */
+/** By colour, a stretch for each line that both cells of a link are on. The last list has the links on none. */
 function colourLinks() {
   const colourOf = new Map([...cellsByLine.keys()].map((line, index) => [line, index % LINE_COLOURS]));
-  /** @type {Link[][]} */
+  /** @type {Stretch[][]} */
   const lists = Array.from({ length: LINE_COLOURS + 1 }, () => []);
   for (const link of data.layout.links) {
     const [a, b] = link.map((cell) => data.cells[cell].lines);
-    lists[colourOf.get(a.find((line) => b.includes(line)) ?? "") ?? LINE_COLOURS].push(link);
+    const shared = a.filter((line) => b.includes(line)).slice(0, MOST_LANES);
+    if (shared.length === 0) lists[LINE_COLOURS].push(link);
+    shared.forEach((line, lane) => lists[colourOf.get(line) ?? 0].push([...link, lane - (shared.length - 1) / 2]));
   }
   return lists;
 }
@@ -47,11 +52,11 @@ export class Frame {
     pen.clearRect(0, 0, camera.width, camera.height);
     this.halo(alerted, "bad");
     this.halo(marked, "accent");
-    // The rest of the network recedes behind a selection.
+    // The track recedes behind a selection.
     pen.globalAlpha = origins.length + alerted.length + marked.length > 0 ? 0.55 : 1;
     this.track();
-    this.dots(visible.filter((cell) => !estimatedCells.has(cell)), radius, "muted");
     pen.globalAlpha = 1;
+    this.dots(visible.filter((cell) => !estimatedCells.has(cell)), Math.min(radius, 5.5), "muted");
     this.rings(data.layout.estimated, radius, "muted", 1, "sunken");
     this.rings(spared, large, "good", 2.5, "sunken");
     this.dots(this.visible(alerted), large, "bad");
@@ -75,17 +80,20 @@ export class Frame {
 
   /**
    * Adds to the path the links that may cross the screen.
-   * @param {Link[]} links
+   * @param {Stretch[]} links
+   * @param {number} laneWidth
    */
-  trace(links) {
+  trace(links, laneWidth = 0) {
     const { pen, places } = this;
     const { width, height } = this.camera;
     for (const link of links) {
       const [a, b] = [places[link[0]], places[link[1]]];
       if (Math.max(a[0], b[0]) < 0 || Math.min(a[0], b[0]) > width) continue;
       if (Math.max(a[1], b[1]) < 0 || Math.min(a[1], b[1]) > height) continue;
-      pen.moveTo(a[0], a[1]);
-      pen.lineTo(b[0], b[1]);
+      const [right, down] = [b[0] - a[0], b[1] - a[1]];
+      const aside = link[2] ? (link[2] * laneWidth) / Math.max(Math.hypot(right, down), 1) : 0;
+      pen.moveTo(a[0] - down * aside, a[1] + right * aside);
+      pen.lineTo(b[0] - down * aside, b[1] + right * aside);
     }
   }
 
@@ -108,7 +116,7 @@ export class Frame {
     const width = this.camera.spacing < 24 ? 1 / devicePixelRatio : this.radius / 2.2;
     linksByColour.forEach((links, index) => {
       pen.beginPath();
-      this.trace(links);
+      this.trace(links, 1.3 * width);
       if (index < LINE_COLOURS) this.stroke(`series-${index + 1}`, width, 0.85);
       else this.stroke("muted", Math.min(width, 1.5), 0.5);
     });
@@ -211,7 +219,6 @@ export class Frame {
     const { pen } = this;
     const room = new Room();
     const [strong, weak] = [this.colour("text"), this.colour("muted")];
-    const gap = this.radius + 7;
     for (const [x, y] of [...chosen, ...others].map((cell) => this.places[cell])) room.take(x - 4, y - 4, 8, 8);
     Object.assign(pen, { strokeStyle: this.colour("sunken"), lineWidth: 3, lineJoin: "round", textBaseline: "top" });
     for (const cell of [...new Set([...chosen, ...others])].slice(0, MOST_LABELS)) {
@@ -219,8 +226,10 @@ export class Frame {
       const text = name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 1)}…` : name;
       pen.font = `${chosen.has(cell) ? "600 12px" : "11px"} ${this.style.fontFamily}`;
       const [[x, y], { width }] = [this.places[cell], pen.measureText(text)];
+      const gap = this.radius + (chosen.has(cell) ? 8 : 3);
+      const above = y - gap - (flaggedCells.has(cell) ? 26 : 12);
       /** @type {Point[]} */
-      const corners = [[x - width / 2, y + gap], [x + gap, y - 6], [x - gap - width, y - 6], [x - width / 2, y - gap - 22]];
+      const corners = [[x - width / 2, y + gap], [x + gap, y - 6], [x - gap - width, y - 6], [x - width / 2, above]];
       const corner = corners.find((it) => it[0] > 0 && it[0] + width < this.camera.width && room.isFree(...it, width, 12));
       if (!corner) continue;
       room.take(corner[0] - 3, corner[1], width + 6, 12);
