@@ -79,3 +79,19 @@ fn nothing_is_overwritten_unasked() {
     lab.sh("erec import - --lac 1 --out calls.toml --force < calls.toml")
         .fails("is an input");
 }
+
+#[test]
+fn a_round_trip_has_no_diff() {
+    let lab = lab();
+    let examples = std::fs::read_dir(lab.path("gcr-data")).unwrap().flatten();
+    for example in examples.filter(|entry| entry.path().is_dir()) {
+        let name = example.file_name().into_string().unwrap();
+        lab.sh(&format!(
+            "erec export gcr-data/{name} | erec import - --out {name}"
+        ))
+        .exits(0);
+        lab.sh(&format!("erec diff gcr-data/{name} {name}"))
+            .exits(0)
+            .says("no difference");
+    }
+}

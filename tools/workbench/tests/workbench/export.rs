@@ -5,6 +5,8 @@ use std::{fs, path::Path, process::Command};
 use erec::unstable::datafill::Datafill;
 use erec_capacity::synthetic::{Network, Size};
 use erec_workbench::{
+    Compiled,
+    diff::diff,
     export::export,
     import::{Options, import},
     write::{self, File},
@@ -44,6 +46,8 @@ fn assert_imports_as(sheet: Vec<u8>, old: &Datafill) {
     let imported = import(sheet, &Options::default()).unwrap();
     assert_eq!(imported.warnings.len(), old.warnings.len());
     let new = write::load(&imported.document.files("new")).unwrap();
+    let [before, after] = [old, &new].map(|datafill| Compiled::new(datafill, None).unwrap());
+    assert!(diff(&before, &after).is_empty());
     assert_eq!(model(old).len(), model(&new).len());
     for (old, new) in model(old).iter().zip(&model(&new)) {
         assert_eq!(old, new);

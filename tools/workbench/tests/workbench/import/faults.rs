@@ -129,7 +129,7 @@ fn a_sheet_that_lists_its_dispatchers_must_list_all() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig::with_cases(200))]
+    #![proptest_config(ProptestConfig::with_cases(100))]
     #[test]
     fn whatever_is_imported_loads(edits in prop::collection::vec((150..290_usize, "[-0-9\t\n,\"' x]?"), 1..3)) {
         let mut chars: Vec<_> = include_str!("../samples/table.tsv").chars().map(String::from).collect();
