@@ -99,6 +99,8 @@ impl Laid {
     }
 }
 
+type Axis = fn((f64, f64)) -> f64;
+
 /// Halves the map across its longer side until each part is one location area,
 /// whose cells keep the order in which they were laid.
 fn divide(spots: &mut [((f64, f64), usize)], areas: &mut Vec<Vec<(f64, f64)>>) {
@@ -106,12 +108,12 @@ fn divide(spots: &mut [((f64, f64), usize)], areas: &mut Vec<Vec<(f64, f64)>>) {
         spots.sort_by_key(|&(_, order)| order);
         return areas.push(spots.iter().map(|&(position, _)| position).collect());
     }
-    let extent = |axis: fn((f64, f64)) -> f64| {
+    let extent = |axis: Axis| {
         let values = spots.iter().map(|&(position, _)| axis(position));
         values.clone().fold(f64::MIN, f64::max) - values.fold(f64::MAX, f64::min)
     };
-    let (south, east): (fn(_) -> f64, fn(_) -> f64) =
-        (|(lat, _): (f64, f64)| -lat, |(_, lon): (f64, f64)| lon);
+    let south: Axis = |(lat, _)| -lat;
+    let east: Axis = |(_, lon)| lon;
     let is_tall = extent(south) > extent(east) * spots[0].0.0.to_radians().cos();
     let axis = if is_tall { south } else { east };
     spots.sort_by(|a, b| axis(a.0).total_cmp(&axis(b.0)));

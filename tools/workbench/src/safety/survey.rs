@@ -1,6 +1,6 @@
 //! What the checks look up: the tables' answers and the track, by index.
 
-use std::{cell::OnceCell, iter::repeat_with};
+use std::{borrow::Cow, cell::OnceCell, iter::repeat_with};
 
 use erec::{
     Area, GroupId, Sector, Service,
@@ -31,6 +31,8 @@ pub struct Survey<'a> {
     /// For each emergency call, the origins in which some number reaches it.
     pub starts: Vec<Vec<CellIndex>>,
     pub line_names: Vec<&'a str>,
+    /// For each call, the dispatchers that its entry lists.
+    listed: Vec<Vec<DispatcherIndex>>,
     dispatchers: FxHashMap<&'a str, DispatcherIndex>,
     /// The other MSCs' tables, compiled if a check comes to need them.
     anchors: Vec<OnceCell<Option<Compiled<'a>>>>,
@@ -105,6 +107,10 @@ impl<'a> Survey<'a> {
         let datafill = compiled.datafill;
         let names = datafill.dispatchers.iter().map(|one| &*one.name);
         let areas = datafill.calls.iter().map(|call| sorted(call.cells.clone()));
+        let listed = datafill
+            .calls
+            .iter()
+            .map(|call| sorted(call.dispatchers.clone()));
         let mut survey = Self {
             datafill,
             compiled,
@@ -112,6 +118,7 @@ impl<'a> Survey<'a> {
             areas: areas.collect(),
             starts: vec![Vec::new(); datafill.calls.len()],
             line_names: Vec::new(),
+            listed: listed.collect(),
             dispatchers: names.zip(0..).collect(),
             anchors: Vec::from_iter(repeat_with(OnceCell::new).take(datafill.mscs.len())),
         };
@@ -187,21 +194,26 @@ impl<'a> Survey<'a> {
 
     /// The dispatchers who are called when `call` starts in `origin`, whoever
     /// the subscriber is.
-    pub fn called(&self, call: CallIndex, origin: CellIndex) -> Vec<DispatcherIndex> {
-        let call = &self.datafill.calls[call];
+    pub fn called(&self, call: CallIndex, origin: CellIndex) -> Cow<'_, [DispatcherIndex]> {
+        let (call, listed) = (&self.datafill.calls[call], &self.listed[call]);
         let digit = call.sector.unwrap_or(Sector::DEFAULT);
         let number = (Service::Vgcs, dialled(call.group, digit));
         let answers = SUBSCRIBED.map(|caller| self.compiled.answer(origin, number, caller));
-        let lists = answers.iter().flatten().map(|one| self.called_in(one.area));
-        let called = lists.reduce(|all, one| common(&all, &one).collect());
-        let called = called.unwrap_or_default();
-        if called.len() == call.dispatchers.len() {
-            return called;
+        let areas = answers.iter().flatten().map(|answer| answer.area);
+        if areas
+            .clone()
+            .any(|area| area.dispatchers().len() == listed.len())
+        {
+            return listed.into();
         }
         // Rules have added some. Only the anchor calls dispatchers, and of a
         // call that began elsewhere it knows too little to apply every rule.
-        self.at_anchor(call, origin)
-            .map_or(called, |area| self.called_in(area))
+        if let Some(area) = self.at_anchor(call, origin) {
+            return self.called_in(area).into();
+        }
+        let lists = areas.map(|area| self.called_in(area));
+        let called = lists.reduce(|all, one| common(&all, &one).collect());
+        called.unwrap_or_default().into()
     }
 
     /// The call as its anchor sees it, if that is not the MSC of `origin`.
@@ -214,7 +226,7 @@ impl<'a> Survey<'a> {
         tables.answer_other_msc(call.service, call.reference)
     }
 
-    pub fn called_in(&self, area: &Area) -> Vec<DispatcherIndex> {
+    fn called_in(&self, area: &Area) -> Vec<DispatcherIndex> {
         sorted(
             area.dispatchers()
                 .iter()
