@@ -27,5 +27,8 @@ pub fn within(part: &[usize], whole: &[usize]) -> bool {
 
 /// Costs what `a` does.
 pub fn without(a: &[usize], b: &[usize]) -> Vec<usize> {
+    if a == b {
+        return Vec::new();
+    }
     a.iter().copied().filter(|&item| !has(b, item)).collect()
 }

@@ -92,3 +92,16 @@ fn the_operators_cells_keep_their_numbers_and_gaps_are_named() {
     lab.sh("erec resolve own --cell 7-10 --dial 299")
         .says("7-10 7-11 7-12\n");
 }
+
+#[test]
+fn a_line_that_is_spelt_in_two_ways_is_joined_or_named() {
+    let lab = Lab::new();
+    lab.write(
+        "a.csv",
+        "line,km,lat,lon\nS\u{FC}d,0,52,5\nSu\u{308}d,9,52.08,5\n",
+    );
+    lab.sh("erec plan a.csv --out a").exits(0).says("1 line,");
+    lab.write("b.csv", "line,km,lat,lon\nS 1,0,52,5\ns1,9,52.08,5\n");
+    let run = lab.sh("erec plan b.csv --out b").exits(0);
+    run.warns("\"S 1\" in row 2 and \"s1\" in row 3 are taken as two lines");
+}

@@ -7,6 +7,7 @@ use erec::{
     unstable::datafill::{printable, quoted},
 };
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use super::{Error, MAX_CELLS};
 use crate::{
@@ -244,9 +245,15 @@ fn table<const N: usize>(
 struct Column(Option<usize>);
 
 impl Column {
-    /// On one line, and fit to be a name in datafill.
+    /// On one line, and fit to be a name in datafill. Letters that look alike are
+    /// made alike, or one line would become two.
     fn text(self, row: &Row) -> String {
         let text = self.0.map_or("", |column| row.text(column));
+        let text: String = if text.is_ascii() {
+            text.into()
+        } else {
+            text.nfkc().collect()
+        };
         printable(&Vec::from_iter(text.split_whitespace()).join(" "))
     }
 

@@ -60,6 +60,7 @@ impl<'a> Track<'a> {
             (line(a).cmp(&line(b)).then(a.km.total_cmp(&b.km)))
                 .then_with(|| (rest(a), bits(a)).cmp(&(rest(b), bits(b))))
         });
+        note_slips(&points, notes);
         let (spots, junctions) = join(&points, notes);
         let placed = points.iter().zip(&spots);
         let unplaced = placed.clone().filter(|(_, spot)| spot.is_none());
@@ -86,6 +87,25 @@ impl<'a> Track<'a> {
             lines: lines.collect::<Result<_, _>>()?,
             junctions,
         })
+    }
+}
+
+/// A slip in a line's name takes a point out of its line, and track with it.
+fn note_slips(points: &[&Point], notes: &mut Vec<String>) {
+    let mut first_spellings = BTreeMap::new();
+    for line in points.chunk_by(|a, b| a.line == b.line) {
+        let (point, name) = (line[0], line[0].line.to_lowercase());
+        let plain = name
+            .trim_start_matches('0')
+            .trim_end_matches('.')
+            .replace([' ', '-', '_'], "");
+        let first = *first_spellings.entry(plain).or_insert(point);
+        if first.line != point.line {
+            notes.push(format!(
+                "{} in row {} and {} in row {} are taken as two lines: spell them alike if they are one",
+                quoted(&first.line), first.row, quoted(&point.line), point.row,
+            ));
+        }
     }
 }
 

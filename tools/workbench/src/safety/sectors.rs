@@ -104,7 +104,7 @@ fn default_narrower(survey: &Survey<'_>, index: CallIndex, call: &Call, found: &
     // What every default so far covers. It only shrinks, which bounds the work.
     let mut covered = survey.areas[index].clone();
     let (mut seen, mut narrow) = (FxHashSet::default(), Vec::new());
-    let (mut uncalled, mut origins) = (Vec::new(), Vec::new());
+    let (mut uncalled, mut origins) = (FxHashSet::default(), Vec::new());
     for &origin in &survey.starts[index] {
         let Some(default) = survey.default(origin, call.group) else {
             continue;
