@@ -93,23 +93,17 @@ impl<'a> Comparison<'a> {
             .chain(sorted(ordinary(old, before).chain(ordinary(new, after))));
 
         let mut met = BTreeMap::<_, Vec<_>>::new();
+        let (mut entries, mut deltas) = (None, Vec::new());
         for number in numbers {
-            let (mut through, mut by_delta) = (0, BTreeMap::<_, Callers>::new());
-            for index in 0..self.callers.len() {
-                let caller = self.callers[index];
-                let answers = (
-                    accepted(old, before, number, caller),
-                    accepted(new, after, number, caller),
-                );
-                through |= Callers::from(answers.0.or(answers.1).is_some()) << index;
-                if let Some(delta) = self.delta(answers) {
-                    *by_delta.entry(delta).or_default() |= 1 << index;
-                }
+            // Most digits fall back to one entry. Its callers are tried once.
+            let usual = [(old, before), (new, after)].map(|(side, cell)| {
+                let answer = side.compiled.answer(cell?, number, SUBSCRIBED[0])?;
+                Some(answer.area.reference())
+            });
+            if entries.replace((number.0, usual)) != Some((number.0, usual)) {
+                deltas = self.for_each_caller((before, after), number);
             }
-            for (delta, callers) in by_delta {
-                // A change for strangers alone must not read as one for everybody.
-                let everybody = callers == through && callers & 1 != 0;
-                let callers = if everybody { 0 } else { callers };
+            for &(delta, callers) in &deltas {
                 met.entry((delta, callers, number.0))
                     .or_default()
                     .push(number.1);
@@ -120,6 +114,38 @@ impl<'a> Comparison<'a> {
                 .origins
                 .push(id);
         }
+    }
+
+    /// What differs for one number in one cell, and for whom.
+    fn for_each_caller(
+        &mut self,
+        (before, after): (Option<CellIndex>, Option<CellIndex>),
+        number: (Service, u32),
+    ) -> Vec<(DeltaIndex, Callers)> {
+        let (mut through, mut by_delta) = (0, BTreeMap::<_, Callers>::new());
+        for index in 0..self.callers.len() {
+            let caller = self.callers[index];
+            let answers = (
+                accepted(self.old, before, number, caller),
+                accepted(self.new, after, number, caller),
+            );
+            through |= Callers::from(answers.0.or(answers.1).is_some()) << index;
+            if let Some(delta) = self.delta(answers) {
+                *by_delta.entry(delta).or_default() |= 1 << index;
+            }
+        }
+        // A change for strangers alone must not read as one for everybody.
+        let named = |callers| {
+            if callers == through && callers & 1 != 0 {
+                0
+            } else {
+                callers
+            }
+        };
+        by_delta
+            .into_iter()
+            .map(|(delta, callers)| (delta, named(callers)))
+            .collect()
     }
 
     fn by_reference(&mut self, key: (Service, u32)) {
