@@ -18,6 +18,8 @@ pub const MAX_FILE_BYTES: u64 = 16 << 20;
 pub const MAX_TOTAL_BYTES: u64 = 256 << 20;
 /// How many names, of any kind, a datafill's folders may hold.
 const MAX_NAMES: usize = 100_000;
+/// How deep its folders may nest. The search recurses, on the stack of the host's thread.
+const MAX_DEPTH: usize = 32;
 
 pub(super) const CHANGED: &str = "file-changed";
 
@@ -79,7 +81,7 @@ impl Stamp {
 }
 
 impl Listing {
-    /// Lists one file, or the `*.toml` files of a folder at any depth.
+    /// Lists one file, or the `*.toml` files of a folder and of those inside it.
     pub fn of(given: &Path) -> Result<Self, LoadError> {
         // A pipe such as /dev/stdin has no canonical path, so its kind comes first.
         let meta = fs::metadata(given).map_err(|error| failed(given, &error))?;
@@ -160,6 +162,11 @@ impl Search {
         }
         if !self.seen.insert(id) {
             return Ok(());
+        }
+        if self.open.len() > MAX_DEPTH {
+            let message = format!("the datafill's folders nest more than {MAX_DEPTH} deep");
+            let help = "keep the datafill in a folder of its own";
+            return Err(unreadable(name, "too-large", &message, help));
         }
         self.open.push(id);
         for entry in self.entries(name, path)? {

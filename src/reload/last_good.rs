@@ -40,8 +40,10 @@ impl LastGood {
 
     pub(super) fn write(&self, sources: &Sources) -> Result<(), Box<Finding>> {
         let folder = self.path.parent().unwrap_or(Path::new("."));
-        let written = fs::create_dir_all(folder)
-            .and_then(|()| write_atomically(&self.path, encode(sources).as_bytes()));
+        let text = encode(sources);
+        let written = check_size_limit(text.len())
+            .and_then(|()| fs::create_dir_all(folder))
+            .and_then(|()| write_atomically(&self.path, text.as_bytes()));
         written.map_err(|error| {
             let message = format!("the datafill is in service, but could not be kept: {error}");
             let help = "make the state folder writable, free some space, and reload";
@@ -83,6 +85,21 @@ impl LastGood {
             message,
             help,
         ))
+    }
+}
+
+/// A write past the process's RLIMIT_FSIZE does not just fail: it raises SIGXFSZ, which ends
+/// the host. Linux shows the limit as text, so asking for it takes no `unsafe`.
+fn check_size_limit(bytes: usize) -> io::Result<()> {
+    let limits = fs::read_to_string("/proc/self/limits").unwrap_or_default();
+    let limit = limits
+        .split_once("Max file size")
+        .and_then(|(_, rest)| rest.split_whitespace().next()?.parse::<usize>().ok());
+    match limit {
+        Some(limit) if bytes > limit => Err(io::Error::other(format!(
+            "it takes {bytes} bytes, and the process's limit on file size (ulimit -f) is {limit}"
+        ))),
+        _ => Ok(()),
     }
 }
 

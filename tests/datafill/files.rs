@@ -159,6 +159,16 @@ fn sizes_past_the_limits_are_refused_unread() {
 }
 
 #[test]
+fn folders_may_nest_32_deep() {
+    let deepest = "d/".repeat(32);
+    let folder = folder(&[&format!("{deepest}a.toml")]);
+    assert_eq!(relative(folder.path()).len(), 1);
+    let deeper = folder.path().join(deepest).join("d");
+    fs::create_dir(&deeper).unwrap();
+    refused(folder.path(), "too-large", &deeper);
+}
+
+#[test]
 fn a_folder_without_datafill_is_named_as_empty() {
     let folder = tempdir().unwrap();
     fs::write(folder.path().join("datafill.txt"), BASE).unwrap();
