@@ -12,6 +12,7 @@ mod operations;
 mod reload;
 mod rules;
 mod seal;
+mod soak;
 mod state_folder;
 mod support;
 mod transfer;

@@ -3,7 +3,7 @@
 
 use std::fmt::Write;
 
-use erec::{Gcr, Identity, Request, Service, Subscriber};
+use erec::{Decision, Gcr, Identity, Request, Service, Subscriber};
 use proptest::{
     collection::{btree_map, vec},
     option::weighted,
@@ -13,8 +13,8 @@ use proptest::{
 
 use crate::support::*;
 
-const CELLS: [&str; 4] = ["1-1", "1-2", "1-3", "1-4"];
-const STANDINGS: [&str; 3] = ["subscribed", "not_subscribed", "unknown"];
+pub const CELLS: [&str; 4] = ["1-1", "1-2", "1-3", "1-4"];
+pub const STANDINGS: [&str; 3] = ["subscribed", "not_subscribed", "unknown"];
 
 /// What an entry is for: cell, service, group and sector.
 type Key = (&'static str, &'static str, u32, Option<u32>);
@@ -37,15 +37,15 @@ struct Rule {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Mobile {
-    cell: &'static str,
-    imsi: &'static str,
-    standing: &'static str,
+pub struct Mobile {
+    pub cell: &'static str,
+    pub imsi: &'static str,
+    pub standing: &'static str,
 }
 
 #[derive(Debug, Default, PartialEq)]
-struct Answer {
-    said: String,
+pub struct Answer {
+    pub said: String,
     priority: Option<String>,
     dispatchers: String,
     frmcs_group: Option<String>,
@@ -53,7 +53,7 @@ struct Answer {
 }
 
 #[derive(Debug)]
-struct Model {
+pub struct Model {
     /// Each with its area.
     entries: Vec<(Key, u32)>,
     rules: Vec<Rule>,
@@ -101,7 +101,7 @@ impl Rule {
 }
 
 impl Model {
-    fn toml(&self) -> String {
+    pub fn toml(&self) -> String {
         let entries = self
             .entries
             .iter()
@@ -116,7 +116,7 @@ impl Model {
     }
 
     /// O-3151 §5.1 b to h.
-    fn decide(&self, mobile: Mobile, service: &str, dialled: u32) -> Answer {
+    pub fn decide(&self, mobile: Mobile, service: &str, dialled: u32) -> Answer {
         let split = (1000..10_000).contains(&dialled) && is_emergency(service, dialled % 1000);
         let (sector, group) = match split {
             true => (Some(dialled / 1000), dialled % 1000),
@@ -202,7 +202,7 @@ prop_compose! {
     }
 }
 
-fn any_model() -> impl Strategy<Value = Model> {
+pub fn any_model() -> impl Strategy<Value = Model> {
     let service = select(&["vgcs", "vgcs", "vgcs", "vbs"][..]);
     let group = select(&[299, 299, 599, 200, 3200][..]);
     let sector = weighted(0.8, select(&[0, 1, 7, 9][..]));
@@ -232,26 +232,27 @@ fn any_model() -> impl Strategy<Value = Model> {
     })
 }
 
-fn observe(reader: &mut erec::Reader, request: &Request<'_>) -> Answer {
-    let decision = reader.resolve(request, 0);
-    let said = said(decision);
-    let Some(area) = decision.area() else {
-        return Answer {
-            said,
-            ..Answer::default()
+impl Answer {
+    pub fn of(decision: Decision<'_>) -> Self {
+        let said = said(decision);
+        let Some(area) = decision.area() else {
+            return Answer {
+                said,
+                ..Answer::default()
+            };
         };
-    };
-    Answer {
-        said,
-        priority: area.priority().map(|level| level.to_string()),
-        dispatchers: dispatchers(area),
-        frmcs_group: area.frmcs_group().map(String::from),
-        rules: area.rules().iter().map(|rule| rule.name().into()).collect(),
+        Answer {
+            said,
+            priority: area.priority().map(|level| level.to_string()),
+            dispatchers: dispatchers(area),
+            frmcs_group: area.frmcs_group().map(String::from),
+            rules: area.rules().iter().map(|rule| rule.name().into()).collect(),
+        }
     }
 }
 
 /// Gives the VLR a subscriber of each kind, and returns all the kinds.
-fn enrol(gcr: &Gcr) -> Vec<(Identity, &'static str, &'static str)> {
+pub fn enrol(gcr: &Gcr) -> Vec<(Identity, &'static str, &'static str)> {
     let mut callers = Vec::new();
     for (nationality, network) in [("home", "20421"), ("roaming", "20422")] {
         for (number, standing) in STANDINGS.into_iter().enumerate() {
@@ -283,14 +284,14 @@ proptest! {
                 let emergencies = [1299, 2299, 9299, 1599, 7599, 9599].into_iter().filter(|_| service == "vgcs");
                 for dialled in emergencies.chain([200, 299, 599, 3200, 7299]) {
                     let request = Request::dialled(cell(from), service.parse::<Service>().unwrap(), dialled);
-                    let answer = observe(&mut reader, &request.caller(identity));
+                    let answer = Answer::of(reader.resolve(&request.caller(identity), 0));
                     prop_assert_eq!(answer, model.decide(mobile, service, dialled), "{:?} {} {}", mobile, service, dialled);
                 }
             }
         }
         for &(key, area) in &model.entries {
             let number = format!("{}{area}{}", if key.1 == "vgcs" { 50 } else { 51 }, key.2);
-            let answer = observe(&mut reader, &Request::dispatcher("71001001", &number));
+            let answer = Answer::of(reader.resolve(&Request::dispatcher("71001001", &number), 0));
             prop_assert_eq!(answer, model.apply(key, area, None).0, "{}", number);
         }
     }
