@@ -5,6 +5,8 @@
 #   make uninstall
 #   make header          after a change to src/ffi; needs cbindgen
 #   make check-header
+#   make check-abi       against the baseline; needs abigail-tools
+#   make abi-baseline    after an addition to the ABI
 
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
@@ -25,7 +27,7 @@ staged := $(CARGO_TARGET_DIR)/c-$(PROFILE)
 sources := Cargo.toml Cargo.lock build.rs $(shell find src -name '*.rs')
 generate := $(CBINDGEN) --quiet --config cbindgen.toml src/ffi/mod.rs
 
-.PHONY: all install uninstall header check-header
+.PHONY: all install uninstall header check-header check-abi abi-baseline
 .DELETE_ON_ERROR:
 
 all: $(staged)/$(soname) $(staged)/liberec.a
@@ -68,3 +70,9 @@ header:
 
 check-header:
 	$(generate) | diff -u include/erec.h - || { echo "run 'make header'" >&2; exit 1; }
+
+check-abi: $(staged)/$(soname)
+	tests/abi/compare include/erec.h $<
+
+abi-baseline: $(staged)/$(soname)
+	tests/abi/compare include/erec.h $< --update

@@ -2,6 +2,7 @@
 //! just built, and runs them. They need a C compiler and its binutils.
 #![cfg(target_os = "linux")]
 
+mod abi;
 mod program;
 mod surface;
 
@@ -60,4 +61,20 @@ programs! {
     a_forked_child_reloads_watches_and_closes: "fork.c", Shared;
     threads_race_through_reloads: "threads.c", Shared;
     a_thread_may_outlive_dlclose: "unload.c", None;
+    faults_in_the_folder_give_a_status_and_calls_go_on: "faults.c", Shared;
+    a_limit_on_file_size_stops_only_the_last_good_copy: "full.c", Shared;
+}
+
+#[test]
+fn a_kill_during_the_last_good_write_leaves_a_whole_copy() {
+    check("kill.c", Link::Shared, &[]);
+}
+
+/// The mount is in a namespace of its own, so it ends with the program.
+#[test]
+#[ignore = "needs the right to mount: root, or user namespaces"]
+fn a_full_disk_stops_only_the_last_good_copy() {
+    let mount = r#"mkdir state && mount -t tmpfs -o size=256k tmpfs state && exec "$0" disk"#;
+    let wrapper = ["unshare", "--map-root-user", "--mount", "sh", "-c", mount];
+    check("full.c", Link::Shared, &wrapper);
 }
