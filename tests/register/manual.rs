@@ -21,6 +21,27 @@ fn every_test_that_the_conformance_tables_name_exists() {
     }
 }
 
+/// The page names a test by its file and then its function, each in backquotes.
+#[test]
+fn every_test_that_the_reliability_page_names_exists() {
+    let page = include_str!("../../docs/reliability.md");
+    let (mut source, mut tests) = (String::new(), 0);
+    for row in page.lines().filter(|line| line.starts_with('|')) {
+        let shown_by = row.trim_end_matches('|').rsplit('|').next().unwrap();
+        for quoted in shown_by.split('`').skip(1).step_by(2) {
+            if quoted.contains('/') {
+                source = fs::read_to_string(repository(quoted)).expect(quoted);
+            } else {
+                // The C programs' tests are declared by a macro.
+                let forms = [format!("fn {quoted}("), format!("    {quoted}: \"")];
+                assert!(forms.iter().any(|form| source.contains(form)), "{quoted}");
+                tests += 1;
+            }
+        }
+    }
+    assert!(tests > 0);
+}
+
 #[test]
 fn the_example_rules_do_what_their_names_say() {
     let (_, rest) = include_str!("../../docs/rules.md")
