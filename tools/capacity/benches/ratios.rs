@@ -25,28 +25,27 @@ fn main() -> rusqlite::Result<()> {
         let ruled = Network::new(size, 1).with_rules(1000).workload().register();
         let (gcr, database) = (workload.register(), Sqlite::database(&workload)?);
         let calls = &workload.attempts;
-        let race = Race::default()
-            .with("floor", Laps::new(Floor::new(&workload), calls))
-            .with("rust", Laps::new(Resolve::new(&gcr), calls))
-            .with("c_abi", Laps::new(CAbi::new(&gcr), calls))
-            .with("c_abi_1000_rules", Laps::new(CAbi::new(&ruled), calls))
-            .with(
-                "setup_release",
-                Laps::new(SetupAndRelease::new(&gcr), calls),
-            )
-            .with(
-                "locked_hashmap",
-                Laps::new(LockedMaps::new(&workload), calls),
-            )
-            .with("sqlite", Laps::new(Sqlite::new(&database)?, calls));
-        let times = race.run(Duration::from_secs(5));
-        println!(
-            "{name:<18}{:>10}{:>10}{:>10}",
-            "ns a call", "/ floor", "/ c_abi"
-        );
-        for (contender, ns) in &times {
-            let (floor, c_abi) = (ns / times[0].1, ns / times[2].1);
-            println!("  {contender:<16}{ns:>10.1}{floor:>10.2}{c_abi:>10.2}");
+        for (singly, mode) in [(false, "back to back"), (true, "singly")] {
+            let contenders = [
+                ("floor", Laps::new(Floor::new(&workload), calls)),
+                ("c_abi", Laps::new(CAbi::new(&gcr), calls)),
+                ("c_abi_1000_rules", Laps::new(CAbi::new(&ruled), calls)),
+                ("rust", Laps::new(Resolve::new(&gcr), calls)),
+                ("setup_release", Laps::new(SetupAndRelease::new(&gcr), calls)),
+                ("locked_hashmap", Laps::new(LockedMaps::new(&workload), calls)),
+                ("sqlite", Laps::new(Sqlite::new(&database)?, calls)),
+            ];
+            let mut race = Race::default();
+            for (contender, laps) in contenders {
+                race = race.with(contender, laps.singly(singly));
+            }
+            let times = race.run(Duration::from_secs(4));
+            let title = format!("{name}, {mode}");
+            println!("{title:<24}{:>10}{:>10}{:>10}", "ns a call", "/ floor", "/ c_abi");
+            for (contender, ns) in &times {
+                let (floor, c_abi) = (ns / times[0].1, ns / times[1].1);
+                println!("  {contender:<22}{ns:>10.1}{floor:>10.2}{c_abi:>10.2}");
+            }
         }
     }
     Ok(())

@@ -15,6 +15,7 @@ const TURN: Duration = Duration::from_millis(15);
 pub struct Laps<'a> {
     contender: Box<dyn Contender + 'a>,
     batches: std::iter::Cycle<std::slice::Chunks<'a, Attempt>>,
+    singly: bool,
 }
 
 impl<'a> Laps<'a> {
@@ -23,7 +24,14 @@ impl<'a> Laps<'a> {
         Self {
             contender: Box::new(contender),
             batches: attempts.chunks(BATCH).cycle(),
+            singly: false,
         }
+    }
+
+    /// Whether each call waits for the last one's answer.
+    #[must_use]
+    pub fn singly(self, singly: bool) -> Self {
+        Self { singly, ..self }
     }
 
     /// How long the next [`BATCH`] takes.
@@ -33,9 +41,12 @@ impl<'a> Laps<'a> {
     pub fn batch(&mut self) -> Duration {
         let batch = self.batches.next().expect("there are attempts");
         let start = Instant::now();
-        let wrong = self.contender.count_wrong(batch);
+        let right = match self.singly {
+            true => self.contender.answer_singly(batch),
+            false => self.contender.count_wrong(batch) == 0,
+        };
         let time = start.elapsed();
-        assert_eq!(wrong, 0, "answers differ from the model's");
+        assert!(right, "answers differ from the model's");
         self.contender.tidy();
         time
     }

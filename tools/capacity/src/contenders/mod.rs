@@ -33,6 +33,18 @@ pub trait Contender {
         }
         wrong
     }
+
+    /// Whether all of `attempts` are answered rightly. Which comes next depends on
+    /// the last answer, so the processor cannot work on several calls at once.
+    fn answer_singly(&mut self, attempts: &[Attempt]) -> bool {
+        let (mut next, mut wrong) = (0, 0);
+        while let Some(attempt) = attempts.get(next) {
+            let off = self.answer(attempt).0 ^ attempt.expected.0;
+            next += 1 + off as usize;
+            wrong |= off;
+        }
+        wrong == 0
+    }
 }
 
 /// The register's quickest decoder. The compiler drops what a baseline does not use.
