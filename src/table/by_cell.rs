@@ -22,9 +22,9 @@ pub(super) struct ByCell<T> {
     places: Box<[Place<T>]>,
 }
 
-#[derive(Clone, Copy)]
-#[repr(align(32))]
-struct Place<T>(CellId, T);
+/// Two cache lines. The key is in the second, so a search fetches both at once.
+#[repr(C, align(128))]
+struct Place<T>(T, CellId);
 
 /// Multiply and shift, to a number below `count`.
 #[inline(always)]
@@ -33,7 +33,7 @@ fn hash(cell: CellId, multiplier: u64, count: usize) -> usize {
     (high.wrapping_mul(count as u64) >> 32) as usize
 }
 
-impl<T: Copy> ByCell<T> {
+impl<T: Clone> ByCell<T> {
     /// Of a cell that is given twice, the first counts.
     pub(super) fn new(mut items: Vec<(CellId, T)>) -> Self {
         items.sort_by_key(|&(cell, _)| cell.packed());
@@ -49,8 +49,8 @@ impl<T: Copy> ByCell<T> {
 
     fn arrange(items: &[(CellId, T)], room: usize, odd_numbers: &mut OddNumbers) -> Option<Self> {
         let (first, count) = (odd_numbers.next(), items.len().div_ceil(CELLS_A_BUCKET));
-        let bucket = |&(cell, _): &(CellId, T)| hash(cell, first, count);
-        let mut items = items.to_vec();
+        let bucket = |&(cell, _): &(CellId, &T)| hash(cell, first, count);
+        let mut items: Vec<_> = items.iter().map(|(cell, value)| (*cell, value)).collect();
         items.sort_unstable_by_key(bucket);
         let mut buckets: Vec<_> = items.chunk_by(|a, b| bucket(a) == bucket(b)).collect();
         // The large ones are the hardest to fit, so they go in while there is room.
@@ -77,7 +77,9 @@ impl<T: Copy> ByCell<T> {
         Some(Self {
             first,
             multipliers: multipliers.into(),
-            places: filled.map(|(cell, value)| Place(cell, value)).collect(),
+            places: filled
+                .map(|(cell, value)| Place(value.clone(), cell))
+                .collect(),
         })
     }
 
@@ -90,7 +92,7 @@ impl<T: Copy> ByCell<T> {
 
     #[inline(always)]
     pub(super) fn get(&self, cell: CellId) -> Option<&T> {
-        let Place(held, value) = at(&self.places, self.place(cell)?)?;
+        let Place(value, held) = at(&self.places, self.place(cell)?)?;
         usually(held.packed() == cell.packed())?;
         Some(value)
     }
@@ -98,8 +100,8 @@ impl<T: Copy> ByCell<T> {
     pub(super) fn iter(&self) -> impl Iterator<Item = (CellId, &T)> {
         let places = self.places.iter().enumerate();
         places
-            .filter(|&(index, place)| self.place(place.0) == Some(index))
-            .map(|(_, place)| (place.0, &place.1))
+            .filter(|&(index, place)| self.place(place.1) == Some(index))
+            .map(|(_, place)| (place.1, &place.0))
     }
 }
 

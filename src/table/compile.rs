@@ -11,7 +11,7 @@ use super::{
 use crate::{
     LoadError, Matched, Sector, Severity,
     calls::CallKey,
-    datafill::{Call, Datafill, with_pool},
+    datafill::{Call, Datafill, Nationality, with_pool},
     ids::EmergencyNumber,
     rules::{Class, Matcher, RuleSet},
 };
@@ -74,7 +74,16 @@ impl Compiler<'_> {
             let (id, rules) = (self.site.cell_id(cell), self.matcher.for_cell(cell));
             let picks = EmergencyNumber::all().map(|number| pick(calls, &entries, number));
             let run = self.run(&entries, &rules)?;
-            rows.push((id, Row { run, picks }));
+            let at_home = &self.slots[run.start(Class::subscribed(Nationality::Home))..];
+            let at_hand = std::array::from_fn(|pick| at_home[..entries.len()].get(pick).cloned());
+            rows.push((
+                id,
+                Row {
+                    run,
+                    picks,
+                    at_hand,
+                },
+            ));
             if self.site.has_cell(cell) {
                 own_cells.push(id.in_network(id.plmn().unwrap_or(self.site.home.plmn)));
                 by_ci

@@ -2,7 +2,7 @@
 //!
 //! The fallback of O-3151 §5.1 and the operator's rules are worked out when the
 //! tables are compiled. An emergency call then costs one probe for its cell's
-//! [`Row`], and one index into the [`Slot`]s.
+//! [`Row`], and one index among its [`Slot`]s.
 
 mod areas;
 mod by_cell;
@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 use crate::{
     Area, CallReference, CellId, GroupId, Imsi, Matched, Plmn, Priority, Reason, Service,
     calls::CallKey,
-    datafill::{Nationality, Numbering, Standing},
+    datafill::{Nationality, Numbering},
     ids::EmergencyNumber,
     likely::{at, usually},
     rules::Class,
@@ -44,15 +44,20 @@ pub struct Tables {
     home: Home,
 }
 
-/// A cell's emergency calls. With its key, half a cache line.
-#[derive(Clone, Copy)]
+/// A cell's emergency calls. With its key, two cache lines.
+#[derive(Clone)]
+#[repr(C)]
 pub(crate) struct Row {
     run: Run,
     /// For each [`EmergencyNumber`]: which slot of the run answers.
     picks: [u8; EmergencyNumber::COUNT],
+    /// Copies of the run's first slots for a subscriber at home. They spare the
+    /// usual call a second wait for memory.
+    at_hand: [Option<Slot>; Row::AT_HAND],
 }
 
 impl Row {
+    const AT_HAND: usize = 6;
     const NO_ENTRY: u8 = u8::MAX;
 
     /// Where the answer is, from the start of the run.
@@ -91,6 +96,7 @@ impl Run {
 
 /// An answer. It repeats what a decision needs of the area, so that a call
 /// need not touch that.
+#[derive(Clone)]
 pub(crate) struct Slot {
     pub area: Arc<Area>,
     pub reference: CallReference,
@@ -198,27 +204,22 @@ impl Tables {
 
     /// [`find`](Self::find) for a subscribed caller's emergency call, which no rule can bar.
     #[inline(always)]
-    pub(crate) fn find_usual(
-        &self,
-        row: &Row,
+    pub(crate) fn find_usual<'a>(
+        &'a self,
+        row: &'a Row,
         number: EmergencyNumber,
         imsi: Imsi,
-    ) -> Option<&Slot> {
-        let pick = row.pick(number)?;
-        let slot = |nationality| {
-            let class = Class {
-                standing: Standing::Subscribed,
-                nationality: Some(nationality),
-            };
-            at(&self.slots, row.run.start(class) + pick)
-        };
-        // A branch, so that the slot can be fetched before the VLR has answered.
+    ) -> Option<&'a Slot> {
+        // A branch, so that the slot can be read before the VLR has answered.
         let plainly_home = self.home.has(imsi.packed());
-        if select_unpredictable(plainly_home, 0, row.run.stride()) == 0 {
-            return slot(Nationality::Home);
+        if select_unpredictable(plainly_home, 0, row.run.stride()) == 0
+            && let Some(slot) = at(&row.at_hand, (*at(&row.picks, number.index.into())?).into())
+        {
+            return slot.as_ref();
         }
         cold_path();
-        slot(self.nationality(imsi))
+        let class = Class::subscribed(self.nationality(imsi));
+        at(&self.slots, row.run.start(class) + row.pick(number)?)
     }
 
     #[inline(never)]

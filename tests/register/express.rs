@@ -6,6 +6,19 @@ use proptest::{collection::vec, prelude::*, sample::select};
 
 use crate::support::*;
 
+/// More entries in cell 1-3 than a row holds itself.
+fn many_sectors() -> String {
+    let sector = |digit| {
+        entry(
+            &format!("1003{digit}"),
+            299,
+            &["1-3"],
+            &format!("sector = {digit}"),
+        )
+    };
+    (1..=9).map(sector).collect()
+}
+
 const ROAMERS: &str = r#"
 [[rule]]
 name = "roamers"
@@ -50,9 +63,9 @@ proptest! {
 
     #[test]
     fn both_paths_decide_count_and_audit_alike(
-        calls in vec((select(&["1-2", "1-2", "204-21-1-2", "1-4", "1-1", "9-9"][..]), any_setup()), 500),
+        calls in vec((select(&["1-2", "1-3", "204-21-1-2", "1-4", "1-1", "9-9"][..]), any_setup()), 500),
     ) {
-        let disk = Disk::new(&(standard() + ROAMERS));
+        let disk = Disk::new(&(standard() + &many_sectors() + ROAMERS));
         let (bare, wrapped) = (register(&disk), register(&disk));
         let mut readers = (bare.reader(), wrapped.reader());
         for (now_ms, (from, layer3)) in (0..).zip(&calls) {

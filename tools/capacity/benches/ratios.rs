@@ -31,8 +31,14 @@ fn main() -> rusqlite::Result<()> {
                 ("c_abi", Laps::new(CAbi::new(&gcr), calls)),
                 ("c_abi_1000_rules", Laps::new(CAbi::new(&ruled), calls)),
                 ("rust", Laps::new(Resolve::new(&gcr), calls)),
-                ("setup_release", Laps::new(SetupAndRelease::new(&gcr), calls)),
-                ("locked_hashmap", Laps::new(LockedMaps::new(&workload), calls)),
+                (
+                    "setup_release",
+                    Laps::new(SetupAndRelease::new(&gcr), calls),
+                ),
+                (
+                    "locked_hashmap",
+                    Laps::new(LockedMaps::new(&workload), calls),
+                ),
                 ("sqlite", Laps::new(Sqlite::new(&database)?, calls)),
             ];
             let mut race = Race::default();
@@ -41,7 +47,10 @@ fn main() -> rusqlite::Result<()> {
             }
             let times = race.run(Duration::from_secs(4));
             let title = format!("{name}, {mode}");
-            println!("{title:<24}{:>10}{:>10}{:>10}", "ns a call", "/ floor", "/ c_abi");
+            println!(
+                "{title:<24}{:>10}{:>10}{:>10}",
+                "ns a call", "/ floor", "/ c_abi"
+            );
             for (contender, ns) in &times {
                 let (floor, c_abi) = (ns / times[0].1, ns / times[1].1);
                 println!("  {contender:<22}{ns:>10.1}{floor:>10.2}{c_abi:>10.2}");

@@ -33,7 +33,9 @@ fn all_refuse_a_stranger() {
     let entry = (workload.attempts[0].cell, GroupId::TRAIN_EMERGENCY, None);
     let mut attempt = Attempt::new(&workload.model, Tmsi(0xC000_0000), entry);
     assert_eq!(wrong_answers(&workload, &[attempt]), [1; 6]);
+    assert!(!Floor::new(&workload).answer_singly(&[attempt]));
     attempt.expected = Answer::REFUSED;
+    assert!(Floor::new(&workload).answer_singly(&[attempt]));
     assert_eq!(wrong_answers(&workload, &[attempt]), [0; 6]);
 }
 
