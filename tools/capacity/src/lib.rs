@@ -8,6 +8,7 @@ pub mod capture;
 pub mod contenders;
 mod model;
 mod race;
+pub mod replay;
 pub mod synthetic;
 mod workload;
 
