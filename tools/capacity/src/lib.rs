@@ -6,6 +6,7 @@
 
 pub mod capture;
 pub mod contenders;
+pub mod harness;
 mod model;
 mod race;
 pub mod replay;

@@ -106,10 +106,15 @@ impl Workload {
     pub fn register(&self) -> Gcr {
         let options = Options::new().subscribers(self.subscribers.len());
         let gcr = open_datafill(&options, &self.datafill).expect("its site was found before");
+        self.fill(&gcr);
+        gcr
+    }
+
+    /// Puts the subscribers into the VLR of `gcr`.
+    pub(crate) fn fill(&self, gcr: &Gcr) {
         for subscriber in &self.subscribers {
             let inserted = gcr.vlr().insert(subscriber.clone());
             inserted.expect("subscribers are checked when they are read");
         }
-        gcr
     }
 }

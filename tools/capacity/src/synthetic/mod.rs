@@ -97,7 +97,7 @@ impl Network {
     }
 }
 
-fn subscribers(count: usize, rng: &mut Rng) -> Vec<Subscriber> {
+pub(crate) fn subscribers(count: usize, rng: &mut Rng) -> Vec<Subscriber> {
     let mut taken = HashSet::new();
     let subscribers = (0..count).map(|serial| {
         let network = if rng.u8(..10) == 0 { 26210 } else { 20421 };

@@ -4,6 +4,7 @@
 //! help, and `fn run(args: Args, out: &mut Output) -> Result<Answer>`.
 
 // Outside the macro, where rustfmt finds them.
+mod bench;
 mod check;
 mod completions;
 mod decode;
@@ -48,6 +49,7 @@ commands! {
     Export => export,
     Plan => plan,
     Report => report,
+    Bench => bench,
     Seal => seal,
     Schema => schema,
     Completions => completions,

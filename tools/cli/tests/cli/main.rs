@@ -1,6 +1,7 @@
 //! The `erec` binary, run as a user runs it. One module for each subcommand.
 
 mod batch;
+mod bench;
 mod check;
 mod decode;
 mod diff;

@@ -50,9 +50,14 @@ pub struct Target<'a> {
 }
 
 impl Target<'_> {
+    /// Tells ahead of long work whether [`file`](Self::file) would refuse the name.
+    pub fn may_write_file(&self) -> Result<(), Error> {
+        self.check(self.path, &self.input_files())
+    }
+
     /// Writes one file, and makes the folders above it. A link is followed.
     pub fn file(&self, bytes: &[u8]) -> Result<(), Error> {
-        self.check(self.path, &self.input_files())?;
+        self.may_write_file()?;
         let path = fs::canonicalize(self.path).unwrap_or_else(|_| self.path.into());
         let write = || {
             fs::create_dir_all(parent(&path))?;
