@@ -95,7 +95,7 @@ pub fn is_exact(bytes: &[u8]) -> bool {
             decode(bytes).is_some()
         }
         [0x05, ..] => bytes.len() == 7,
-        [0x06, _, _, _, 0 | 1, 1, len, ref data @ ..] => data.len() == len.into(),
+        [0x06, _, _, _, 0 | 1, 1, len, ref data @ ..] => data.len() == usize::from(len),
         [0x09, _, 3, ..] => variable(bytes, 4).is_some(),
         [0x10, ..] => bytes.len() == 11,
         _ => false,
