@@ -14,6 +14,7 @@ mod import;
 mod init;
 mod man;
 mod plan;
+mod replay;
 mod report;
 mod resolve;
 mod schema;
@@ -50,6 +51,7 @@ commands! {
     Plan => plan,
     Report => report,
     Bench => bench,
+    Replay => replay,
     Seal => seal,
     Schema => schema,
     Completions => completions,

@@ -9,6 +9,7 @@ mod import;
 mod init;
 mod manuals;
 mod plan;
+mod replay;
 mod report;
 mod resolve;
 mod seal;

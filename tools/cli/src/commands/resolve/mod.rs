@@ -2,7 +2,7 @@
 
 mod batch;
 mod explain;
-mod register;
+pub(super) mod register;
 
 use std::path::PathBuf;
 

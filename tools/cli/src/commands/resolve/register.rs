@@ -1,6 +1,6 @@
 //! Puts a question to the register, and keeps what is needed to explain the answer.
 
-use std::collections::HashMap;
+use std::{collections::HashMap, path::Path};
 
 use erec::{
     CellId, Decision, Identity, Plmn, Reader, Reason, Request, Service,
@@ -58,14 +58,21 @@ pub enum VlrStep {
 
 impl Register {
     pub fn open(args: &Args) -> crate::Result<Self> {
-        let datafill = load::datafill(&args.datafill)?;
-        let gcr = load::register(&datafill, args.msc.as_deref())?;
-        if let Some(path) = &args.subscribers {
+        let (msc, subscribers) = (args.msc.as_deref(), args.subscribers.as_deref());
+        let mut register = Self::load(&args.datafill, msc, subscribers)?;
+        register.caller = args.caller();
+        Ok(register)
+    }
+
+    pub fn load(path: &Path, msc: Option<&str>, subscribers: Option<&Path>) -> crate::Result<Self> {
+        let datafill = load::datafill(path)?;
+        let gcr = load::register(&datafill, msc)?;
+        if let Some(path) = subscribers {
             load::subscribers(&gcr, path)?;
         }
         let mut mscs = datafill.mscs.iter();
-        let served = match &args.msc {
-            Some(name) => mscs.find(|msc| msc.name == *name),
+        let served = match msc {
+            Some(name) => mscs.find(|msc| *msc.name == *name),
             None => datafill.network.msc.and_then(|index| mscs.nth(index)),
         };
         let several_mscs = datafill.mscs.len() > 1;
@@ -86,26 +93,32 @@ impl Register {
             reader: gcr.reader(),
             home,
             elsewhere: elsewhere.collect(),
-            caller: args.caller(),
-            has_vlr: args.subscribers.is_some(),
+            caller: None,
+            has_vlr: subscribers.is_some(),
             several_mscs,
         })
     }
 
     /// Fails if the question names no cell, or two.
     pub fn ask(&mut self, question: &Question<'_>) -> Result<Resolved<'_>, String> {
+        self.ask_as(question, self.caller, self.has_vlr)
+    }
+
+    /// Likewise, for a caller of this question's own, whom the VLR may be spared.
+    pub fn ask_as(
+        &mut self,
+        question: &Question<'_>,
+        caller: Option<Identity>,
+        use_vlr: bool,
+    ) -> Result<Resolved<'_>, String> {
         let request = self.request(question)?;
-        let request = self.caller.map_or(request, |who| request.caller(who));
-        let request = if self.has_vlr {
-            request
-        } else {
-            request.skip_vlr()
-        };
+        let request = caller.map_or(request, |who| request.caller(who));
+        let request = if use_vlr { request } else { request.skip_vlr() };
         let decision = self.reader.resolve(&request, 0);
         let reason = decision::reason(&decision);
         let vlr = match (question, reason) {
             (Question::Dispatcher { .. }, _) => None,
-            _ if !self.has_vlr => Some(VlrStep::Skipped),
+            _ if !use_vlr => Some(VlrStep::Skipped),
             (_, Some(Reason::Malformed)) => None,
             (_, Some(Reason::UnknownSubscriber)) => Some(VlrStep::Unknown),
             (_, Some(Reason::NotSubscribed)) => Some(VlrStep::NotSubscribed),
