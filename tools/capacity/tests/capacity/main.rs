@@ -1,7 +1,7 @@
 //! The generator and the contenders.
 
-mod channels;
 mod capture;
+mod channels;
 mod contenders;
 mod harness;
 mod pace;

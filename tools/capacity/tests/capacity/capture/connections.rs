@@ -1,5 +1,9 @@
 //! Following SCCP connections, and pairing set-ups with answers.
 
+use std::time::Duration;
+
+use erec_capacity::capture::Writer;
+
 use super::{CALL, build::*, read};
 
 fn read_m3ua(messages: &[(u8, u8, Vec<u8>)]) -> Vec<String> {
@@ -177,5 +181,35 @@ fn connections_that_never_close_push_out_the_idlest() {
     assert_eq!(
         read(&USUAL.pcap(142, &packets)),
         [CALL, "other_layer3 1", "evicted 1"]
+    );
+}
+
+#[test]
+fn an_unanswered_setup_holds_others_back_for_a_minute_at_most() {
+    let (cell, setup, answer) = (
+        "1-2".parse().unwrap(),
+        hex(IMMEDIATE),
+        hex(&connect(10027299)),
+    );
+    let mut writer = Writer::new(Vec::new()).unwrap();
+    let silent = writer.open(Duration::ZERO, cell, &setup).unwrap();
+    for second in [59, 61] {
+        writer
+            .call(Duration::from_secs(second), cell, &setup, Some(&answer))
+            .unwrap();
+    }
+    writer
+        .down(Duration::from_secs(62), &silent, &answer)
+        .unwrap();
+    let answered = "1-2 tmsi:c0ffee01 7299 10027299";
+    assert_eq!(
+        read(&writer.finish().unwrap()),
+        [
+            "1-2 tmsi:c0ffee01 7299 -",
+            answered,
+            answered,
+            "other_bssmap 4",
+            "unpaired 1"
+        ]
     );
 }

@@ -268,3 +268,19 @@ fn a_live_capture_is_answered_as_it_arrives() {
     drop(input);
     assert!(child.wait().unwrap().success());
 }
+
+#[test]
+fn a_capture_from_another_msc_is_noticed() {
+    let lab = Lab::new();
+    lab.write("east.pcap", capture(&[("262-10-2-3", SETUP_7299, "")]));
+    lab.sh("erec replay gcr-data/border east.pcap")
+        .warns("cells of MSC \"east\": use --msc");
+    let run = lab
+        .sh("erec replay gcr-data/border east.pcap --msc east --json")
+        .exits(0);
+    assert!(!run.stderr.contains("--msc"), "{run}");
+    assert_fields(
+        &run.json_lines()[0]["decision"],
+        &json!({"outcome": "accepted", "cell": "2-3"}),
+    );
+}

@@ -177,3 +177,51 @@ fn tshark_reads_what_the_writer_wrote() {
         ]
     );
 }
+
+#[test]
+#[ignore = "needs tshark"]
+fn tshark_confirms_the_traffic_of_bench_and_replay_agrees_with_all_of_it() {
+    let lab = Lab::new();
+    lab.sh("erec bench gcr-data/junction --seconds 0.01 --threads 1 --write-pcap a.pcap")
+        .exits(0);
+    // Wireshark does not know IMMEDIATE SETUP 2, but it reads all that is around it.
+    assert_sound(&lab, "a.pcap");
+    let replayed = lab
+        .sh("erec replay gcr-data/junction a.pcap --json")
+        .exits(0)
+        .json_lines();
+    let (summary, setups) = replayed.split_last().unwrap();
+    assert!(setups.len() > 100, "{summary}");
+    assert_eq!(summary["verdicts"]["agree"], setups.len(), "{summary}");
+
+    let fields = |filter: &str, field: &str| {
+        let run = lab.sh(&format!(
+            "{TSHARK} -r a.pcap -Y '{filter}' -T fields -e frame.number -e {field}"
+        ));
+        Vec::from_iter(run.exits(0).stdout.lines().map(String::from))
+    };
+    let cells = setups.iter().map(|setup| {
+        let ci = setup["decision"]["cell"]
+            .as_str()
+            .unwrap()
+            .rsplit('-')
+            .next()
+            .unwrap();
+        format!("{}\t{:#06x}", setup["packet"], ci.parse::<u16>().unwrap())
+    });
+    assert_eq!(
+        fields("gsm_a.bssmap.msgtype==0x57", "gsm_a.bssmap.cell_ci"),
+        Vec::from_iter(cells)
+    );
+    let connects = setups
+        .iter()
+        .filter(|it| it["decision"]["service"] == "vgcs")
+        .filter_map(|setup| {
+            let reference: u32 = setup["network"]["reference"].as_str()?.parse().unwrap();
+            Some(format!("{}\t{reference}", setup["network"]["packet"]))
+        });
+    assert_eq!(
+        fields("gsm_a.dtap.msg_gcc_type==0x33", "gsm_a.dtap.gcc.call_ref"),
+        Vec::from_iter(connects)
+    );
+}
