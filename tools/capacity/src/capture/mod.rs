@@ -14,6 +14,7 @@ mod circuits;
 mod dialogue;
 mod event;
 mod file;
+mod format;
 mod ip;
 mod ipa;
 mod link;
@@ -29,7 +30,7 @@ mod writer;
 use std::io::Read;
 
 pub use event::{Event, Kind, Place, Reply, Setup};
-pub use file::{Error, Format};
+pub use format::{Error, Format};
 pub use skip::{Skip, Skipped, Tally};
 pub use writer::{Connection, Writer};
 

@@ -143,14 +143,13 @@ impl Stream {
         }
         if at <= self.next {
             self.deliver(at, &segment, circuits, sink);
-        } else if self
-            .held
-            .get(&at)
-            .is_some_and(|it| it.data.len() >= segment.data.len())
-        {
+        } else if let Some(held) = self.held.get_mut(&at) {
             self.framer.repeated(sink);
-        } else if self.held.insert(at, segment).is_some() {
-            self.framer.repeated(sink);
+            if segment.data.len() > held.data.len() {
+                *held = segment;
+            }
+        } else {
+            self.held.insert(at, segment);
         }
         self.release(self.next, circuits, sink);
     }
