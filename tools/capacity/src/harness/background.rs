@@ -39,9 +39,10 @@ pub(super) fn reload(
         let began = start.elapsed();
         window.began.store(began.as_nanos() as u64, Relaxed);
         window.ended.store(u64::MAX, Relaxed);
-        gcr.reload()?;
+        let result = gcr.reload();
         let ended = start.elapsed();
         window.ended.store(ended.as_nanos() as u64, Relaxed);
+        result?;
         times.push(ended - began);
         let next = ended.max(began + every);
         if next >= time {
@@ -60,10 +61,11 @@ pub(super) fn churn(
     (start, time): (Instant, Duration),
     per_second: f64,
     callers: &[Subscriber],
+    reload: &ReloadWindow,
 ) -> u64 {
     let mut done = 0;
     while let elapsed = start.elapsed()
-        && elapsed < time
+        && (elapsed < time || reload.contains(elapsed.as_nanos() as u64))
     {
         if done as f64 <= elapsed.as_secs_f64() * per_second {
             change(vlr, done, callers);

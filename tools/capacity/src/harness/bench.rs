@@ -142,7 +142,7 @@ impl Bench {
         Ok(calls as f64 / longest.as_secs_f64())
     }
 
-    /// Latency at a fixed rate. A reload that is under way at the end is waited for.
+    /// Latency at a fixed rate. It goes on until a reload that is under way has ended.
     ///
     /// # Errors
     /// A thread does not start, or a reload fails.
@@ -160,7 +160,15 @@ impl Bench {
         let every = Duration::from_secs_f64(profile.reload_every_s);
         let reload = || background::reload(&self.gcr, span(), every, &window);
         let callers = &self.workload.subscribers;
-        let churn = || background::churn(self.gcr.vlr(), span(), profile.churn_per_s, callers);
+        let churn = || {
+            background::churn(
+                self.gcr.vlr(),
+                span(),
+                profile.churn_per_s,
+                callers,
+                &window,
+            )
+        };
 
         let (lines, reloads, churn) = thread::scope(|scope| {
             let reloader = (load.reloads && !every.is_zero()).then(|| spawn(scope, reload));

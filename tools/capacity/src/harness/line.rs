@@ -238,4 +238,9 @@ impl Server for Paced<'_, '_> {
             self.line.drain(SMALL_DRAIN);
         }
     }
+
+    /// A reload switches tables and frees the old ones last, so no run ends in the middle of one.
+    fn is_busy(&self, now: u64) -> bool {
+        self.reload.contains(now)
+    }
 }

@@ -9,6 +9,9 @@ use super::Burst;
 /// In this many steps the calls that a run never reached are accounted for.
 const BACKLOG_STEPS: f64 = 10_000.0;
 
+/// How far a run's end stays ahead while its server is busy.
+const EXTENSION: u64 = 10_000_000;
+
 /// A call's time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Arrival {
@@ -95,6 +98,8 @@ pub trait Server {
     fn record(&mut self, arrival: Arrival, latency: u64);
     /// Work between calls, with `idle` to spare before the next.
     fn tidy(&mut self, idle: u64);
+    /// Whether something is under way that the run must see the end of.
+    fn is_busy(&self, now: u64) -> bool;
 }
 
 /// Serves `arrivals`, and times each from when it was due.
@@ -102,14 +107,16 @@ pub trait Server {
 /// A server that is still behind a tenth past the end is stopped. The calls that
 /// it owes are recorded with their wait so far, and their number is returned.
 pub fn open_loop(server: &mut impl Server, mut arrivals: Arrivals) -> u64 {
-    let limit = arrivals.end + arrivals.end / 10;
     let mut next = arrivals.next();
     while let Some(arrival) = next {
         let mut now = server.now();
         while now < arrival.due {
             now = server.now();
         }
-        if now > limit {
+        if now + EXTENSION > arrivals.end && server.is_busy(now) {
+            arrivals.end = now + EXTENSION;
+        }
+        if now > arrivals.end + arrivals.end / 10 {
             arrivals.thin();
             let owed = [arrival].into_iter().chain(arrivals);
             let owed = owed.inspect(|&owed| server.record(owed, now - owed.due));

@@ -13,6 +13,7 @@ struct Simulated {
     now: u64,
     cost: u64,
     stall: u64,
+    busy_until: u64,
     waits: Vec<(Arrival, u64)>,
 }
 
@@ -32,6 +33,21 @@ impl Server for Simulated {
     fn tidy(&mut self, idle: u64) {
         self.now = self.now.saturating_add(idle);
     }
+
+    fn is_busy(&self, now: u64) -> bool {
+        now < self.busy_until
+    }
+}
+
+#[test]
+fn a_run_outlasts_a_reload_that_is_under_way() {
+    let mut server = Simulated {
+        busy_until: 500 * MS,
+        ..Simulated::default()
+    };
+    open_loop(&mut server, Arrivals::new(1e4, None, 100 * MS, 1));
+    let (last, _) = server.waits.last().unwrap();
+    assert!((500 * MS..510 * MS).contains(&last.due));
 }
 
 #[test]
