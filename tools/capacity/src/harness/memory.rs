@@ -13,7 +13,7 @@ use crate::{
 
 /// Copies are built until they hold this much, which dwarfs the size of a page.
 const ENOUGH_BYTES: u64 = 8 << 20;
-const MOST_COPIES: usize = 500;
+const MOST_COPIES: usize = 100;
 
 /// What a register holds, with the allocator's overhead.
 #[derive(Clone, Debug, Serialize)]
