@@ -41,7 +41,11 @@ impl Stop {
             }
         }
         let _stop = OnExit(&self.0);
-        while step() && !self.0.load(Relaxed) {}
+        while step() {
+            if self.0.load(Relaxed) {
+                break;
+            }
+        }
     }
 
     fn until_stopped(&self, mut step: impl FnMut()) {
