@@ -1,0 +1,1 @@
+//! The node as a service: HTTP, and GSUP toward an HLR.

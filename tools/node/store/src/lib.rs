@@ -1,0 +1,1 @@
+//! The node's state in SQLite or PostgreSQL, committed in groups.

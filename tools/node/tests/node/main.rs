@@ -1,0 +1,1 @@
+//! Follow Me, the eREC Node, cell broadcast and the acknowledgement centre, without I/O: tests.
