@@ -11,18 +11,37 @@ const MAX_THREADS: usize = 8;
 /// them recurses. Pages that are not reached cost nothing.
 const STACK_BYTES: usize = 32 << 20;
 
+/// How much of the machine a pool may take.
+#[derive(Clone, Copy)]
+pub(crate) enum Cores {
+    All,
+    /// While calls go on. A call that must share its core waits for milliseconds.
+    Half,
+}
+
+impl Cores {
+    fn threads(self, cores: usize) -> usize {
+        let share = match self {
+            Self::All => cores,
+            Self::Half => cores / 2,
+        };
+        share.clamp(1, MAX_THREADS)
+    }
+}
+
 /// Runs `work` where rayon's parallel iterators use a pool of its own, whose
 /// threads have ended when this returns: a host may fork afterwards.
 ///
 /// Inside a pool already, `work` runs there. If no thread can be started, it
 /// runs on the calling thread. The global pool is never started.
 pub fn with_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    with_stacks(STACK_BYTES, work)
+    with_stacks(STACK_BYTES, Cores::All, work)
 }
 
 /// [`with_pool`] for a caller that holds a lock. A worker of the host's own pool
 /// runs other jobs while it waits for rayon, and one of those may want that lock.
-pub(crate) fn with_own_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+pub(crate) fn with_own_pool<T: Send>(cores: Cores, work: impl FnOnce() -> T + Send) -> T {
+    let with_pool = |work| with_stacks(STACK_BYTES, cores, work);
     if rayon::current_thread_index().is_none() {
         return with_pool(work);
     }
@@ -37,12 +56,12 @@ pub(crate) fn with_own_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     result.expect("the work is done by the thread, or else left to do here")
 }
 
-fn with_stacks<T: Send>(stack_bytes: usize, work: impl FnOnce() -> T + Send) -> T {
+fn with_stacks<T: Send>(stack_bytes: usize, share: Cores, work: impl FnOnce() -> T + Send) -> T {
     if rayon::current_thread_index().is_some() {
         return work();
     }
     let cores = thread::available_parallelism().map_or(1, NonZero::get);
-    for count in [cores.min(MAX_THREADS), 1] {
+    for count in [share.threads(cores), 1] {
         // Declared first, so that the pool has told its threads to stop by the
         // time that they are joined, also when `work` panics.
         let mut threads = Threads(Vec::new());
@@ -93,7 +112,7 @@ mod tests {
     fn work_is_done_on_the_calling_thread_if_no_other_starts() {
         let more_than_any_address_space = usize::MAX / 4;
         for _ in 0..2 {
-            let threads: Vec<_> = with_stacks(more_than_any_address_space, || {
+            let threads: Vec<_> = with_stacks(more_than_any_address_space, Cores::All, || {
                 let items = (0..100).into_par_iter();
                 items.map(|_| thread::current().id()).collect()
             });
@@ -117,10 +136,16 @@ mod tests {
         let hosts = ThreadPoolBuilder::new().num_threads(1).build().unwrap();
         let ran_meanwhile = hosts.install(|| {
             rayon::spawn(|| RAN.store(true, SeqCst));
-            with_own_pool(rayon::yield_now);
+            with_own_pool(Cores::All, rayon::yield_now);
             RAN.load(SeqCst)
         });
         assert!(!ran_meanwhile);
+    }
+
+    #[test]
+    fn a_reload_leaves_half_the_cores_to_the_calls() {
+        let threads = [1, 2, 3, 8, 64].map(|cores| Cores::Half.threads(cores));
+        assert_eq!(threads, [1, 1, 1, 4, MAX_THREADS]);
     }
 
     #[test]

@@ -8,7 +8,7 @@ use tracing::{error, info, warn};
 use super::{Publisher, ReloadError, Reloaded, guard, last_good::LastGood, lost_calls};
 use crate::{
     Finding, LoadError, Options,
-    datafill::{Datafill, Sources, with_own_pool},
+    datafill::{Cores, Datafill, Sources, with_own_pool},
     ops::Levels,
     table::Tables,
 };
@@ -96,8 +96,8 @@ impl Loader {
         Sources::load(if same { &self.given } else { &self.path })
     }
 
-    fn compile(&self, sources: Sources) -> Result<Candidate, LoadError> {
-        with_own_pool(|| {
+    fn compile(&self, sources: Sources, cores: Cores) -> Result<Candidate, LoadError> {
+        with_own_pool(cores, || {
             let datafill = Datafill::parse(sources)?;
             Ok(Candidate {
                 tables: Tables::compile(&datafill, self.msc.as_deref())?,
@@ -112,12 +112,12 @@ impl Loader {
         let mut history = self.history.lock();
         let sources = self.read();
         let digest = digest_of(&sources);
-        let on_disk = sources.and_then(|sources| self.compile(sources));
+        let on_disk = sources.and_then(|sources| self.compile(sources, Cores::All));
         let kept = self
             .kept()
             .filter(|kept| on_disk.is_err() || digest != Ok(kept.digest()));
         let kept = kept.and_then(|kept| {
-            let kept = self.compile(kept);
+            let kept = self.compile(kept, Cores::All);
             kept.inspect_err(|why| warn!("the last good datafill is of no use: {why}"))
                 .ok()
         });
@@ -181,7 +181,7 @@ impl Loader {
         mode: Mode,
     ) -> Result<Reloaded, ReloadError> {
         history.tried = Some(digest_of(&sources));
-        let new = sources.and_then(|sources| self.compile(sources));
+        let new = sources.and_then(|sources| self.compile(sources, Cores::Half));
         let old = publisher.load();
         let new = new
             .map_err(ReloadError::from)
