@@ -28,7 +28,7 @@ pub struct Args {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 #[repr(u8)]
-enum Separator {
+pub enum Separator {
     #[value(alias = ",")]
     Comma = b',',
     #[value(alias = ";")]

@@ -5,6 +5,7 @@
 
 // Outside the macro, where rustfmt finds them.
 mod bench;
+mod broadcast;
 mod check;
 mod completions;
 mod decode;
@@ -50,6 +51,7 @@ commands! {
     Export => export,
     Plan => plan,
     Report => report,
+    Broadcast => broadcast,
     Bench => bench,
     Replay => replay,
     Seal => seal,

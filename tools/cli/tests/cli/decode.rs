@@ -102,3 +102,135 @@ fn a_fault_is_placed_in_the_octets_that_were_given() {
         run.has(json!({"result": "truncated", "element": "call reference", "octet": octet}));
     }
 }
+
+#[test]
+fn every_railway_vector_is_recognised() {
+    let text = fs::read_to_string(repo().join("tests/vectors/railway-services.tsv")).unwrap();
+    let lab = Lab::new();
+    for line in text.lines().skip(1) {
+        let row: Vec<_> = line.split('\t').collect();
+        let run = lab.sh(&format!("erec decode {} --json", row[3])).exits(0);
+        let fields = match (row[1], row[4]) {
+            ("cb_page", _) => json!({"kind": "page", "message_code": 1}),
+            ("cc", _) => json!({"kind": "layer3", "proto": "CC"}),
+            ("ss", "-") => json!({"proto": "SS", "text": null}),
+            ("ipa", "-") => json!({"kind": "gsup"}),
+            (_, text) => json!({"text": text}),
+        };
+        run.has(fields);
+    }
+}
+
+#[test]
+fn the_kind_is_told_from_the_form() {
+    let lab = Lab::new();
+    for (input, fields) in [
+        (
+            "03120055501",
+            json!({"kind": "number", "call_type": 2, "root": "00555", "dummy": false}),
+        ),
+        (
+            "'214*0336000005001*EREC0001,2BA3,,,,,,#'",
+            json!({"kind": "request", "erec": "registration_or_pull", "ci": 0x2BA3}),
+        ),
+        (
+            "'**214*03120055501***EREC0001,2BA3,17330809N,017330809W,-012#'",
+            json!({"latitude": 17.552247, "longitude": -17.552247, "height_m": -12}),
+        ),
+        (
+            "'##214*03220055501***BULK02 0203 EREC#'",
+            json!({"procedure": "erase", "bulk": ["02", "03"], "erec": "deregistration"}),
+        ),
+        (
+            "'##214*EREC120600000,HXUX,204,021,S,21600,0#'",
+            json!({"kind": "notification", "sectors": [1, 2], "update_methods": ["hmi", "ussd"], "tsr_s": 0}),
+        ),
+        (
+            "'##214*03120055501*88**#'",
+            json!({"kind": "notification", "supervisor": null}),
+        ),
+        (
+            "01 EREC204,021,XXUX,S,21600,86400",
+            json!({"kind": "answer", "erec": "confirmation", "network": "204-21"}),
+        ),
+        (
+            "11 2 0107 1 08",
+            json!({"done": ["01", "07"], "failed": ["08"], "success": true}),
+        ),
+        (
+            "a306020101020124",
+            json!({"kind": "component", "error_code": 36}),
+        ),
+        (
+            "00030dc50100480000000500011027990500",
+            json!({"kind": "confirmation", "call_ref": 10017299, "duration_s": 45.3}),
+        ),
+        (
+            "010008 8b3a05a203020101",
+            json!({"wrapper": "DTAP", "message": "FACILITY"}),
+        ),
+    ] {
+        lab.sh(&format!("erec decode {input} --json"))
+            .exits(0)
+            .has(fields);
+    }
+}
+
+#[test]
+fn what_is_ambiguous_needs_as() {
+    let lab = Lab::new();
+    let forced = "erec decode '##214*03120055501*88*31840000001*#' --json";
+    lab.sh(forced).fails("--as request or --as notification");
+    lab.sh(&format!("{forced} --as request"))
+        .has(json!({"holder": "31840000001"}));
+    lab.sh(&format!("{forced} --as notification"))
+        .has(json!({"supervisor": "31840000001"}));
+    lab.sh("erec decode b018 --as packed --json")
+        .has(json!({"text": "01"}));
+    for (input, kind, fields) in [
+        ("04930012345601", "number", json!({"call_type": 3})),
+        ("804801", "subaddress", json!({"function_code": "10"})),
+        (
+            "000280",
+            "acknowledgement",
+            json!({"acknowledgement": "nack_2"}),
+        ),
+        ("61", "answer", json!({"outcome": "61", "success": false})),
+    ] {
+        lab.sh(&format!("erec decode {input}"))
+            .exits(1)
+            .warns(&format!("--as {kind}"));
+        lab.sh(&format!("erec decode {input} --as {kind} --json"))
+            .exits(0)
+            .has(fields);
+    }
+}
+
+#[test]
+fn faults_in_strings_and_their_carriers_are_named() {
+    let lab = Lab::new();
+    for (input, fields) in [
+        (
+            "'**214*03150055501***#'",
+            json!({"result": "bad_text", "element": "functional number", "octet": null}),
+        ),
+        (
+            "'##214*EREC12,HXUX,204,021,S,1,1#'",
+            json!({"result": "bad_text", "element": "sector list"}),
+        ),
+        (
+            "010007 8b3a05a2030201",
+            json!({"result": "truncated", "element": "facility", "octet": 7}),
+        ),
+        (
+            "03050401a05e038161217e1200020d0c00",
+            json!({"result": "truncated", "element": "user-user element"}),
+        ),
+        ("03050401a05e03816121", json!({"result": "not_group_call"})),
+        ("0524", json!({"result": "not_group_call"})),
+    ] {
+        lab.sh(&format!("erec decode {input} --json"))
+            .exits(1)
+            .has(fields);
+    }
+}

@@ -10,6 +10,8 @@ pub mod call;
 mod component;
 mod confirmation;
 mod error;
+pub mod gsup;
+pub mod ipa;
 mod location;
 mod notification;
 mod number;

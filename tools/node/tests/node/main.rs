@@ -1,1 +1,4 @@
 //! Follow Me, the eREC Node, cell broadcast and the acknowledgement centre, without I/O: tests.
+
+mod broadcast;
+mod codec;

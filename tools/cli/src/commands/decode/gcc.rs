@@ -10,26 +10,16 @@ use crate::{hex, wrapper::protocol};
 
 pub fn decode(layer3: &[u8], fields: &mut Fields) -> Result<(), DecodeError> {
     let message = Message::decode(layer3)?;
-    header(&message, fields);
+    let (proto, sequence) = (protocol(message.service), message.sequence.into());
+    fields.add_header(proto, message.transaction, sequence, message.body.name());
     elements(&message.body, fields);
     meaning(&message, fields);
     // The one flaw that a strict reading lets pass is an unknown element.
     let (_, flaws) = Message::decode_tolerantly(layer3)?;
     fields
         .add("flaws", "note", flaws.names().collect::<Vec<_>>())
-        .shown_as(Some("an unknown element was skipped (unknown_ie)"));
+        .shown_as((!flaws.is_empty()).then_some("an unknown element was skipped (unknown_ie)"));
     Ok(())
-}
-
-fn header(message: &Message<'_>, fields: &mut Fields) {
-    let name = message.body.name();
-    fields.add("proto", "protocol", protocol(message.service));
-    fields.add("ti_flag", "TI flag", u8::from(message.transaction.flag));
-    fields.add("ti", "TI", message.transaction.id);
-    fields.add("nsd", "N(SD)", u8::from(message.sequence));
-    fields
-        .add("message", "message", name.replace(' ', "_"))
-        .shown_as(Some(name));
 }
 
 /// Every message has every key, so that scripts see one shape.
