@@ -1,1 +1,20 @@
 //! The node's state in SQLite or PostgreSQL, committed in groups.
+//!
+//! Open a [`Store`], hand it to [`Committer::start`], and submit commands from any thread.
+
+mod committer;
+mod location;
+mod postgresql;
+mod records;
+mod rows;
+mod schema;
+mod sql;
+mod sqlite;
+mod store;
+#[doc(hidden)]
+pub mod testing;
+
+pub use committer::{Committer, Failure, Health, NoSink, Options, Sink};
+pub use location::{InvalidLocation, Location};
+pub use schema::VERSION as SCHEMA_VERSION;
+pub use store::Store;

@@ -1,0 +1,264 @@
+//! The node's records as SQL that both databases take.
+
+use erec_node::{
+    Binding, Counts, Deadlines, Mobile, Notice, Position, Receipt, ReceiptFilter, Records, Stored,
+    Subject, Time,
+    codec::{FunctionalNumber, Msisdn},
+};
+
+use crate::{
+    rows,
+    sql::{Database, Row, Value, integer, optional_text, present, text, time},
+};
+
+/// The tables, within a transaction.
+pub struct Tables<'a>(pub &'a mut dyn Database);
+
+macro_rules! select {
+    (numbers $rest:literal) => {
+        concat!("SELECT number, holder, since FROM erec_numbers ", $rest)
+    };
+    (mobiles $rest:literal) => {
+        concat!(
+            "SELECT msisdn, number, cell, since, expires, told_sectors, told_source, told_at, ",
+            "told_state FROM erec_mobiles ",
+            $rest
+        )
+    };
+    (notifications $rest:literal) => {
+        concat!(
+            "SELECT id, msisdn, number, supervisor, attempts, due, expires ",
+            "FROM erec_notifications ",
+            $rest
+        )
+    };
+    (confirmations $rest:literal) => {
+        concat!(
+            "SELECT msisdn, received, expires, octets FROM erec_confirmations ",
+            "WHERE received >= $1 AND received < $2 AND msisdn = coalesce($3, msisdn) ",
+            $rest
+        )
+    };
+}
+
+impl Tables<'_> {
+    fn all<T>(
+        &mut self,
+        sql: &str,
+        parameters: &[Value],
+        read: impl FnMut(&mut Row) -> Stored<T>,
+    ) -> Stored<Vec<T>> {
+        let mut rows = self.0.query(sql, parameters)?;
+        rows.iter_mut().map(read).collect()
+    }
+
+    fn row(&mut self, sql: &str, parameters: &[Value]) -> Stored<Row> {
+        present(self.0.query(sql, parameters)?.pop())
+    }
+
+    fn run(&mut self, sql: &str, parameters: &[Value]) -> Stored<()> {
+        self.0.execute(sql, parameters).map(drop)
+    }
+
+    fn expire_in(&mut self, table: &str, key: &str, now: Time, limit: usize) -> Stored<u64> {
+        let sql = format!(
+            "DELETE FROM {table} WHERE {key} IN
+             (SELECT {key} FROM {table} WHERE expires <= $1 ORDER BY expires LIMIT $2)"
+        );
+        self.0.execute(&sql, &[time(now), integer(limit)])
+    }
+}
+
+/// The key after which a page starts. Every key follows the empty one.
+fn page_after(key: Option<impl ToString>) -> Value {
+    key.map_or_else(|| text(""), text)
+}
+
+impl Records for Tables<'_> {
+    fn binding(&mut self, number: FunctionalNumber) -> Stored<Option<Binding>> {
+        let sql = select!(numbers "WHERE number = $1");
+        Ok(self.all(sql, &[text(number)], rows::binding)?.pop())
+    }
+
+    fn bindings_of(&mut self, holder: Msisdn) -> Stored<Vec<Binding>> {
+        let sql = select!(numbers "WHERE holder = $1");
+        let mut held = self.all(sql, &[text(holder)], rows::binding)?;
+        held.sort_unstable_by_key(|binding| binding.number);
+        Ok(held)
+    }
+
+    fn bindings_beside(&mut self, number: FunctionalNumber) -> Stored<Vec<Binding>> {
+        // Longer train numbers that start alike lie in the same range.
+        let sql = select!(numbers
+            "WHERE number BETWEEN $1 AND $2 AND length(number) = length($1) ORDER BY number");
+        let digits = number.to_string();
+        let root = &digits[..digits.len() - 2];
+        let range = ["00", "99"].map(|code| text(format_args!("{root}{code}")));
+        self.all(sql, &range, rows::binding)
+    }
+
+    fn bindings(&mut self, after: Option<FunctionalNumber>, limit: usize) -> Stored<Vec<Binding>> {
+        let sql = select!(numbers "WHERE number > $1 ORDER BY number LIMIT $2");
+        self.all(sql, &[page_after(after), integer(limit)], rows::binding)
+    }
+
+    fn add_binding(&mut self, it: &Binding) -> Stored<()> {
+        let sql = "INSERT INTO erec_numbers (number, holder, since) VALUES ($1, $2, $3)";
+        self.run(sql, &[text(it.number), text(it.holder), time(it.since)])
+    }
+
+    fn remove_binding(&mut self, number: FunctionalNumber) -> Stored<()> {
+        let sql = "DELETE FROM erec_numbers WHERE number = $1";
+        self.run(sql, &[text(number)])
+    }
+
+    fn mobile(&mut self, msisdn: Msisdn) -> Stored<Option<Mobile>> {
+        let sql = select!(mobiles "WHERE msisdn = $1");
+        Ok(self.all(sql, &[text(msisdn)], rows::mobile)?.pop())
+    }
+
+    fn mobiles(&mut self, now: Time, after: Option<Msisdn>, limit: usize) -> Stored<Vec<Mobile>> {
+        let sql = select!(mobiles
+            "WHERE msisdn > $1 AND coalesce(expires > $2, TRUE) ORDER BY msisdn LIMIT $3");
+        let parameters = [page_after(after), time(now), integer(limit)];
+        self.all(sql, &parameters, rows::mobile)
+    }
+
+    fn put_mobile(&mut self, mobile: &Mobile) -> Stored<()> {
+        let sql = "
+            INSERT INTO erec_mobiles (msisdn, number, cell, since, expires,
+                told_sectors, told_source, told_at, told_state)
+            VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)
+            ON CONFLICT (msisdn) DO UPDATE SET number = $2, cell = $3, since = $4, expires = $5,
+                told_sectors = $6, told_source = $7, told_at = $8, told_state = $9";
+        self.run(sql, &rows::of_mobile(mobile))
+    }
+
+    fn remove_mobile(&mut self, msisdn: Msisdn) -> Stored<()> {
+        let sql = "DELETE FROM erec_mobiles WHERE msisdn = $1";
+        self.run(sql, &[text(msisdn)])
+    }
+
+    fn position(&mut self, subject: Subject) -> Stored<Option<Position>> {
+        let sql = "SELECT sectors, reported, expires FROM erec_positions WHERE subject = $1";
+        let read = |row: &mut Row| rows::position(subject, row);
+        Ok(self.all(sql, &[rows::of_subject(subject)], read)?.pop())
+    }
+
+    fn put_position(&mut self, it: &Position) -> Stored<()> {
+        let sql = "
+            INSERT INTO erec_positions (subject, sectors, reported, expires) VALUES ($1, $2, $3, $4)
+            ON CONFLICT (subject) DO UPDATE SET sectors = $2, reported = $3, expires = $4";
+        let subject = rows::of_subject(it.subject);
+        let parameters = [subject, text(it.sectors), time(it.at), time(it.expires)];
+        self.run(sql, &parameters)
+    }
+
+    fn notice(&mut self, id: u64) -> Stored<Option<Notice>> {
+        let sql = select!(notifications "WHERE id = $1");
+        Ok(self.all(sql, &[integer(id)], rows::notice)?.pop())
+    }
+
+    fn notices_to(&mut self, msisdn: Msisdn) -> Stored<Vec<Notice>> {
+        let sql = select!(notifications "WHERE msisdn = $1 ORDER BY id");
+        self.all(sql, &[text(msisdn)], rows::notice)
+    }
+
+    fn notices(&mut self, after: u64, limit: usize) -> Stored<Vec<Notice>> {
+        let sql = select!(notifications "WHERE id > $1 AND due IS NOT NULL ORDER BY id LIMIT $2");
+        self.all(sql, &[integer(after), integer(limit)], rows::notice)
+    }
+
+    fn due_notices(&mut self, now: Time, limit: usize) -> Stored<Vec<Notice>> {
+        let sql = select!(notifications "WHERE due <= $1 ORDER BY due, id LIMIT $2");
+        self.all(sql, &[time(now), integer(limit)], rows::notice)
+    }
+
+    fn add_notice(&mut self, notice: &Notice) -> Stored<u64> {
+        let sql = "
+            INSERT INTO erec_notifications (msisdn, number, supervisor, attempts, due, expires)
+            VALUES ($1, $2, $3, $4, $5, $6) RETURNING id";
+        self.row(sql, &rows::of_notice(notice))?.integer()
+    }
+
+    fn update_notice(&mut self, it: &Notice) -> Stored<()> {
+        let sql =
+            "UPDATE erec_notifications SET attempts = $1, due = $2, expires = $3 WHERE id = $4";
+        let (attempts, id) = (integer(it.attempts), integer(it.id));
+        self.run(sql, &[attempts, time(it.due), time(it.expires), id])
+    }
+
+    fn remove_notice(&mut self, id: u64) -> Stored<()> {
+        let sql = "DELETE FROM erec_notifications WHERE id = $1";
+        self.run(sql, &[integer(id)])
+    }
+
+    fn receipts(&mut self, filter: &ReceiptFilter) -> Stored<Vec<Receipt>> {
+        let from = optional_text(filter.from);
+        let mut parameters = vec![time(filter.since), time(filter.until), from];
+        // Two statements, so that each can use its index.
+        let sql = match filter.reference {
+            Some(reference) => {
+                parameters.push(integer(reference.value()));
+                select!(confirmations "AND reference = $4 ORDER BY received DESC, id DESC LIMIT $5")
+            }
+            None => select!(confirmations "ORDER BY received DESC, id DESC LIMIT $4"),
+        };
+        parameters.push(integer(filter.limit));
+        self.all(sql, &parameters, rows::receipt)
+    }
+
+    fn add_receipt(&mut self, receipt: &Receipt, keep: u64) -> Stored<()> {
+        // IDs without gaps tell how many follow a row, without counting them.
+        let sql = "
+            INSERT INTO erec_confirmations (id, reference, msisdn, received, expires, octets)
+            VALUES ((SELECT coalesce(max(id), 0) + 1 FROM erec_confirmations), $1, $2, $3, $4, $5)
+            RETURNING id";
+        let id = self.row(sql, &rows::of_receipt(receipt))?.integer()?;
+        // A little at a time, in case the operator has lowered the limit by millions.
+        let sql = "DELETE FROM erec_confirmations WHERE id IN
+                   (SELECT id FROM erec_confirmations WHERE id <= $1 ORDER BY id LIMIT 1000)";
+        self.run(sql, &[integer(id.saturating_sub(keep))])
+    }
+
+    fn expire(&mut self, now: Time, limit: usize) -> Stored<Counts> {
+        Ok(Counts {
+            numbers: 0,
+            mobiles: self.expire_in("erec_mobiles", "msisdn", now, limit)?,
+            positions: self.expire_in("erec_positions", "subject", now, limit)?,
+            notifications: self.expire_in("erec_notifications", "id", now, limit)?,
+            confirmations: self.expire_in("erec_confirmations", "id", now, limit)?,
+        })
+    }
+
+    fn deadlines(&mut self) -> Stored<Deadlines> {
+        let sql = "SELECT
+            (SELECT min(due) FROM erec_notifications),
+            (SELECT min(expires) FROM erec_mobiles),
+            (SELECT min(expires) FROM erec_positions),
+            (SELECT min(expires) FROM erec_notifications),
+            (SELECT min(expires) FROM erec_confirmations)";
+        let mut row = self.row(sql, &[])?;
+        let notice = row.optional_time()?;
+        let expiries: Vec<_> = (0..4).map(|_| row.optional_time()).collect::<Stored<_>>()?;
+        let expiry = expiries.into_iter().flatten().min();
+        Ok(Deadlines { expiry, notice })
+    }
+
+    fn counts(&mut self) -> Stored<Counts> {
+        let sql = "SELECT
+            (SELECT count(*) FROM erec_numbers),
+            (SELECT count(*) FROM erec_mobiles),
+            (SELECT count(*) FROM erec_positions),
+            (SELECT count(due) FROM erec_notifications),
+            (SELECT count(*) FROM erec_confirmations)";
+        let mut row = self.row(sql, &[])?;
+        Ok(Counts {
+            numbers: row.integer()?,
+            mobiles: row.integer()?,
+            positions: row.integer()?,
+            notifications: row.integer()?,
+            confirmations: row.integer()?,
+        })
+    }
+}

@@ -1,0 +1,137 @@
+//! Records to columns and back, in the order of the tables.
+
+use std::fmt::Write;
+
+use erec_node::{
+    Binding, Mobile, Notice, Position, Receipt, Stored, Subject, Told, Topic, UpdateState,
+    codec::Confirmation,
+};
+
+use crate::sql::{Row, Value, damaged, integer, optional_text, text, time};
+
+pub fn binding(row: &mut Row) -> Stored<Binding> {
+    Ok(Binding {
+        number: row.parsed()?,
+        holder: row.parsed()?,
+        since: row.time()?,
+    })
+}
+
+pub fn mobile(row: &mut Row) -> Stored<Mobile> {
+    Ok(Mobile {
+        msisdn: row.parsed()?,
+        number: row.parsed()?,
+        cell: row.optional_parsed()?,
+        since: row.time()?,
+        expires: row.optional_time()?,
+        told: told(row)?,
+    })
+}
+
+fn told(row: &mut Row) -> Stored<Option<Told>> {
+    let Some(sectors) = row.optional_parsed()? else {
+        return Ok(None);
+    };
+    let (source, at, name) = (row.optional_parsed()?, row.time()?, row.parsed::<String>()?);
+    let state = UpdateState::ALL.into_iter().find(|it| it.name() == name);
+    Ok(Some(Told {
+        sectors,
+        source,
+        at,
+        state: state.ok_or_else(|| damaged(name))?,
+    }))
+}
+
+pub fn of_mobile(mobile: &Mobile) -> [Value; 9] {
+    let told = mobile.told;
+    [
+        text(mobile.msisdn),
+        text(mobile.number),
+        optional_text(mobile.cell),
+        time(mobile.since),
+        time(mobile.expires),
+        optional_text(told.map(|told| told.sectors)),
+        optional_text(told.and_then(|told| told.source)),
+        time(told.map(|told| told.at)),
+        optional_text(told.map(|told| told.state.name())),
+    ]
+}
+
+pub fn position(subject: Subject, row: &mut Row) -> Stored<Position> {
+    Ok(Position {
+        subject,
+        sectors: row.parsed()?,
+        at: row.time()?,
+        expires: row.time()?,
+    })
+}
+
+pub fn of_subject(subject: Subject) -> Value {
+    match subject {
+        Subject::Mobile(msisdn) => text(format_args!("+{msisdn}")),
+        Subject::Number(number) => text(number),
+    }
+}
+
+pub fn notice(row: &mut Row) -> Stored<Notice> {
+    Ok(Notice {
+        id: row.integer()?,
+        to: row.parsed()?,
+        topic: match (row.optional_parsed()?, row.optional_parsed()?) {
+            (Some(number), supervisor) => Topic::Erasure { number, supervisor },
+            (None, _) => Topic::Sectors,
+        },
+        attempts: row.integer()?.try_into().unwrap_or(u32::MAX),
+        due: row.optional_time()?,
+        expires: row.time()?,
+    })
+}
+
+/// All but the ID.
+pub fn of_notice(notice: &Notice) -> [Value; 6] {
+    let (number, supervisor) = match notice.topic {
+        Topic::Sectors => (None, None),
+        Topic::Erasure { number, supervisor } => (Some(number), supervisor),
+    };
+    [
+        text(notice.to),
+        optional_text(number),
+        optional_text(supervisor),
+        integer(notice.attempts),
+        time(notice.due),
+        time(notice.expires),
+    ]
+}
+
+pub fn receipt(row: &mut Row) -> Stored<Receipt> {
+    Ok(Receipt {
+        from: row.parsed()?,
+        received: row.time()?,
+        expires: row.time()?,
+        confirmation: {
+            let hex: String = row.parsed()?;
+            confirmation(&hex).ok_or_else(|| damaged(hex))?
+        },
+    })
+}
+
+fn confirmation(hex: &str) -> Option<Confirmation> {
+    let octet = |at| u8::from_str_radix(hex.get(at..at + 2)?, 16).ok();
+    let octets: Option<Vec<u8>> = (0..hex.len()).step_by(2).map(octet).collect();
+    Confirmation::decode(&octets?).ok()
+}
+
+/// All but the ID.
+pub fn of_receipt(receipt: &Receipt) -> [Value; 5] {
+    let mut hex = String::new();
+    for octet in receipt.confirmation.encode() {
+        let _ = write!(hex, "{octet:02x}");
+    }
+    [
+        integer(receipt.confirmation.reference.value()),
+        text(receipt.from),
+        time(receipt.received),
+        time(receipt.expires),
+        text(hex),
+    ]
+}
