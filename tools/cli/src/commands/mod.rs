@@ -14,6 +14,7 @@ mod export;
 mod import;
 mod init;
 mod man;
+mod node;
 mod plan;
 mod replay;
 mod report;
@@ -54,6 +55,7 @@ commands! {
     Broadcast => broadcast,
     Bench => bench,
     Replay => replay,
+    Node => node,
     Seal => seal,
     Schema => schema,
     Completions => completions,

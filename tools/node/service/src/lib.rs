@@ -1,1 +1,20 @@
 //! The node as a service: HTTP, and GSUP toward an HLR.
+//!
+//! A [`Service`] owns the threads. Each way in holds a [`Handle`], through which it
+//! submits commands, takes notifications from an [`Outbox`] and reports its health.
+
+mod handle;
+mod http;
+pub mod log;
+mod metrics;
+mod options;
+mod outbox;
+mod reload;
+mod service;
+mod token;
+
+pub use handle::Handle;
+pub use http::{OPENAPI, routes};
+pub use options::{Limits, Options};
+pub use outbox::Outbox;
+pub use service::{Service, Signals, StartError};

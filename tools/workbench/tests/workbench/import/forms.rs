@@ -34,11 +34,11 @@ fn table_2_of_the_specification_is_the_example_datafill() {
     };
     let document = import(table.into(), &options).unwrap().document;
     let example = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../gcr-data/o3151");
-    let [ours, theirs] = [
-        write::load(&document.files("new")),
-        Datafill::load(&example),
-    ]
-    .map(|datafill| String::from_utf8(export(&datafill.unwrap(), b',').unwrap().csv));
+    let mut example = Datafill::load(&example).unwrap();
+    // The table has no such thing; the example has it for the node.
+    example.network.numbering.international_code = None;
+    let [ours, theirs] = [write::load(&document.files("new")).unwrap(), example]
+        .map(|datafill| String::from_utf8(export(&datafill, b',').unwrap().csv));
     assert_eq!(ours, theirs);
 }
 

@@ -1,0 +1,103 @@
+//! The running node, as async code sees it.
+
+use std::{
+    collections::BTreeMap,
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+};
+
+use erec_node::{Command, Node, Reply};
+use erec_node_store::{Committer, Failure};
+use tokio::sync::{oneshot, watch};
+
+use crate::{Outbox, metrics::Metrics, outbox::Takers};
+
+/// Each part's name, and in a word what is wrong with it.
+pub(crate) type Parts = BTreeMap<&'static str, Result<(), &'static str>>;
+
+/// A running node. Clones are cheap.
+#[derive(Clone)]
+pub struct Handle(Arc<Shared>);
+
+struct Shared {
+    committer: Committer,
+    takers: Takers,
+    metrics: Metrics,
+    parts: Mutex<Parts>,
+    stopping: watch::Sender<bool>,
+}
+
+/// No panic can leave the data behind this crate's locks half changed.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Handle {
+    pub(crate) fn new(committer: Committer, takers: Takers) -> Self {
+        Self(Arc::new(Shared {
+            committer,
+            takers,
+            metrics: Metrics::new(),
+            parts: Mutex::default(),
+            stopping: watch::Sender::new(false),
+        }))
+    }
+
+    /// Queues `command` at once, so that commands keep the order of the calls. The
+    /// future gives the reply after the commit; dropping it does not undo the command.
+    pub fn call(&self, command: Command) -> impl Future<Output = Result<Reply, Failure>> + use<> {
+        let (sender, receiver) = oneshot::channel();
+        let submitted = (self.0.committer).submit(command, |reply| drop(sender.send(reply)));
+        let node = self.clone();
+        async move {
+            submitted?;
+            let reply = receiver.await.unwrap_or(Err(Failure::Stopped))?;
+            node.metrics().replied(&reply);
+            Ok(reply)
+        }
+    }
+
+    /// Offers to carry network-initiated USSD, up to `room` messages at a time, until
+    /// the outbox is dropped. With no outbox open, they wait and lose no attempt.
+    pub fn outbox(&self, room: usize) -> Outbox {
+        self.0.takers.open(self.clone(), room)
+    }
+
+    /// Reports on a part, such as `"hlr"`. While one is faulty the node is degraded.
+    /// Health needs no token, so a fault is a fixed word, such as `"disconnected"`.
+    pub fn set_health(&self, part: &'static str, state: Result<(), &'static str>) {
+        lock(&self.0.parts).insert(part, state);
+    }
+
+    /// Ends when the node is told to stop. Commands are still taken while it drains.
+    pub async fn stopping(&self) {
+        _ = self.0.stopping.subscribe().wait_for(|&stop| stop).await;
+    }
+
+    /// The network and the settings in service.
+    pub fn logic(&self) -> Arc<Node> {
+        self.0.committer.node()
+    }
+
+    pub(crate) fn stop(&self) {
+        self.0.stopping.send_replace(true);
+    }
+
+    pub(crate) fn is_stopping(&self) -> bool {
+        *self.0.stopping.borrow()
+    }
+
+    pub(crate) fn parts(&self) -> Parts {
+        let mut parts = lock(&self.0.parts).clone();
+        let error = self.0.committer.health().error;
+        parts.insert("store", error.map_or(Ok(()), |_| Err("failing")));
+        parts
+    }
+
+    pub(crate) fn committer(&self) -> &Committer {
+        &self.0.committer
+    }
+
+    pub(crate) fn metrics(&self) -> &Metrics {
+        &self.0.metrics
+    }
+}
