@@ -7,12 +7,15 @@ use std::{
     io,
     sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, mpsc},
     thread::{self, JoinHandle},
-    time::SystemTime,
+    time::{Duration, Instant, SystemTime},
 };
 
 use erec_node::{Command, Network, Node, Notice, Outgoing, Reply, StoreError, Time};
 
 use crate::Store;
+
+/// A store that holds the thread up for this long counts as failed.
+const STALLED: Duration = Duration::from_secs(20);
 
 /// Takes the notifications that are due. It is called on the committer's thread, and must not block.
 pub trait Sink: Send + 'static {
@@ -105,6 +108,8 @@ struct State {
     node: Arc<Node>,
     /// Whether the timers are to be looked at, even with no job.
     woken: bool,
+    /// When the thread last looked for work, which it does at least every second.
+    last_round: Instant,
     health: Health,
 }
 
@@ -150,6 +155,7 @@ impl Committer {
                 jobs: VecDeque::new(),
                 node: Arc::new(node),
                 woken: true,
+                last_round: Instant::now(),
                 health: Health::default(),
             }),
             work: Condvar::new(),
@@ -213,10 +219,12 @@ impl Committer {
     /// Never waits for the store.
     pub fn health(&self) -> Health {
         let state = self.0.shared.lock();
-        Health {
-            queued: state.jobs.len(),
-            ..state.health.clone()
+        let mut health = state.health.clone();
+        health.queued = state.jobs.len();
+        if !health.stopping && state.last_round.elapsed() >= STALLED {
+            health.error = Some(StoreError("the database does not answer".into()));
         }
+        health
     }
 
     /// Refuses new commands, and blocks until those that wait are answered and the store is closed.

@@ -24,8 +24,8 @@ pub struct Worker {
     deadlines: Deadlines,
     /// Why the last write failed. A read that works says nothing of a full disk.
     write_error: Option<StoreError>,
-    read_error: Option<StoreError>,
-    /// After a failure the timers rest, rather than spin on it.
+    last_write: Instant,
+    /// After a tick has failed the timers rest, rather than spin on it.
     timers_rest_until: Instant,
 }
 
@@ -45,7 +45,7 @@ impl Worker {
             options,
             deadlines: Deadlines::default(),
             write_error: None,
-            read_error: None,
+            last_write: Instant::now(),
             timers_rest_until: Instant::now(),
         }
     }
@@ -57,6 +57,11 @@ impl Worker {
                 let _ = self.transact(&node, &[], false);
             } else {
                 self.commit(&node, jobs);
+            }
+            if self.write_error.is_some() && self.last_write.elapsed() >= POLL {
+                // A node that reports ill health may get no write that would show it well again.
+                let written = self.store.probe();
+                self.note(true, &written);
             }
             // An attempt that is taken now could no longer be sent.
             if !stopping && self.until_due().is_zero() {
@@ -73,6 +78,7 @@ impl Worker {
         });
         let (mut state, _) = waited.unwrap_or_else(PoisonError::into_inner);
         state.woken = false;
+        state.last_round = Instant::now();
         let count = state.jobs.len().min(self.options.group.max(1));
         let stopping = state.health.stopping;
         let jobs = state.jobs.drain(..count).collect();
@@ -120,8 +126,6 @@ impl Worker {
 
     fn transact(&mut self, node: &Node, jobs: &[Job], writes: bool) -> Result<Vec<Reply>, Fault> {
         let mut culprit = None;
-        // With no command to show that writing works again, try it without one.
-        let probe = jobs.is_empty() && self.write_error.is_some();
         let result = self.store.transaction(writes, |records| {
             // Read once the lock is held, so that times follow the order of the commits.
             let now = (self.options.clock)();
@@ -135,10 +139,6 @@ impl Worker {
             Ok(replies)
         });
         self.note(writes, &result);
-        if probe && result.is_ok() {
-            let written = self.store.probe();
-            self.note(true, &written);
-        }
         result.map_err(|error| Fault { error, culprit })
     }
 
@@ -150,7 +150,10 @@ impl Worker {
             Ok(tick)
         });
         self.note(true, &result);
-        let Ok(tick) = result else { return };
+        let Ok(tick) = result else {
+            self.timers_rest_until = Instant::now() + POLL;
+            return;
+        };
         let mut state = self.shared.lock();
         state.health.sent += tick.outgoing.len() as u64;
         state.health.abandoned += tick.abandoned.len() as u64;
@@ -161,15 +164,12 @@ impl Worker {
     }
 
     fn note<T>(&mut self, wrote: bool, result: &Stored<T>) {
-        self.read_error = result.as_ref().err().cloned();
+        let error = result.as_ref().err();
         if wrote {
-            self.write_error.clone_from(&self.read_error);
+            self.write_error = error.cloned();
+            self.last_write = Instant::now();
         }
-        if result.is_err() {
-            self.timers_rest_until = Instant::now() + POLL;
-        }
-        let error = self.read_error.as_ref().or(self.write_error.as_ref());
-        self.shared.lock().health.error = error.cloned();
+        self.shared.lock().health.error = error.or(self.write_error.as_ref()).cloned();
     }
 }
 
