@@ -9,6 +9,7 @@ mod diff;
 mod import;
 mod init;
 mod manuals;
+mod node;
 mod plan;
 mod replay;
 mod report;

@@ -1,1 +1,7 @@
 //! The node as a service: HTTP, and GSUP toward an HLR: tests.
+
+mod api;
+mod client;
+mod guards;
+mod openapi;
+mod served;
