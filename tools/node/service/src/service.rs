@@ -159,12 +159,12 @@ impl Service {
             }
             Err(io::Error::other("internal fault: a part of the node ended"))
         });
-        ended.and(self.stop())
+        log::info("stopping");
+        ended.and(self.stop()).inspect(|()| log::info("stopped"))
     }
 
     /// Takes no new connections, answers the requests under way, and closes the store.
     pub fn stop(mut self) -> io::Result<()> {
-        log::info("stopping");
         self.node.stop();
         self.runtime.block_on(async {
             let ended = async { while self.tasks.join_next().await.is_some() {} };
@@ -179,9 +179,7 @@ impl Service {
         })?;
         wait.recv_timeout(self.limits.drain).map_err(|_| {
             io::Error::other("the store did not close in time; all that was answered is in it")
-        })?;
-        log::info("stopped");
-        Ok(())
+        })
     }
 }
 

@@ -3,6 +3,7 @@
 use std::{
     collections::BTreeMap,
     io::Write,
+    iter,
     pin::pin,
     sync::{Arc, Mutex, MutexGuard},
     time::Duration,
@@ -41,7 +42,9 @@ impl Strangers {
     }
 
     fn evict_oldest(&self) -> bool {
-        let oldest = self.lock().pop_first();
+        let mut strangers = self.lock();
+        // A task that panicked is still listed, and ending it would make no room.
+        let oldest = iter::from_fn(|| strangers.pop_first()).find(|(_, task)| !task.is_finished());
         oldest.map(|(_, task)| task.abort()).is_some()
     }
 }
