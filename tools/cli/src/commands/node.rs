@@ -7,7 +7,7 @@ use std::{
 
 use erec::unstable::datafill::printable;
 use erec_node::Config;
-use erec_node_service::{Limits, Options, Service, StartError, log};
+use erec_node_service::{Limits, Options, Service, StartError, gsup, log};
 
 use crate::{Answer, Error, Output, Result, load};
 
@@ -31,9 +31,15 @@ pub struct Args {
     /// The node's settings: timers, supervisors and classes of registration
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
-    /// Attach over GSUP to the osmo-hlr at HOST:PORT, as an external USSD entity
+    /// Attach over GSUP to the osmo-hlr at HOST or HOST:PORT, as an external USSD entity
     #[arg(long, value_name = "ADDR")]
-    hlr: Option<String>,
+    hlr: Option<gsup::Address>,
+    /// The HLR's control port, which gives each IMSI's MSISDN [default: port 4259 of its host]
+    #[arg(long, value_name = "ADDR", requires = "hlr")]
+    hlr_control: Option<gsup::Address>,
+    /// What follows `euse` in the HLR's configuration
+    #[arg(long, value_name = "NAME", requires = "hlr", default_value_t)]
+    hlr_name: gsup::Name,
 }
 
 /// A bare port is on loopback.
@@ -61,7 +67,10 @@ fn serve(args: Args, out: &mut Output) -> Result<Answer> {
         listen: args.listen,
         token_file: args.token_file,
         config: config.unwrap_or_default(),
-        hlr: args.hlr,
+        hlr: args.hlr.map(|hlr| gsup::Options {
+            name: args.hlr_name,
+            ..gsup::Options::new(&hlr, args.hlr_control.as_ref())
+        }),
         limits: Limits::default(),
     };
     let service = Service::start(datafill, options).map_err(|error| match error {

@@ -3,6 +3,7 @@
 //! A [`Service`] owns the threads. Each way in holds a [`Handle`], through which it
 //! submits commands, takes notifications from an [`Outbox`] and reports its health.
 
+pub mod gsup;
 mod handle;
 mod http;
 pub mod log;

@@ -18,7 +18,7 @@ pub struct Options {
     /// The operator's settings.
     pub config: Config,
     /// The HLR to attach to.
-    pub hlr: Option<String>,
+    pub hlr: Option<crate::gsup::Options>,
     /// Bounds on clients.
     pub limits: Limits,
 }

@@ -22,7 +22,7 @@ use tokio::{
 };
 
 use crate::{
-    Handle, Limits, Options, http, log,
+    Handle, Limits, Options, gsup, http, log,
     outbox::Takers,
     reload::{self, Reloader},
     token::Token,
@@ -104,6 +104,9 @@ impl Service {
         let mut tasks = JoinSet::new();
         let http = http::serve(listener, node.clone(), token, limits);
         tasks.spawn_on(http, runtime.handle());
+        if let Some(hlr) = options.hlr {
+            tasks.spawn_on(gsup::serve(hlr, node.clone()), runtime.handle());
+        }
         Ok(Self {
             node,
             address,

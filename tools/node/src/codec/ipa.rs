@@ -28,7 +28,7 @@ pub enum Frame {
     IdentityRequest(Vec<u8>),
     /// The client's serial number, by which the HLR routes to it.
     IdentityResponse(String),
-    /// Acknowledges an identity, and is echoed.
+    /// Acknowledges an identity.
     IdentityAck,
     /// A [GSUP message](super::gsup::Message).
     Gsup(Vec<u8>),

@@ -42,6 +42,8 @@ outcomes! {
     81 INSUFFICIENT_INFORMATION false "too little information";
     82 SPECIAL_TARGET           false "forwarding target is a special code";
     83 SERVICE_CLASH            false "clashes with another supplementary service";
+    // Ours, for a path that carries no error component.
+    99 TRY_AGAIN                false "the node cannot answer now";
 }
 
 impl Outcome {

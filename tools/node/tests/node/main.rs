@@ -3,3 +3,4 @@
 mod broadcast;
 mod codec;
 mod config;
+mod conformance;

@@ -2,6 +2,7 @@
 
 mod api;
 mod client;
+mod gsup;
 mod guards;
 mod openapi;
 mod served;
