@@ -1,0 +1,1 @@
+//! Trains on a virtual clock, against the real register and the real node logic.

@@ -1,0 +1,1 @@
+//! The simulator, through its API. `tools/cli/tests` runs its commands.
