@@ -3,7 +3,7 @@
 use erec::wire::Fault;
 
 use super::{
-    InvalidText, Malformed,
+    ErrorCode, InvalidText, Malformed, Problem, ProblemKind,
     octets::{Octets, ber},
     septets,
 };
@@ -103,115 +103,6 @@ impl OperationCode {
     }
 }
 
-/// Why an operation failed (TS 29.002 §17.6.6).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct ErrorCode(pub u8);
-
-macro_rules! errors {
-    ($($code:literal $constant:ident $name:literal;)+) => {
-        impl ErrorCode {
-            $(#[doc = $name] pub const $constant: Self = Self($code);)+
-
-            /// As the standard writes it, for the errors that USSD meets.
-            pub fn name(self) -> Option<&'static str> {
-                match self.0 {
-                    $($code => Some($name),)+
-                    _ => None,
-                }
-            }
-        }
-    };
-}
-
-errors! {
-     1 UNKNOWN_SUBSCRIBER     "unknownSubscriber";
-     9 ILLEGAL_SUBSCRIBER     "illegalSubscriber";
-    12 ILLEGAL_EQUIPMENT      "illegalEquipment";
-    13 CALL_BARRED            "callBarred";
-    18 SS_NOT_AVAILABLE       "ss-NotAvailable";
-    21 FACILITY_NOT_SUPPORTED "facilityNotSupported";
-    27 ABSENT_SUBSCRIBER      "absentSubscriber";
-    34 SYSTEM_FAILURE         "systemFailure";
-    35 DATA_MISSING           "dataMissing";
-    36 UNEXPECTED_DATA_VALUE  "unexpectedDataValue";
-    71 UNKNOWN_ALPHABET       "unknownAlphabet";
-    72 USSD_BUSY              "ussd-Busy";
-}
-
-impl ErrorCode {
-    /// Whether a notification that met this is not repeated (E 12 T 6001 §6.1.1.2).
-    pub fn is_final(self) -> bool {
-        matches!(
-            self,
-            Self::UNKNOWN_SUBSCRIBER
-                | Self::ILLEGAL_SUBSCRIBER
-                | Self::ILLEGAL_EQUIPMENT
-                | Self::FACILITY_NOT_SUPPORTED
-        )
-    }
-}
-
-/// Which component a reject complains of. Its number is the tag.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ProblemKind {
-    /// Any.
-    General = 0x80,
-    /// An invoke.
-    Invoke = 0x81,
-    /// A result.
-    Result = 0x82,
-    /// An error.
-    Error = 0x83,
-}
-
-impl ProblemKind {
-    /// In the order of their tags.
-    pub const ALL: [Self; 4] = [Self::General, Self::Invoke, Self::Result, Self::Error];
-
-    /// One word.
-    pub fn name(self) -> &'static str {
-        ["general", "invoke", "result", "error"][self as usize & 3]
-    }
-}
-
-/// Why a component was rejected (TS 24.080 §3.6.7).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Problem {
-    /// The table that the code is from.
-    pub kind: ProblemKind,
-    /// The code.
-    pub code: u8,
-}
-
-impl Problem {
-    /// What it means, for the usual problems.
-    pub fn meaning(self) -> Option<&'static str> {
-        let meanings: &[_] = match self.kind {
-            ProblemKind::General => &[
-                "unrecognised component",
-                "mistyped component",
-                "badly structured component",
-            ],
-            ProblemKind::Invoke => &[
-                "duplicate invoke ID",
-                "unrecognised operation",
-                "mistyped parameter",
-                "resource limitation",
-            ],
-            _ => &[],
-        };
-        meanings.get(usize::from(self.code)).copied()
-    }
-
-    fn read(octets: &mut Octets<'_>) -> Result<Self, Malformed> {
-        let mut kinds = ProblemKind::ALL.into_iter();
-        let kind = kinds.find(|&kind| Some(kind as u8) == octets.peek());
-        let kind = kind.unwrap_or(ProblemKind::General);
-        let code = single(octets, kind as u8, "problem code")?;
-        Ok(Self { kind, code })
-    }
-}
-
 /// One step of a USSD dialogue. An answer has the `id` of its invoke.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Component {
@@ -306,7 +197,7 @@ impl Component {
         octets.end("component")?;
         if tag == REJECT && body.peek() == Some(NULL) {
             body.ber(NULL, "invoke ID")?;
-            return Problem::read(body).map(|problem| Self::Reject { id: None, problem });
+            return problem(body).map(|problem| Self::Reject { id: None, problem });
         }
         let id = single(body, INTEGER, "invoke ID")?;
         Ok(match tag {
@@ -331,7 +222,7 @@ impl Component {
             },
             _ => Self::Reject {
                 id: Some(id),
-                problem: Problem::read(body)?,
+                problem: problem(body)?,
             },
         })
     }
@@ -346,6 +237,14 @@ fn answer(body: &mut Octets<'_>) -> Result<Option<(OperationCode, Ussd)>, Malfor
     let operation = OperationCode::read(sequence)?;
     let ussd = sequence.peek().map(|_| Ussd::read(sequence)).transpose()?;
     Ok(ussd.map(|ussd| (operation, ussd)))
+}
+
+fn problem(octets: &mut Octets<'_>) -> Result<Problem, Malformed> {
+    let mut kinds = ProblemKind::ALL.into_iter();
+    let kind = kinds.find(|&kind| Some(kind as u8) == octets.peek());
+    let kind = kind.unwrap_or(ProblemKind::General);
+    let code = single(octets, kind as u8, "problem code")?;
+    Ok(Problem { kind, code })
 }
 
 /// A BER value of one octet.
