@@ -1,3 +1,7 @@
 //! Trains on a virtual clock, against the real register and the real node logic.
 
 pub mod radio;
+
+pub mod scenario;
+pub mod trace;
+pub mod world;

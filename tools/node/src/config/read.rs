@@ -49,7 +49,9 @@ fn set<'a, 's, T>(
 fn config(root: Value<'_, '_>) -> Read<Config> {
     let root = root.table(&["erec", "follow_me", "class", "confirmations"])?;
     let mut config = Config::default();
-    set(&root, "erec", &mut config.erec, erec);
+    set(&root, "erec", &mut config.erec, |value| {
+        erec(value, ErecConfig::default())
+    });
     set(&root, "follow_me", &mut config.follow_me, follow_me);
     set(&root, "confirmations", &mut config.confirmations, centre);
     root.tables("class", &["name", "msisdns", "may_register"], |table| {
@@ -58,7 +60,14 @@ fn config(root: Value<'_, '_>) -> Read<Config> {
     Ok(config)
 }
 
-fn erec(value: Value<'_, '_>) -> Read<ErecConfig> {
+impl ErecConfig {
+    /// Reads an `[erec]` table. Keys that it leaves out keep these values.
+    pub fn read(self, table: Value<'_, '_>) -> Read<Self> {
+        erec(table, self)
+    }
+}
+
+fn erec(value: Value<'_, '_>, mut it: ErecConfig) -> Read<ErecConfig> {
     let table = &value.table(&[
         "update_methods",
         "validation",
@@ -69,7 +78,6 @@ fn erec(value: Value<'_, '_>) -> Read<ErecConfig> {
         "position_validity_s",
         "resend_unconfirmed_s",
     ])?;
-    let mut it = ErecConfig::default();
     set(table, "update_methods", &mut it.update_methods, methods);
     set(table, "validation", &mut it.validation, |value| {
         value.choice(&[

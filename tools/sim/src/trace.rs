@@ -1,0 +1,241 @@
+//! What a simulation gives. Times are milliseconds from the start.
+
+use std::fmt::Display;
+
+use erec::{CallReference, CellId};
+use erec_node::codec::SectorList;
+use serde::{Serialize, Serializer};
+
+/// One run's result. It serialises as `erec simulate --json`, without actors and steps.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct Run {
+    /// The calls that were set up, in order.
+    pub calls: Vec<CallRecord>,
+    /// The set-ups that a register refused. Repeats of one attempt count once.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub refused: Vec<Refusal>,
+    /// One for each `[[expect]]`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub expectations: Vec<Verdict>,
+    /// Each train at the end, in the scenario's order.
+    pub trains: Vec<TrainState>,
+    /// When the run ended.
+    pub ended_ms: u64,
+    /// Who takes part in [`steps`](Self::steps). The trains come first, in the scenario's order.
+    #[serde(skip)]
+    pub actors: Vec<Actor>,
+    /// All that happened, in order. Empty unless the run was traced.
+    #[serde(skip)]
+    pub steps: Vec<Step>,
+}
+
+impl Run {
+    /// Whether every expectation held.
+    pub fn passed(&self) -> bool {
+        (self.expectations.iter()).all(|verdict| verdict.failures.is_empty())
+    }
+}
+
+/// One call. Lists of trains are in the scenario's order.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct CallRecord {
+    /// Its group call reference.
+    #[serde(serialize_with = "text")]
+    pub reference: CallReference,
+    /// The train or dispatcher that started it.
+    pub originator: String,
+    /// The trains that joined at any time, without the originator.
+    pub joined: Vec<String>,
+    /// The trains that were notified, declined, and never joined.
+    pub declined: Vec<String>,
+    /// The trains that were in its area, but neither joined nor declined.
+    pub missed: Vec<String>,
+    /// The dispatchers in the call.
+    pub dispatchers: Vec<String>,
+    /// The trains whose confirmation reached a centre.
+    pub confirmed: Vec<String>,
+    /// Its area.
+    #[serde(serialize_with = "texts")]
+    pub cells: Vec<CellId>,
+    /// When the anchor accepted it.
+    pub started_ms: u64,
+    /// When it ended, if it did.
+    pub ended_ms: Option<u64>,
+    /// What each train did about it, in order of time.
+    #[serde(skip)]
+    pub parts: Vec<Part>,
+}
+
+/// A train's part in a call changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Part {
+    /// When.
+    pub at_ms: u64,
+    /// An index into the scenario's trains.
+    pub train: usize,
+    /// How.
+    pub role: Role,
+    /// Where the train was.
+    pub cell: CellId,
+}
+
+/// What a train does about a call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// It is in the area as the call starts, or comes into it.
+    InArea,
+    /// It started the call.
+    Originated,
+    /// It joins, perhaps again.
+    Joined,
+    /// It declines.
+    Declined,
+    /// It is no longer in the call.
+    Left,
+    /// A centre has stored its confirmation.
+    Confirmed,
+}
+
+/// A set-up that a register refused.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Refusal {
+    /// When.
+    pub at_ms: u64,
+    /// The train or dispatcher.
+    pub originator: String,
+    /// As `erec resolve` names it.
+    pub reason: &'static str,
+}
+
+/// What came of one `[[expect]]`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Verdict {
+    /// Its line in the scenario.
+    pub line: u32,
+    /// What did not hold.
+    pub failures: Vec<String>,
+}
+
+/// A train at one moment.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct TrainState {
+    /// Its name.
+    pub name: String,
+    /// Its cell.
+    #[serde(serialize_with = "text")]
+    pub cell: CellId,
+    /// Its radio's mode.
+    pub mode: Mode,
+    /// Its active sectors.
+    #[serde(serialize_with = "digits")]
+    pub sectors: SectorList,
+    /// Whether it is in an emergency call.
+    pub in_call: bool,
+}
+
+/// The states of O-3151 §7.2. A legacy radio is always in the first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Mode {
+    /// REC Mode.
+    Rec,
+    /// eREC Standby Mode.
+    Standby,
+    /// eREC Mode.
+    Erec,
+}
+
+impl Mode {
+    /// As in scenarios and JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Rec => "rec",
+            Self::Standby => "standby",
+            Self::Erec => "erec",
+        }
+    }
+}
+
+/// A column of a message sequence chart.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Actor {
+    /// What it is.
+    pub kind: ActorKind,
+    /// What to call it.
+    pub name: String,
+}
+
+/// What an [`Actor`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum ActorKind {
+    /// A cab radio.
+    Train,
+    /// A switch with its register, its VLR and its cells.
+    Msc,
+    /// A network's Follow Me node, eREC Node and acknowledgement centre.
+    Node,
+    /// The train location system.
+    Location,
+    /// A controller's terminal.
+    Dispatcher,
+}
+
+/// A message, or with `from == to` something that happens to one actor.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Step {
+    /// When it is sent.
+    pub at_ms: u64,
+    /// When it arrives; `None` if it is lost.
+    pub arrives_ms: Option<u64>,
+    /// An index into [`Run::actors`].
+    pub from: usize,
+    /// The same.
+    pub to: usize,
+    /// What it is.
+    pub kind: StepKind,
+    /// A few words, such as `IMMEDIATE SETUP 2 7299`. It may hold a user's text.
+    pub label: String,
+    /// The layer 3 message or the page, if it is one.
+    pub octets: Vec<u8>,
+    /// Where the train is, if one takes part.
+    pub cell: Option<CellId>,
+}
+
+/// What a [`Step`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StepKind {
+    /// An event of the scenario.
+    Event,
+    /// A train enters a cell.
+    Move,
+    /// A radio's mode or sectors are now these. Each train has one at time 0.
+    Mode(Mode, SectorList),
+    /// Anything else that an actor does or decides.
+    Note,
+    /// Group call control between a radio and an MSC.
+    Call,
+    /// A cell notifies a running call.
+    Notification,
+    /// Between MSCs, or an MSC and a dispatcher.
+    Trunk,
+    /// A Follow Me or eREC string.
+    Ussd,
+    /// A cell broadcast page.
+    Broadcast,
+    /// A report of the location system.
+    Position,
+    /// A confirmation, or its answer.
+    Confirmation,
+}
+
+fn text<S: Serializer>(value: &impl Display, to: S) -> Result<S::Ok, S::Error> {
+    to.collect_str(value)
+}
+
+fn texts<S: Serializer>(values: &[impl Display], to: S) -> Result<S::Ok, S::Error> {
+    to.collect_seq(values.iter().map(ToString::to_string))
+}
+
+fn digits<S: Serializer>(sectors: &SectorList, to: S) -> Result<S::Ok, S::Error> {
+    to.collect_seq(sectors.iter().map(erec::Sector::get))
+}
