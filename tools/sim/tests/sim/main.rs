@@ -1,1 +1,3 @@
 //! The simulator, through its API. `tools/cli/tests` runs its commands.
+
+mod frmcs;
