@@ -1,5 +1,6 @@
 //! Trains on a virtual clock, against the real register and the real node logic.
 
+pub mod border;
 pub mod frmcs;
 pub mod radio;
 

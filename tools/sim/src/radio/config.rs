@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use erec::{CellId, Plmn, Tmsi};
-use erec_node::codec::{FunctionalNumber, InternationalCode, SectorList, Settings};
+use erec_node::codec::{FunctionalNumber, InternationalCode, Msisdn, SectorList, Settings};
 
 /// A GSM-R network, as a radio knows it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +37,8 @@ pub struct Cell {
 pub struct Config {
     /// What it calls itself in IMMEDIATE SETUP 2.
     pub tmsi: Tmsi,
+    /// Its own number, by which it knows itself in the answer to an interrogation.
+    pub msisdn: Option<Msisdn>,
     /// Whether it knows eREC. A legacy REC mobile does not, and never leaves REC Mode.
     pub erec: bool,
     /// Whether its module can dial a sector: the answer to `AT+CGIPC?` (O-3151 §7.3 b).
@@ -48,6 +50,9 @@ pub struct Config {
     pub bulk: bool,
     /// Whether the networks hand calls over to each other (O-8300 §6).
     pub handover: bool,
+    /// Whether the driver selects another network as soon as the radio's own is out of
+    /// reach. The radio never does so by itself (O-8300 §2.4.1).
+    pub driver_selects: bool,
     /// Whether it reports the AT lines between its application and its module.
     pub trace_at: bool,
     /// Seeds the random wait before a confirmation.
@@ -69,11 +74,13 @@ impl Config {
     pub fn new(tmsi: Tmsi) -> Self {
         Self {
             tmsi,
+            msisdn: None,
             erec: true,
             module_prefixes: true,
             balise_reader: true,
             bulk: true,
             handover: false,
+            driver_selects: true,
             trace_at: false,
             seed: tmsi.0.into(),
             reselection: Duration::from_secs(20),

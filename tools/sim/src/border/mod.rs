@@ -1,0 +1,7 @@
+//! Borders between GSM-R networks (O-8300): the size of the dual coverage zone, and the
+//! ETCS radio. How a cab radio crosses is part of [`Radio`](crate::radio::Radio).
+
+pub mod etcs;
+mod zone;
+
+pub use zone::{Crossing, InvalidSpeed, Speed, Step, Zone};
