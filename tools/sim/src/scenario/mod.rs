@@ -2,7 +2,9 @@
 //!
 //! Times are milliseconds from the start. A train is named by its index in [`Scenario::trains`].
 
-use std::path::PathBuf;
+mod expect;
+
+use std::{fmt, path::PathBuf};
 
 use erec::{CallReference, CellId};
 use erec_node::{
@@ -10,6 +12,8 @@ use erec_node::{
     broadcast::Cycle,
     codec::{SectorList, Validation},
 };
+
+use crate::{radio::OrdinaryCall, world::Sectors};
 
 /// One run's input. [`Default`] gives what a file's missing keys mean.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -34,6 +38,20 @@ pub struct Scenario {
     pub expectations: Vec<Expectation>,
 }
 
+impl Scenario {
+    /// The time of the last event, change of cell or expectation.
+    pub fn last_ms(&self) -> u64 {
+        let legs = self.trains.iter().flat_map(|train| &train.route);
+        let checks = self.expectations.iter().filter_map(|it| match &it.check {
+            Check::Train(check) => check.at_ms,
+            _ => None,
+        });
+        let events = self.events.iter().map(Event::at_ms);
+        let all = events.chain(legs.map(|leg| leg.at_ms)).chain(checks);
+        all.max().unwrap_or(0)
+    }
+}
+
 /// How the networks behave.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Settings {
@@ -50,6 +68,12 @@ pub struct Settings {
     pub report_every_ms: u64,
     /// After how much silence a call ends, if the datafill does not say. `None` is never.
     pub no_activity_ms: Option<u64>,
+    /// How long after a border the old network's last cell stays in reach.
+    pub dual_coverage_ms: u64,
+    /// A radio's silent period when it changes networks.
+    pub reselection_ms: u64,
+    /// Whether the networks hand calls over to each other (O-8300 §6).
+    pub handover: bool,
 }
 
 impl Default for Settings {
@@ -64,6 +88,10 @@ impl Default for Settings {
             notify_every_ms: 1000,
             report_every_ms: 60_000,
             no_activity_ms: None,
+            // O-8300 §2.2.
+            dual_coverage_ms: 50_000,
+            reselection_ms: 20_000,
+            handover: false,
         }
     }
 }
@@ -194,10 +222,35 @@ pub enum Action {
     Register,
     /// The driver erases it.
     Deregister,
+    /// The operator erases it, and the node notifies the radio.
+    Erase,
+    /// A call that is no emergency call begins.
+    Call(OrdinaryCall),
     /// The radio loses the network.
     LoseCoverage,
     /// It finds it again.
     RegainCoverage,
+}
+
+impl fmt::Display for Action {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Emergency => f.write_str("emergency button"),
+            Self::End => f.write_str("the driver hangs up"),
+            Self::Move { cell, .. } => write!(f, "enters {cell}"),
+            Self::Hmi(sectors) => write!(f, "the driver enters {}", Sectors(*sectors)),
+            Self::Balise(sectors) => write!(f, "balise with {}", Sectors(*sectors)),
+            Self::Position(sectors) => write!(f, "is located in {}", Sectors(*sectors)),
+            Self::Register => f.write_str("the driver registers"),
+            Self::Deregister => f.write_str("the driver deregisters"),
+            Self::Erase => f.write_str("the operator erases its number"),
+            Self::Call(OrdinaryCall::PointToPoint) => f.write_str("starts a point-to-point call"),
+            Self::Call(OrdinaryCall::Listener) => f.write_str("listens to a group call"),
+            Self::Call(OrdinaryCall::Talker) => f.write_str("talks in a group call"),
+            Self::LoseCoverage => f.write_str("loses coverage"),
+            Self::RegainCoverage => f.write_str("regains coverage"),
+        }
+    }
 }
 
 /// One `[[expect]]` table.

@@ -1,0 +1,393 @@
+//! Running calls: their cells, their notification, and who takes part.
+
+use std::collections::BTreeMap;
+
+use erec::{Area, CallId, CallReference};
+use erec_node::codec::Confirmation;
+use rustc_hash::FxHashMap;
+
+use super::{Due, World, air::Message, journal::Party, switching::Talker};
+use crate::{
+    radio::Input,
+    scenario::Train,
+    trace::{CallRecord, Part, Refusal, Role, StepKind},
+};
+
+/// A third of the registers' default lease.
+const REFRESH_MS: u64 = 10_000;
+
+/// A call is an index into `records`.
+#[derive(Default)]
+pub(super) struct Calls {
+    pub records: Vec<CallRecord>,
+    pub refused: Vec<Refusal>,
+    pub running: FxHashMap<usize, Running>,
+    /// Who waits at a relay for the anchor, by serial number.
+    pub talkers: BTreeMap<u64, Talker>,
+    talkers_so_far: u64,
+    /// The running calls whose area has each cell.
+    by_cell: FxHashMap<usize, Vec<usize>>,
+    /// The last call with each reference, by value: the air carries no leading zeros.
+    latest: FxHashMap<u32, usize>,
+    /// The records whose lists lag behind their parts.
+    changed: Vec<usize>,
+}
+
+pub(super) struct Running {
+    pub anchor: usize,
+    /// The train that started it, and in which cell.
+    pub origin: Option<(usize, usize)>,
+    area: Vec<usize>,
+    shares: Vec<Share>,
+}
+
+/// One MSC's part of a call.
+struct Share {
+    switch: usize,
+    claim: CallId,
+    cells: Vec<usize>,
+}
+
+impl Calls {
+    pub fn is_running(&self, call: usize) -> bool {
+        self.running.contains_key(&call)
+    }
+
+    pub fn next_talker(&mut self) -> u64 {
+        self.talkers_so_far += 1;
+        self.talkers_so_far
+    }
+
+    pub fn latest(&self, reference: CallReference) -> Option<usize> {
+        self.latest.get(&reference.value()).copied()
+    }
+
+    /// Every claim that a register holds for this world.
+    pub fn claims(&self) -> impl Iterator<Item = (usize, CallId)> {
+        let shares = self.running.values().flat_map(|call| &call.shares);
+        let talkers = self.talkers.values().map(|it| (it.relay, it.claim));
+        shares.map(|it| (it.switch, it.claim)).chain(talkers)
+    }
+
+    /// The calls that `cell` notifies.
+    fn on_air(&self, cell: usize) -> impl Iterator<Item = usize> {
+        let calls = self.by_cell.get(&cell).into_iter().flatten().copied();
+        calls.filter(move |call| {
+            let shares = &self.running[call].shares;
+            shares.iter().any(|share| share.cells.contains(&cell))
+        })
+    }
+
+    /// Brings the records' lists of names up to date.
+    pub fn summarise(&mut self, trains: &[Train]) {
+        self.changed.sort_unstable();
+        self.changed.dedup();
+        for call in self.changed.drain(..) {
+            let record = &mut self.records[call];
+            let mut roles = BTreeMap::<usize, u8>::new();
+            for part in &record.parts {
+                *roles.entry(part.train).or_default() |= 1 << part.role as u8;
+            }
+            let names = |with: Role, without: &[Role]| {
+                let has = |bits: u8, role: Role| bits & 1 << role as u8 != 0;
+                let fits = |bits| has(bits, with) && !without.iter().any(|&it| has(bits, it));
+                let found = roles.iter().filter(|&(_, &bits)| fits(bits));
+                found.map(|(&it, _)| trains[it].name.clone()).collect()
+            };
+            use Role::*;
+            record.joined = names(Joined, &[Originated]);
+            record.declined = names(Declined, &[Originated, Joined]);
+            record.missed = names(InArea, &[Originated, Joined, Declined]);
+            record.confirmed = names(Confirmed, &[]);
+        }
+    }
+}
+
+impl World<'_> {
+    /// The anchor has accepted a call. `origin` is the train that made it, and in which cell.
+    pub(super) fn start_call(
+        &mut self,
+        (anchor, claim): (usize, CallId),
+        area: &Area,
+        originator: String,
+        origin: Option<(usize, usize)>,
+    ) -> usize {
+        let (call, reference) = (self.calls.records.len(), area.reference());
+        let (me, map) = (Party::Switch(anchor), self.map);
+        let cells = self.cells_of(anchor, area.cells());
+        let dispatchers = area.dispatchers().iter().map(|it| it.name().into());
+        self.calls.records.push(CallRecord {
+            reference,
+            originator,
+            joined: Vec::new(),
+            declined: Vec::new(),
+            missed: Vec::new(),
+            dispatchers: dispatchers.collect(),
+            confirmed: Vec::new(),
+            cells: cells.iter().map(|&cell| map.id(cell)).collect(),
+            started_ms: self.now,
+            ended_ms: None,
+            parts: Vec::new(),
+        });
+        self.calls.latest.insert(reference.value(), call);
+        self.note(me, StepKind::Note, format_args!("sets up {reference}"));
+        if let Some((train, _)) = origin {
+            self.take_part(call, train, Role::Originated);
+        }
+        for &cell in &cells {
+            self.calls.by_cell.entry(cell).or_default().push(call);
+            for train in self.in_cell(cell).to_vec() {
+                self.take_part(call, train, Role::InArea);
+            }
+        }
+        let running = Running {
+            anchor,
+            origin,
+            area: cells,
+            shares: Vec::new(),
+        };
+        self.calls.running.insert(call, running);
+        self.add_share(call, (anchor, claim), area);
+        for relay in area.relays().iter().filter_map(|msc| map.switch(msc)) {
+            let label = format_args!("Prepare Group Call {reference}");
+            let message = Message::Prepare { call, relay };
+            self.send((me, Party::Switch(relay)), StepKind::Trunk, label, message);
+        }
+        self.call_dispatchers(anchor, area);
+        self.after(REFRESH_MS, Due::Refresh(call));
+        let silence = area.no_activity_s().map(|it| u64::from(it) * 1000);
+        if let Some(silence) = silence.or(self.scenario.settings.no_activity_ms) {
+            self.after(silence, Due::Silence(call));
+        }
+        call
+    }
+
+    /// A dispatcher always answers, so there is nothing to do but trace it.
+    fn call_dispatchers(&mut self, anchor: usize, area: &Area) {
+        let arrives = self.now.saturating_add(self.scenario.settings.latency_ms);
+        for dispatcher in area.dispatchers() {
+            if self.journal.on
+                && let Ok(index) = self.map.dispatcher(dispatcher.name())
+            {
+                let parties = (Party::Switch(anchor), Party::Dispatcher(index));
+                let label = format_args!("call from {}", area.number());
+                self.trace(parties, StepKind::Trunk, label, &[], Some(arrives));
+            }
+        }
+    }
+
+    fn cells_of(&self, switch: usize, ids: &[erec::CellId]) -> Vec<usize> {
+        let plmn = self.map.networks[self.switches[switch].network].plmn;
+        let cells = ids.iter().filter_map(|&id| self.map.find(plmn, id));
+        cells.collect()
+    }
+
+    /// An MSC sets up its own cells, and notifies the call in them.
+    pub(super) fn add_share(&mut self, call: usize, (switch, claim): (usize, CallId), area: &Area) {
+        let own = area.own_cells();
+        let cells: Vec<_> = (own.flat_map(|bsc| self.cells_of(switch, bsc.cells()))).collect();
+        let Some(running) = self.calls.running.get_mut(&call) else {
+            return;
+        };
+        let originator = running.origin.map(|(train, _)| train);
+        running.shares.push(Share {
+            switch,
+            claim,
+            cells: cells.clone(),
+        });
+        for cell in cells {
+            for train in self.in_cell(cell).to_vec() {
+                if Some(train) != originator && self.trains[train].camped == Some(cell) {
+                    self.notify(train, Some(call));
+                }
+            }
+        }
+    }
+
+    /// Sends a radio its cell's notification of one call, or of all. A lost one is repeated.
+    fn notify(&mut self, train: usize, call: Option<usize>) {
+        let Some((cell, switch)) = self.serving(train) else {
+            return;
+        };
+        let shown = |&other: &usize| self.journal.on && call.is_none_or(|call| call == other);
+        let listed = self.calls.on_air(cell).filter(shown);
+        let listed = listed.map(|call| self.calls.records[call].reference.to_string());
+        let listed = listed.collect::<Vec<_>>().join(", ");
+        let sent = self.send(
+            (Party::Switch(switch), Party::Train(train)),
+            StepKind::Notification,
+            format_args!("NOTIFICATION {listed}"),
+            Message::Notification { train, cell, call },
+        );
+        if !sent && !std::mem::replace(&mut self.trains[train].awaits_notification, true) {
+            self.after(self.scenario.settings.notify_every_ms, Due::Renotify(train));
+        }
+    }
+
+    pub(super) fn renotify(&mut self, train: usize) {
+        self.trains[train].awaits_notification = false;
+        self.read_notifications(train);
+    }
+
+    /// A radio reads which calls run in its cell: late entry, or leaving an area.
+    pub(super) fn read_notifications(&mut self, train: usize) {
+        let Some(cell) = self.trains[train].camped else {
+            return;
+        };
+        if self.calls.on_air(cell).next().is_some() {
+            return self.notify(train, None);
+        }
+        // Through the queue, since the radio may have more to say about its last input.
+        let (message, step) = (
+            Message::Notification {
+                train,
+                cell,
+                call: None,
+            },
+            None,
+        );
+        self.after(0, Due::Arrival { message, step });
+    }
+
+    pub(super) fn notified(&mut self, train: usize, cell: usize, call: Option<usize>) -> bool {
+        if self.trains[train].camped != Some(cell) {
+            return false;
+        }
+        let reference = |call: usize| self.calls.records[call].reference;
+        match call {
+            Some(call) if !self.calls.is_running(call) => return false,
+            Some(call) => self.input(train, Input::Notified(reference(call))),
+            None => {
+                let all: Vec<_> = self.calls.on_air(cell).map(reference).collect();
+                self.input(train, Input::Ongoing(&all));
+            }
+        }
+        true
+    }
+
+    /// Renews the leases. A call whose reference a register no longer holds must end.
+    pub(super) fn refresh(&mut self, call: usize) {
+        let Some(running) = self.calls.running.get(&call) else {
+            return;
+        };
+        let mut shares = running.shares.iter();
+        match shares.all(|it| self.switches[it.switch].reader.refresh(it.claim, self.now)) {
+            true => self.after(REFRESH_MS, Due::Refresh(call)),
+            false => self.end_call(call, "an MSC has released it"),
+        }
+    }
+
+    /// Clears a call in every MSC, unless it has ended.
+    pub(super) fn end_call(&mut self, call: usize, why: &str) {
+        let Some(running) = self.calls.running.remove(&call) else {
+            return;
+        };
+        let record = &mut self.calls.records[call];
+        record.ended_ms = Some(self.now);
+        let (anchor, reference) = (Party::Switch(running.anchor), record.reference);
+        let mut trains: Vec<_> = record.parts.iter().map(|part| part.train).collect();
+        trains.sort_unstable();
+        trains.dedup();
+        self.note(
+            anchor,
+            StepKind::Note,
+            format_args!("ends {reference}: {why}"),
+        );
+        for share in &running.shares {
+            self.switches[share.switch].reader.release(share.claim);
+            if share.switch != running.anchor {
+                let parties = (anchor, Party::Switch(share.switch));
+                let label = format_args!("release {reference}");
+                self.trace(parties, StepKind::Trunk, label, &[], Some(self.now));
+            }
+        }
+        for &cell in &running.area {
+            let calls = self.calls.by_cell.entry(cell).or_default();
+            calls.retain(|&other| other != call);
+        }
+        for train in trains {
+            let message = Message::Released { train, call };
+            match self.serving(train) {
+                Some((_, switch)) if self.trains[train].call == Some(call) => {
+                    let parties = (Party::Switch(switch), Party::Train(train));
+                    let label = format_args!("CHANNEL RELEASE {reference}");
+                    self.send(parties, StepKind::Notification, label, message);
+                }
+                // The others only find that it is no longer notified.
+                _ => {
+                    let (latency, step) = (self.scenario.settings.latency_ms, None);
+                    self.after(latency, Due::Arrival { message, step });
+                }
+            }
+        }
+    }
+
+    pub(super) fn released(&mut self, train: usize, call: usize) {
+        self.input(train, Input::Ended(self.calls.records[call].reference));
+    }
+
+    /// The cell and switch from which a train started the call that it is in.
+    pub(super) fn origin_of_call(&self, train: usize) -> Option<(usize, usize)> {
+        let running = self.calls.running.get(&self.trains[train].call?)?;
+        let (_, cell) = running.origin.filter(|origin| origin.0 == train)?;
+        Some((cell, self.map.cells[cell].switch?))
+    }
+
+    fn take_part(&mut self, call: usize, train: usize, role: Role) {
+        self.calls.changed.push(call);
+        self.calls.records[call].parts.push(Part {
+            at_ms: self.now,
+            train,
+            role,
+            cell: self.map.id(self.trains[train].cell),
+        });
+    }
+
+    pub(super) fn comes_into_areas(&mut self, train: usize, cell: usize) {
+        for call in self.calls.by_cell.get(&cell).cloned().unwrap_or_default() {
+            self.take_part(call, train, Role::InArea);
+        }
+    }
+
+    pub(super) fn joins(&mut self, train: usize, reference: CallReference, originator: bool) {
+        let verb = if originator { "talks in" } else { "joins" };
+        self.trains[train].call = self.answers(train, reference, Role::Joined, verb);
+    }
+
+    pub(super) fn declines(&mut self, train: usize, reference: CallReference) {
+        self.answers(train, reference, Role::Declined, "declines");
+    }
+
+    fn answers(
+        &mut self,
+        train: usize,
+        reference: CallReference,
+        role: Role,
+        verb: &str,
+    ) -> Option<usize> {
+        let label = format_args!("{verb} {reference}");
+        self.note(Party::Train(train), StepKind::Note, label);
+        let call = self.calls.latest(reference)?;
+        self.trains[train].heard.push(call);
+        self.take_part(call, train, role);
+        Some(call)
+    }
+
+    pub(super) fn leaves(&mut self, train: usize) {
+        if let Some(call) = self.trains[train].call.take() {
+            self.take_part(call, train, Role::Left);
+        }
+    }
+
+    /// A confirmation names only a reference, so its time tells which call it is about.
+    pub(super) fn confirmed(&mut self, train: usize, confirmation: &Confirmation) {
+        let left = (self.now).saturating_sub(u64::from(confirmation.since_end) * 100);
+        let about = |&&call: &&usize| {
+            let record = &self.calls.records[call];
+            record.reference.value() == confirmation.reference.value() && record.started_ms <= left
+        };
+        if let Some(&call) = self.trains[train].heard.iter().rev().find(about) {
+            self.take_part(call, train, Role::Confirmed);
+        }
+    }
+}
