@@ -2,7 +2,9 @@
 
 pub mod border;
 pub mod frmcs;
+pub mod page;
 pub mod radio;
+pub mod recorder;
 
 pub mod scenario;
 pub mod trace;

@@ -7,8 +7,10 @@ mod dual;
 mod gateway;
 mod message;
 mod peer;
+mod record;
 
 pub use dual::{Access, Coverage, Dual};
 pub use gateway::{Gateway, Retries};
 pub use message::{Action, Alarm, Channel, Initiator, Input, Leg};
 pub use peer::{Alert, Peer, Session, System};
+pub use record::VoiceRecord;

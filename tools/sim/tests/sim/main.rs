@@ -1,3 +1,5 @@
 //! The simulator, through its API. `tools/cli/tests` runs its commands.
 
 mod frmcs;
+mod page;
+mod recorder;
