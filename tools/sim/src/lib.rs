@@ -2,6 +2,7 @@
 
 pub mod border;
 pub mod frmcs;
+pub mod impact;
 pub mod page;
 pub mod radio;
 pub mod recorder;

@@ -11,6 +11,7 @@ mod completions;
 mod decode;
 mod diff;
 mod export;
+mod impact;
 mod import;
 mod init;
 mod man;
@@ -56,6 +57,7 @@ commands! {
     Bench => bench,
     Replay => replay,
     Node => node,
+    Impact => impact,
     Seal => seal,
     Schema => schema,
     Completions => completions,
