@@ -5,6 +5,7 @@
 
 // Outside the macro, where rustfmt finds them.
 mod bench;
+mod border;
 mod broadcast;
 mod check;
 mod completions;
@@ -58,6 +59,7 @@ commands! {
     Replay => replay,
     Node => node,
     Impact => impact,
+    Border => border,
     Seal => seal,
     Schema => schema,
     Completions => completions,

@@ -2,6 +2,7 @@
 
 mod batch;
 mod bench;
+mod border;
 mod broadcast;
 mod check;
 mod decode;
