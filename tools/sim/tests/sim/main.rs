@@ -1,6 +1,8 @@
 //! The simulator, through its API. `tools/cli/tests` runs its commands.
 
+mod border;
 mod frmcs;
 mod impact;
 mod page;
+mod radio;
 mod recorder;

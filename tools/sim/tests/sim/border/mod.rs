@@ -1,0 +1,5 @@
+//! Borders (O-8300).
+
+mod cab;
+mod etcs;
+mod zone;
