@@ -15,7 +15,8 @@ fn sources(folder: &Path) -> String {
 
 #[test]
 fn every_test_of_the_node_that_the_tables_name_exists() {
-    let all = sources(Path::new(env!("CARGO_MANIFEST_DIR")));
+    let node = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let all = sources(node) + &sources(&node.join("../sim/tests"));
     let page = include_str!("../../../../docs/conformance.md");
     let rows = page.lines().filter(|line| line.starts_with("| "));
     let last_columns = rows.filter_map(|row| row.trim_end_matches('|').rsplit('|').next());
