@@ -4,6 +4,7 @@ pub mod border;
 pub mod frmcs;
 pub mod impact;
 pub mod page;
+pub mod pcap;
 pub mod radio;
 pub mod recorder;
 

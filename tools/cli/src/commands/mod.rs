@@ -23,6 +23,7 @@ mod report;
 mod resolve;
 mod schema;
 mod seal;
+mod simulate;
 
 use crate::{Answer, Output, Result};
 
@@ -60,6 +61,7 @@ commands! {
     Node => node,
     Impact => impact,
     Border => border,
+    Simulate => simulate,
     Seal => seal,
     Schema => schema,
     Completions => completions,

@@ -16,6 +16,7 @@ mod replay;
 mod report;
 mod resolve;
 mod seal;
+mod simulate;
 mod streams;
 mod support;
 mod transcripts;

@@ -3,6 +3,10 @@
 //! Times are milliseconds from the start. A train is named by its index in [`Scenario::trains`].
 
 mod expect;
+mod read;
+mod route;
+mod values;
+mod write;
 
 use std::{fmt, path::PathBuf};
 
@@ -111,6 +115,20 @@ pub struct Faults {
     pub call: Fault,
     /// Confirmations, and their answers.
     pub confirmation: Fault,
+}
+
+impl Faults {
+    /// Each kind, with its key in a file.
+    fn by_name(&mut self) -> [(&'static str, &mut Fault); 6] {
+        [
+            ("position", &mut self.position),
+            ("ussd", &mut self.ussd),
+            ("broadcast", &mut self.broadcast),
+            ("notification", &mut self.notification),
+            ("call", &mut self.call),
+            ("confirmation", &mut self.confirmation),
+        ]
+    }
 }
 
 /// The chances, 0 to 1, for each message of one kind.

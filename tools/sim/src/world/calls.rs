@@ -37,6 +37,8 @@ pub(super) struct Running {
     pub anchor: usize,
     /// The train that started it, and in which cell.
     pub origin: Option<(usize, usize)>,
+    /// Whether a relay has released its claim, and the anchor has yet to hear of it.
+    pub ending: bool,
     area: Vec<usize>,
     shares: Vec<Share>,
 }
@@ -143,6 +145,7 @@ impl World<'_> {
         let running = Running {
             anchor,
             origin,
+            ending: false,
             area: cells,
             shares: Vec::new(),
         };
@@ -270,8 +273,9 @@ impl World<'_> {
         let Some(running) = self.calls.running.get(&call) else {
             return;
         };
-        let mut shares = running.shares.iter();
-        match shares.all(|it| self.switches[it.switch].reader.refresh(it.claim, self.now)) {
+        let shares = running.shares.iter();
+        let lost = shares.filter(|it| !self.switches[it.switch].reader.refresh(it.claim, self.now));
+        match lost.count() == 0 || running.ending {
             true => self.after(REFRESH_MS, Due::Refresh(call)),
             false => self.end_call(call, "an MSC has released it"),
         }

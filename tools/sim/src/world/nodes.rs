@@ -240,7 +240,8 @@ impl World<'_> {
     fn catch_up_position(&mut self, train: usize, network: usize) {
         let it = &self.trains[train];
         let repeated = !it.report_lost && self.map.cells[it.cell].network == network;
-        if let Some(sectors) = self.true_sectors(train).filter(|_| repeated) {
+        let known = self.true_sectors(train).or(it.placed);
+        if let Some(sectors) = known.filter(|_| repeated) {
             self.store_position(train, network, sectors, Time(self.now));
         }
     }

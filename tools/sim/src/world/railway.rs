@@ -49,7 +49,7 @@ pub(super) struct Cell {
 }
 
 impl<'d> Railway<'d> {
-    /// Compiles a register for each MSC.
+    /// Compiles a register for each MSC. A network without an `international_code` is lent one.
     pub fn new(datafill: &'d Datafill) -> Result<Self, LoadError> {
         let mut networks = networks(datafill);
         let home = datafill.network.plmn;

@@ -180,6 +180,10 @@ impl World<'_> {
         match area.anchor().and_then(|msc| self.map.switch(msc)) {
             None => self.end_call(call, "the originator has ended it"),
             Some(anchor) => {
+                self.calls
+                    .running
+                    .entry(call)
+                    .and_modify(|it| it.ending = true);
                 let parties = (Party::Switch(switch), Party::Switch(anchor));
                 let (reference, number) = (area.reference(), area.number());
                 let message = Message::RelayedEnd { call, number };
@@ -194,10 +198,11 @@ impl World<'_> {
     }
 
     pub(super) fn terminate_relayed(&mut self, call: usize, number: Digits) {
-        let Some(anchor) = self.calls.running.get(&call).map(|it| it.anchor) else {
+        let Some(running) = self.calls.running.get_mut(&call) else {
             return;
         };
-        let number = number.to_string();
+        running.ending = false;
+        let (anchor, number) = (running.anchor, number.to_string());
         let verdict = self.ask_terminate(anchor, &Request::dispatcher(&number, &number));
         if verdict.accepted().is_some() {
             self.end_call(call, "the originator has ended it");

@@ -5,7 +5,7 @@ use std::time::Duration;
 use erec::{GroupId, Imsi, Sector, Subscriber, Tmsi};
 use erec_node::{
     Time,
-    codec::{FunctionalNumber, Msisdn, SectorList},
+    codec::{FunctionalNumber, Msisdn, SectorList, Validation},
 };
 
 use super::{
@@ -38,6 +38,8 @@ pub(super) struct Train {
     /// The switch whose VLR has it.
     pub visited: Option<usize>,
     pub line: Option<String>,
+    /// Without a line: the sectors that it started with, until it moves or gets others.
+    pub placed: Option<SectorList>,
     /// The node and ID of the last notice that it was sent.
     pub notice: Option<(usize, u64)>,
     /// The call that it is in.
@@ -99,6 +101,7 @@ impl World<'_> {
             settings: (given.sectors).map(|_| self.centres[place.network].settings()),
             sectors: given.sectors.unwrap_or_default(),
         };
+        let validates = settings.erec.validation == Validation::CellBroadcast;
         let plmn = place.on_air.network.plmn;
         let long_mnc = place.network == 0 && self.map.datafill.network.mnc_digits == 3;
         let (mcc, mnc, width) = (plmn.mcc(), plmn.mnc(), 2 + usize::from(long_mnc));
@@ -116,6 +119,9 @@ impl World<'_> {
             camped: Some(cell),
             visited: None,
             line: given.line.clone(),
+            placed: given
+                .sectors
+                .filter(|it| !validates || it.iter().all(|it| place.sectors.contains(it))),
             notice: None,
             call: None,
             heard: Vec::new(),
@@ -154,6 +160,12 @@ impl World<'_> {
         }
         let it = &mut self.trains[train];
         let network = self.map.cells[it.camped.unwrap_or(it.cell)].network;
+        if matches!(
+            action,
+            Action::Hmi(_) | Action::Balise(_) | Action::Position(_)
+        ) {
+            it.placed = None;
+        }
         match action {
             Action::Emergency => {
                 it.refusal = None;
@@ -200,6 +212,7 @@ impl World<'_> {
             }
             self.occupants.entry(cell).or_default().push(train);
             self.trains[train].cell = cell;
+            self.trains[train].placed = None;
             let id = map.id(cell);
             self.note(
                 Party::Train(train),

@@ -6,3 +6,5 @@ mod impact;
 mod page;
 mod radio;
 mod recorder;
+mod scenario;
+mod world;

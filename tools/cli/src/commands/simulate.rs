@@ -1,0 +1,163 @@
+//! `erec simulate`.
+
+use std::path::{Path, PathBuf};
+
+use erec::unstable::datafill::printable;
+use erec_sim::{
+    pcap,
+    scenario::Scenario,
+    trace::{CallRecord, Run},
+    world::{Railway, Trace},
+};
+use erec_workbench::write::Target;
+
+use crate::{
+    Answer, Error, Output, Result, load,
+    output::{count, list},
+};
+
+/// Run trains against a datafill, and show who joins each emergency call
+///
+/// Cab radios talk to the real register and node on a virtual clock. Exits 1 if one of the
+/// scenario's expectations fails.
+#[derive(clap::Args)]
+pub struct Args {
+    /// A TOML file of trains, events and expectations, which names its datafill
+    #[arg(value_name = "SCENARIO.toml")]
+    scenario: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    /// First print every message and every change of state
+    #[arg(long, conflicts_with = "json")]
+    trace: bool,
+    /// Write the A interface's messages as a packet capture
+    #[arg(long, value_name = "FILE")]
+    pcap: Option<PathBuf>,
+    /// Lose and delay messages from this seed, in place of the scenario's
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Replace an output file that exists
+    #[arg(long)]
+    force: bool,
+}
+
+pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
+    let (mut scenario, datafill) = Scenario::load(&args.scenario)?;
+    load::mention_warnings(&datafill);
+    scenario.seed = args.seed.unwrap_or(scenario.seed);
+    let datafill_path = args.scenario.with_file_name("").join(&scenario.datafill);
+    let inputs = [&*args.scenario, &datafill_path];
+    let capture = (args.pcap.as_deref())
+        .map(|path| target(path, args.force, &inputs))
+        .transpose()?;
+
+    let trace = match args.trace || capture.is_some() {
+        true => Trace::On,
+        false => Trace::Off,
+    };
+    let run = (Railway::new(&datafill)?.run(&scenario, trace)).map_err(Error::new)?;
+    if let Some(capture) = capture {
+        let bytes =
+            pcap::write(&run).map_err(|cause| Error::file("write", capture.path, &cause))?;
+        capture.file(&bytes).map_err(Error::new)?;
+    }
+
+    if args.json {
+        out.json(&run);
+    } else {
+        if args.trace {
+            print_steps(&run, out);
+        }
+        print_outcome(&run, &args.scenario, out);
+    }
+    Ok(run.passed().into())
+}
+
+/// An output file, checked before the run.
+fn target<'a>(path: &'a Path, force: bool, inputs: &'a [&'a Path]) -> Result<Target<'a>> {
+    let target = Target {
+        path,
+        force,
+        inputs,
+    };
+    target.may_write_file().map_err(Error::new)?;
+    // In the datafill's folder it would be read as datafill, and stop it from loading.
+    if (path.extension()).is_some_and(|it| it.eq_ignore_ascii_case("toml")) {
+        let name = path.display();
+        return Err(Error::new(format!(
+            "{name} is a name for datafill, so nothing was written; name another"
+        )));
+    }
+    Ok(target)
+}
+
+fn seconds(ms: u64) -> f64 {
+    ms as f64 / 1e3
+}
+
+fn print_steps(run: &Run, out: &mut Output) {
+    for step in &run.steps {
+        let [from, to] = [step.from, step.to].map(|actor| &run.actors[actor].name);
+        let who = match step.from == step.to {
+            true => from.clone(),
+            false => format!("{from} -> {to}"),
+        };
+        let lost = step.arrives_ms.map_or(" (lost)", |_| "");
+        let line = format!(
+            "{:9.3}  {who:<24} {}{lost}",
+            seconds(step.at_ms),
+            step.label
+        );
+        writeln!(out, "{}", printable(&line));
+    }
+    writeln!(out);
+}
+
+fn print_outcome(run: &Run, scenario: &Path, out: &mut Output) {
+    for call in &run.calls {
+        print_call(call, out);
+        writeln!(out);
+    }
+    for refusal in &run.refused {
+        let (who, at, why) = (&refusal.originator, seconds(refusal.at_ms), refusal.reason);
+        out.row("refused", format_args!("{who} at {at} s: {why}"));
+    }
+    for verdict in &run.expectations {
+        for failure in &verdict.failures {
+            let (file, line) = (scenario.display(), verdict.line);
+            out.row("FAILED", format_args!("{file}:{line}: {failure}"));
+        }
+    }
+    let (trains, calls) = (
+        count(run.trains.len(), "train"),
+        count(run.calls.len(), "call"),
+    );
+    write!(out, "{trains}, {calls}, {} s", seconds(run.ended_ms));
+    if !run.expectations.is_empty() {
+        let met = run.expectations.iter().filter(|it| it.failures.is_empty());
+        let all = count(run.expectations.len(), "expectation");
+        write!(out, "; {} of {all} met", met.count());
+    }
+    writeln!(out);
+}
+
+fn print_call(call: &CallRecord, out: &mut Output) {
+    let (reference, who, start) = (call.reference, &call.originator, seconds(call.started_ms));
+    let end = (call.ended_ms).map_or("not ended".into(), |at| {
+        format!("ended at {} s", seconds(at))
+    });
+    out.row(
+        "call",
+        format_args!("{reference} by {who} at {start} s, {end}"),
+    );
+    out.row("cells", list(&call.cells, " "));
+    out.row("dispatchers", list(&call.dispatchers, ", "));
+    out.row("joined", list(&call.joined, ", "));
+    out.row("declined", list(&call.declined, ", "));
+    for (label, trains) in [("missed", &call.missed), ("confirmed", &call.confirmed)] {
+        if !trains.is_empty() {
+            out.row(label, list(trains, ", "));
+        }
+    }
+}

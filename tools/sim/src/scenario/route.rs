@@ -1,0 +1,155 @@
+//! Where a train runs, and when it enters each cell.
+
+use std::collections::VecDeque;
+
+use erec::unstable::datafill::{
+    Cell, Datafill, quoted,
+    walk::{Read, Table, Value},
+};
+use rustc_hash::FxHashMap;
+
+use super::{
+    Leg,
+    values::{MAX_SECONDS, Names, millis, only, period, time},
+};
+
+const PACE_KEYS: &[&str] = &["depart", "speed", "seconds_per_cell"];
+const DEFAULT_CELL_MS: u64 = 60_000;
+const KM_PER_DEGREE: f64 = 111.195;
+
+/// Reads `to` or `route`, and the pace, of a train that starts in the cell `start`.
+pub(super) fn read(
+    table: &Table<'_, '_>,
+    names: &Names<'_>,
+    start: usize,
+    line: Option<&str>,
+) -> Read<Vec<Leg>> {
+    let datafill = names.datafill;
+    let timed = |route: &Value<'_, '_>| {
+        let first = route.raw().as_array().and_then(|items| items.first());
+        first.is_some_and(|item| item.get_ref().is_table())
+    };
+    let mut cells = match (table.optional("to", Ok)?, table.optional("route", Ok)?) {
+        (None, None) => {
+            return only(table, PACE_KEYS, &[], "a train without to or route").map(|()| Vec::new());
+        }
+        (Some(to), Some(_)) => {
+            return Err(to.error(
+                "unknown-key",
+                "a train has to or route, not both",
+                "remove one",
+            ));
+        }
+        (None, Some(route)) if timed(&route) => {
+            only(table, PACE_KEYS, &[], "a route with its own times")?;
+            return timetable(route, names);
+        }
+        (None, Some(route)) => route.list(|item| names.cell(item))?,
+        (Some(to), None) => way(datafill, start, names.cell(to)?, line).ok_or_else(|| {
+            let along = line.map_or(String::new(), |line| format!(" on line {}", quoted(line)));
+            let from = datafill.cells[start].id;
+            to.invalid(format!(
+                "no neighbours lead there from {from}{along}; list the cells in route"
+            ))
+        })?,
+    };
+    cells.insert(0, start);
+    cells.dedup();
+    let cells: Vec<_> = cells.iter().map(|&cell| &datafill.cells[cell]).collect();
+    let depart = table.optional("depart", time)?.unwrap_or(0);
+    let offsets = offsets(table, &cells)?;
+    if offsets
+        .last()
+        .is_some_and(|last| depart + last > millis(MAX_SECONDS))
+    {
+        return Err(table.error(
+            "invalid-value",
+            "this train runs for more than a week",
+            "make it faster",
+        ));
+    }
+    let leg = |(cell, offset): (&&Cell, u64)| Leg {
+        at_ms: depart + offset,
+        cell: cell.id,
+    };
+    Ok(cells[1..].iter().zip(offsets).map(leg).collect())
+}
+
+fn timetable(route: Value<'_, '_>, names: &Names<'_>) -> Read<Vec<Leg>> {
+    let mut last = 0;
+    route.list(|item| {
+        let table = item.table(&["at", "cell"])?;
+        let cell = table.required("cell", |value| names.cell(value));
+        last = table.required("at", |value| match time(value)? {
+            at if at < last => Err(value.invalid("list the cells in order of time")),
+            at => Ok(at),
+        })?;
+        Ok(Leg {
+            at_ms: last,
+            cell: names.datafill.cells[cell?].id,
+        })
+    })
+}
+
+/// How long after departing a train enters each of `cells` but the first.
+fn offsets(table: &Table<'_, '_>, cells: &[&Cell]) -> Read<Vec<u64>> {
+    let Some(speed) = table.optional("speed", Ok)? else {
+        let each = table
+            .optional("seconds_per_cell", period)?
+            .unwrap_or(DEFAULT_CELL_MS);
+        return Ok((1..cells.len() as u64).map(|count| count * each).collect());
+    };
+    only(table, &["seconds_per_cell"], &[], "a train with a speed")?;
+    let km_per_second = speed.float(1.0..=600.0)? / 3600.0;
+    let position = |cell: &Cell| {
+        cell.position.ok_or_else(|| {
+            speed.invalid(format!(
+                "cell {} has no lat and lon; give seconds_per_cell",
+                cell.id
+            ))
+        })
+    };
+    // From mast to mast, changing cells halfway.
+    let mut run = 0.0;
+    let offsets = cells.windows(2).map(|pair| {
+        let apart = km(position(pair[0])?, position(pair[1])?);
+        run += apart;
+        Ok(millis((run - apart / 2.0) / km_per_second))
+    });
+    offsets.collect()
+}
+
+/// Near enough between neighbouring cells.
+fn km((lat, lon): (f64, f64), to: (f64, f64)) -> f64 {
+    let east = ((to.1 - lon + 540.0) % 360.0 - 180.0) * lat.midpoint(to.0).to_radians().cos();
+    east.hypot(to.0 - lat) * KM_PER_DEGREE
+}
+
+/// The fewest cells from one to another, on `line` if there is one.
+/// Either of two cells may name the other as its neighbour.
+fn way(datafill: &Datafill, from: usize, to: usize, line: Option<&str>) -> Option<Vec<usize>> {
+    let on_line = |cell: &Cell| line.is_none_or(|line| cell.lines.iter().any(|it| it == line));
+    let mut next = FxHashMap::<usize, Vec<usize>>::default();
+    for (index, cell) in datafill.cells.iter().enumerate().filter(|it| on_line(it.1)) {
+        for &other in cell
+            .neighbours
+            .iter()
+            .filter(|&&it| on_line(&datafill.cells[it]))
+        {
+            next.entry(index).or_default().push(other);
+            next.entry(other).or_default().push(index);
+        }
+    }
+    // Searched backwards, so that the links lead forwards.
+    let (mut onward, mut open) = (FxHashMap::default(), VecDeque::from([to]));
+    while let Some(cell) = open.pop_front().filter(|_| !onward.contains_key(&from)) {
+        for &other in next.get(&cell).into_iter().flatten() {
+            if other != to && !onward.contains_key(&other) {
+                onward.insert(other, cell);
+                open.push_back(other);
+            }
+        }
+    }
+    let way: Vec<_> = std::iter::successors(Some(from), |it| onward.get(it).copied()).collect();
+    (way.last() == Some(&to)).then_some(way)
+}
