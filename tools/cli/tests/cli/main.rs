@@ -7,6 +7,7 @@ mod broadcast;
 mod check;
 mod decode;
 mod diff;
+mod impact;
 mod import;
 mod init;
 mod manuals;
