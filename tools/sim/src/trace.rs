@@ -6,11 +6,16 @@ use erec::{CallReference, CellId};
 use erec_node::codec::SectorList;
 use serde::{Serialize, Serializer};
 
+use crate::{frmcs::VoiceRecord, recorder::Entry};
+
 /// One run's result. It serialises as `erec simulate --json`, without actors and steps.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Run {
     /// The calls that were set up, in order.
     pub calls: Vec<CallRecord>,
+    /// The voice communications of the simulated FRMCS, in order.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub frmcs: Vec<VoiceRecord>,
     /// The set-ups that a register refused. Repeats of one attempt count once.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub refused: Vec<Refusal>,
@@ -50,6 +55,9 @@ pub struct CallRecord {
     pub declined: Vec<String>,
     /// The trains that were in its area, but neither joined nor declined.
     pub missed: Vec<String>,
+    /// The trains that heard it over a link to FRMCS. They have not missed it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub on_frmcs: Vec<String>,
     /// The dispatchers in the call.
     pub dispatchers: Vec<String>,
     /// The trains whose confirmation reached a centre.
@@ -88,6 +96,8 @@ pub enum Role {
     Originated,
     /// It joins, perhaps again.
     Joined,
+    /// It hears the call over a link to FRMCS.
+    OnFrmcs,
     /// It declines.
     Declined,
     /// It is no longer in the call.
@@ -131,6 +141,9 @@ pub struct TrainState {
     pub sectors: SectorList,
     /// Whether it is in an emergency call.
     pub in_call: bool,
+    /// What its recorder holds. Only a finished run has it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub recorder: Vec<Entry>,
 }
 
 /// The states of O-3151 §7.2. A legacy radio is always in the first.
@@ -178,6 +191,8 @@ pub enum ActorKind {
     Location,
     /// A controller's terminal.
     Dispatcher,
+    /// The simulated FRMCS.
+    Frmcs,
 }
 
 /// A message, or with `from == to` something that happens to one actor.
@@ -226,6 +241,10 @@ pub enum StepKind {
     Position,
     /// A confirmation, or its answer.
     Confirmation,
+    /// Between FRMCS and a train or the gateway.
+    Frmcs,
+    /// A radio writes to its recorder.
+    Recorder,
 }
 
 fn text<S: Serializer>(value: &impl Display, to: S) -> Result<S::Ok, S::Error> {

@@ -1,10 +1,11 @@
 //! `erec simulate`.
 
-use std::path::{Path, PathBuf};
+use std::path::{self, Path, PathBuf};
 
 use erec::unstable::datafill::printable;
 use erec_sim::{
-    pcap,
+    frmcs::VoiceRecord,
+    page, pcap,
     scenario::Scenario,
     trace::{CallRecord, Run},
     world::{Railway, Trace},
@@ -31,6 +32,9 @@ pub struct Args {
     /// First print every message and every change of state
     #[arg(long, conflicts_with = "json")]
     trace: bool,
+    /// Write a page with a timeline and a message sequence chart
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     /// Write the A interface's messages as a packet capture
     #[arg(long, value_name = "FILE")]
     pcap: Option<PathBuf>,
@@ -52,7 +56,16 @@ pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
         .map(|path| target(path, args.force, &inputs))
         .transpose()?;
 
-    let trace = match args.trace || capture.is_some() {
+    let html = (args.html.as_deref())
+        .map(|path| target(path, args.force || page::PAGE.wrote(path), &inputs))
+        .transpose()?;
+    if let (Some(html), Some(pcap)) = (&args.html, &args.pcap)
+        && path::absolute(html).ok() == path::absolute(pcap).ok()
+    {
+        return Err(Error::new("--html and --pcap name the same file"));
+    }
+
+    let trace = match args.trace || capture.is_some() || html.is_some() {
         true => Trace::On,
         false => Trace::Off,
     };
@@ -61,6 +74,12 @@ pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
         let bytes =
             pcap::write(&run).map_err(|cause| Error::file("write", capture.path, &cause))?;
         capture.file(&bytes).map_err(Error::new)?;
+    }
+
+    if let Some(html) = html {
+        let name = args.scenario.display().to_string();
+        let text = page::render(&name, &scenario, &run).map_err(Error::new)?;
+        html.file(text.as_bytes()).map_err(Error::new)?;
     }
 
     if args.json {
@@ -119,6 +138,10 @@ fn print_outcome(run: &Run, scenario: &Path, out: &mut Output) {
         print_call(call, out);
         writeln!(out);
     }
+    for voice in &run.frmcs {
+        print_voice(voice, out);
+        writeln!(out);
+    }
     for refusal in &run.refused {
         let (who, at, why) = (&refusal.originator, seconds(refusal.at_ms), refusal.reason);
         out.row("refused", format_args!("{who} at {at} s: {why}"));
@@ -142,11 +165,32 @@ fn print_outcome(run: &Run, scenario: &Path, out: &mut Output) {
     writeln!(out);
 }
 
+fn print_voice(voice: &VoiceRecord, out: &mut Output) {
+    let (who, start) = (voice.initiators.join(", "), seconds(voice.started_ms));
+    out.row(
+        "FRMCS",
+        format_args!(
+            "{} by {who} at {start} s, {}",
+            voice.group,
+            ending(voice.ended_ms)
+        ),
+    );
+    if voice.alert_ended_ms != voice.ended_ms {
+        out.row("alert", ending(voice.alert_ended_ms));
+    }
+    out.row("linked", list(&voice.linked, " "));
+    out.row("joined", list(&voice.joined, ", "));
+}
+
+fn ending(at_ms: Option<u64>) -> String {
+    at_ms.map_or("not ended".into(), |at| {
+        format!("ended at {} s", seconds(at))
+    })
+}
+
 fn print_call(call: &CallRecord, out: &mut Output) {
     let (reference, who, start) = (call.reference, &call.originator, seconds(call.started_ms));
-    let end = (call.ended_ms).map_or("not ended".into(), |at| {
-        format!("ended at {} s", seconds(at))
-    });
+    let end = ending(call.ended_ms);
     out.row(
         "call",
         format_args!("{reference} by {who} at {start} s, {end}"),
@@ -155,7 +199,11 @@ fn print_call(call: &CallRecord, out: &mut Output) {
     out.row("dispatchers", list(&call.dispatchers, ", "));
     out.row("joined", list(&call.joined, ", "));
     out.row("declined", list(&call.declined, ", "));
-    for (label, trains) in [("missed", &call.missed), ("confirmed", &call.confirmed)] {
+    for (label, trains) in [
+        ("on FRMCS", &call.on_frmcs),
+        ("missed", &call.missed),
+        ("confirmed", &call.confirmed),
+    ] {
         if !trains.is_empty() {
             out.row(label, list(trains, ", "));
         }

@@ -93,7 +93,7 @@ export class Chart {
 
   layOut() {
     const used = [...new Set(this.shown.flatMap((step) => [step[2], step[3]]))];
-    const order = ["train", "msc", "node", "location", "dispatcher", "gateway", "frmcs"];
+    const order = ["train", "msc", "node", "location", "dispatcher", "frmcs"];
     /** @param {number} actor */
     const rank = (actor) => order.indexOf(this.actors[actor].kind);
     used.sort((a, b) => rank(a) - rank(b) || a - b);

@@ -36,6 +36,7 @@ pub(super) fn columns(run: &Run) -> Vec<Column<'_>> {
             ActorKind::Node => "node",
             ActorKind::Location => "location",
             ActorKind::Dispatcher => "dispatcher",
+            ActorKind::Frmcs => "frmcs",
         },
     });
     columns.collect()
@@ -88,5 +89,7 @@ fn kind(kind: StepKind) -> &'static str {
         StepKind::Position => "position",
         StepKind::Broadcast => "broadcast",
         StepKind::Confirmation => "confirmation",
+        StepKind::Frmcs => "frmcs",
+        StepKind::Recorder => "recorder",
     }
 }

@@ -4,6 +4,8 @@ use erec::CellId;
 use serde::Serialize;
 
 use crate::{
+    frmcs::{Access, VoiceRecord},
+    recorder::{Entry, Event},
     scenario::Scenario,
     trace::{CallRecord, Mode, Role, Run, StepKind},
 };
@@ -13,7 +15,7 @@ pub(super) struct Lane {
     name: String,
     /// The train's index among the actors.
     train: Option<usize>,
-    /// From the top: cells, modes, and calls. A call's lane has only the last.
+    /// From the top: cells, modes, and calls. One that is empty takes no room.
     bands: [Vec<Span>; 3],
 }
 
@@ -65,6 +67,10 @@ pub(super) fn of(scenario: &Scenario, run: &Run) -> Vec<Lane> {
         lanes.push(lane);
         add_parts(call, until, &routes, &mut trains);
     }
+    lanes.extend(run.frmcs.iter().map(|voice| voice_lane(voice, end)));
+    for (lane, train) in trains.iter_mut().zip(&run.trains) {
+        add_frmcs_parts(&train.recorder, end, &mut lane.bands[CALLS]);
+    }
     for lane in &mut trains {
         // The call that a train is in is drawn over one that it declines.
         lane.bands[CALLS].sort_by_key(|span| !matches!(span.2, "declined" | "missed"));
@@ -87,13 +93,43 @@ fn add_parts(call: &CallRecord, until: u64, routes: &[Vec<(u64, CellId)>], train
                 _ => continue,
             };
             let mut later = parts[index + 1..].iter();
-            let next = later.find(|it| !matches!(it.role, Role::InArea | Role::Confirmed));
+            let next =
+                later.find(|it| !matches!(it.role, Role::InArea | Role::Confirmed | Role::OnFrmcs));
             let mut moves = route.iter().filter(|(at, _)| *at > part.at_ms);
             let leaves = moves.find(|(_, cell)| !call.cells.contains(cell));
             let ends = [next.map(|it| it.at_ms), leaves.map(|&(at, _)| at)];
             let to = ends.into_iter().flatten().fold(until, u64::min);
             let text = format!("{class} {}", call.reference);
             lane.bands[CALLS].push(Span(part.at_ms, to.max(part.at_ms), class, text));
+        }
+    }
+}
+
+fn voice_lane(voice: &VoiceRecord, end: u64) -> Lane {
+    let (from, to) = (voice.started_ms, voice.ended_ms.unwrap_or(end));
+    let mut lane = Lane::new(format!("FRMCS {}", voice.group), None);
+    let text = format!("alert from {}", voice.initiators.join(", "));
+    lane.bands[MODES].push(Span(
+        from,
+        voice.alert_ended_ms.unwrap_or(to),
+        "alert",
+        text,
+    ));
+    lane.bands[CALLS].push(Span(from, to, "running", "voice".to_owned()));
+    lane
+}
+
+fn add_frmcs_parts(recorder: &[Entry], end: u64, band: &mut Vec<Span>) {
+    let mut class = "joined";
+    for entry in recorder.iter().filter(|it| it.system == Access::Frmcs) {
+        match (entry.event, band.last_mut()) {
+            (Event::AlertInitiated, _) => class = "started",
+            (Event::VoiceInitiated, _) => {
+                let text = format!("{class} FRMCS {}", entry.emergency);
+                band.push(Span(entry.at_ms, end, class, text));
+            }
+            (Event::VoiceTerminated, Some(last)) => (last.1, class) = (entry.at_ms, "joined"),
+            _ => {}
         }
     }
 }

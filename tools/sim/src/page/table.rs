@@ -2,12 +2,15 @@
 
 use serde::Serialize;
 
-use crate::trace::{CallRecord, Run};
+use crate::{
+    frmcs::VoiceRecord,
+    trace::{CallRecord, Run},
+};
 
 #[derive(Serialize)]
 pub(super) struct Row<'a> {
     name: String,
-    from: &'a str,
+    from: String,
     starts: Moment,
     ends: Option<Moment>,
     /// Joined, declined and missed.
@@ -29,13 +32,31 @@ impl From<u64> for Moment {
 }
 
 pub(super) fn rows(run: &Run) -> Vec<Row<'_>> {
-    Vec::from_iter(run.calls.iter().map(call))
+    let mut rows = Vec::from_iter(
+        run.calls
+            .iter()
+            .map(call)
+            .chain(run.frmcs.iter().map(voice)),
+    );
+    rows.sort_by_key(|row| row.starts.ms);
+    rows
+}
+
+fn voice(voice: &VoiceRecord) -> Row<'_> {
+    Row {
+        name: format!("FRMCS {}", voice.group),
+        from: voice.initiators.join(", "),
+        starts: voice.started_ms.into(),
+        ends: voice.ended_ms.map(Moment::from),
+        trains: [&voice.joined, &[], &[]],
+        dispatchers: &[],
+    }
 }
 
 fn call(call: &CallRecord) -> Row<'_> {
     Row {
         name: call.reference.to_string(),
-        from: &call.originator,
+        from: call.originator.clone(),
         starts: call.started_ms.into(),
         ends: call.ended_ms.map(Moment::from),
         trains: [&call.joined, &call.declined, &call.missed],

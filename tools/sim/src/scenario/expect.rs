@@ -4,6 +4,7 @@ use std::{collections::BTreeSet, fmt::Display};
 
 use super::{CallCheck, Check, TrainCheck};
 use crate::{
+    recorder::Event,
     trace::{CallRecord, Run, TrainState},
     world::Sectors,
 };
@@ -16,6 +17,7 @@ impl Check {
                 let failure = differs("the number of calls", Some(*count), run.calls.len());
                 failure.into_iter().collect()
             }
+            Self::Frmcs(check) => check.failures(run),
             Self::Call(check) => match check.find(&run.calls) {
                 Ok(call) => check.failures(call),
                 Err(missing) => vec![missing],
@@ -50,13 +52,10 @@ impl CallCheck {
             ("dispatchers", &self.dispatchers, &call.dispatchers),
             ("confirmed", &self.confirmed, &call.confirmed),
         ];
-        let lists = lists.map(|(key, wanted, found)| {
-            let wanted = set(wanted.as_ref()?);
-            (wanted != set(found))
-                .then(|| format!("{key} is {}, expected {}", names(set(found)), names(wanted)))
-        });
+        let lists = lists.map(|(key, wanted, found)| differs_in_names(key, wanted, found));
         let deaf = (self.alerted.iter().flatten())
             .filter(|&name| !call.joined.contains(name) && *name != call.originator)
+            .filter(|&name| !call.on_frmcs.contains(name))
             .map(|name| {
                 let why = match (call.declined.contains(name), call.missed.contains(name)) {
                     (true, _) => "it declined",
@@ -81,11 +80,17 @@ impl TrainCheck {
         let mut refusals = run.refused.iter().rev();
         let refusal = refusals.find(|it| it.originator == train.name && it.at_ms <= until);
         let sectors = self.sectors.filter(|&it| it != train.sectors);
+        let recorded = train.recorder.iter().map(|it| it.event);
         let failures = [
             differs("mode", self.mode.map(|it| it.name()), train.mode.name()),
             sectors.map(|it| format!("has {}, expected {}", Sectors(train.sectors), Sectors(it))),
             differs("cell", self.cell, train.cell),
             differs("in_call", self.in_call, train.in_call),
+            differs(
+                "recorder",
+                self.recorder.clone().map(events),
+                events(recorded),
+            ),
             differs(
                 "refused",
                 self.refused.as_deref(),
@@ -99,7 +104,25 @@ impl TrainCheck {
     }
 }
 
-fn differs<T: PartialEq + Display>(what: &str, wanted: Option<T>, found: T) -> Option<String> {
+fn events(events: impl IntoIterator<Item = Event>) -> String {
+    let names = Vec::from_iter(events.into_iter().map(Event::name));
+    format!("[{}]", names.join(", "))
+}
+
+pub(super) fn differs_in_names(
+    key: &str,
+    wanted: &Option<Vec<String>>,
+    found: &[String],
+) -> Option<String> {
+    let (wanted, found) = (set(wanted.as_ref()?), set(found));
+    (wanted != found).then(|| format!("{key} is {}, expected {}", names(found), names(wanted)))
+}
+
+pub(super) fn differs<T: PartialEq + Display>(
+    what: &str,
+    wanted: Option<T>,
+    found: T,
+) -> Option<String> {
     let wanted = wanted.filter(|wanted| *wanted != found)?;
     Some(format!("{what} is {found}, expected {wanted}"))
 }

@@ -3,6 +3,7 @@
 //! Times are milliseconds from the start. A train is named by its index in [`Scenario::trains`].
 
 mod expect;
+mod frmcs;
 mod read;
 mod route;
 mod values;
@@ -19,6 +20,9 @@ use erec_node::{
 
 use crate::{radio::OrdinaryCall, world::Sectors};
 
+use crate::frmcs::Access;
+pub use frmcs::{Frmcs, FrmcsAction, FrmcsCheck};
+
 /// One run's input. [`Default`] gives what a file's missing keys mean.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Scenario {
@@ -34,6 +38,8 @@ pub struct Scenario {
     pub settings: Settings,
     /// What goes wrong on the air.
     pub faults: Faults,
+    /// The gateway to a simulated FRMCS, if there is one.
+    pub frmcs: Option<Frmcs>,
     /// The trains.
     pub trains: Vec<Train>,
     /// What happens. Events of one moment happen in this order.
@@ -157,6 +163,8 @@ pub struct Train {
     pub route: Vec<Leg>,
     /// Whether its emergency call is 599.
     pub shunting: bool,
+    /// The systems that its radio has, the preferred one first.
+    pub systems: Vec<Access>,
 }
 
 impl Train {
@@ -169,6 +177,7 @@ impl Train {
             line: None,
             route: Vec::new(),
             shunting: false,
+            systems: vec![Access::Gsmr],
         }
     }
 }
@@ -248,6 +257,8 @@ pub enum Action {
     LoseCoverage,
     /// It finds it again.
     RegainCoverage,
+    /// Something on FRMCS.
+    Frmcs(FrmcsAction),
 }
 
 impl fmt::Display for Action {
@@ -267,6 +278,7 @@ impl fmt::Display for Action {
             Self::Call(OrdinaryCall::Talker) => f.write_str("talks in a group call"),
             Self::LoseCoverage => f.write_str("loses coverage"),
             Self::RegainCoverage => f.write_str("regains coverage"),
+            Self::Frmcs(action) => action.fmt(f),
         }
     }
 }
@@ -289,6 +301,8 @@ pub enum Check {
     Call(CallCheck),
     /// Of one train.
     Train(TrainCheck),
+    /// Of one FRMCS voice communication.
+    Frmcs(FrmcsCheck),
 }
 
 /// What must hold of a call. Lists are whole, in any order.
@@ -330,4 +344,6 @@ pub struct TrainCheck {
     pub in_call: Option<bool>,
     /// Why the register last refused its call.
     pub refused: Option<String>,
+    /// All the events in its recorder, in order.
+    pub recorder: Option<Vec<crate::recorder::Event>>,
 }

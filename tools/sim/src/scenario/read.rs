@@ -11,20 +11,22 @@ use erec::{
 };
 
 use super::{
-    Action, CallCheck, Check, Event, Expectation, Fault, Faults, Scenario, Settings, Train,
-    TrainCheck, route,
+    Action, CallCheck, Check, Event, Expectation, Fault, Faults, FrmcsAction, Scenario, Settings,
+    Train, TrainCheck, frmcs, route,
     values::{Names, label, only, period, sectors, set, time},
 };
 use crate::{radio::OrdinaryCall, trace::Mode};
 
 const KEYS: &[&str] = &[
-    "datafill", "title", "seed", "until", "erec", "settings", "faults", "train", "event", "expect",
+    "datafill", "title", "seed", "until", "erec", "settings", "faults", "frmcs", "train", "event",
+    "expect",
 ];
 const TRAIN_KEYS: &[&str] = &[
     "name",
     "cell",
     "sectors",
     "shunting",
+    "systems",
     "line",
     "to",
     "route",
@@ -53,11 +55,11 @@ const CALL_CHECKS: &[&str] = &[
     "confirmed",
 ];
 const TRAIN_CHECKS: &[&str] = &[
-    "train", "at", "mode", "sectors", "cell", "in_call", "refused",
+    "train", "at", "mode", "sectors", "cell", "in_call", "refused", "recorder",
 ];
 
 /// The words for `do` whose events need nothing more.
-pub(super) const PLAIN_ACTIONS: [(&str, Action); 10] = [
+pub(super) const PLAIN_ACTIONS: [(&str, Action); 13] = [
     ("emergency", Action::Emergency),
     ("end", Action::End),
     ("register", Action::Register),
@@ -68,6 +70,9 @@ pub(super) const PLAIN_ACTIONS: [(&str, Action); 10] = [
     ("talk", Action::Call(OrdinaryCall::Talker)),
     ("lose-coverage", Action::LoseCoverage),
     ("regain-coverage", Action::RegainCoverage),
+    ("end-alert", Action::Frmcs(FrmcsAction::EndAlert)),
+    ("lose-frmcs", Action::Frmcs(FrmcsAction::LoseCoverage)),
+    ("regain-frmcs", Action::Frmcs(FrmcsAction::RegainCoverage)),
 ];
 
 impl Scenario {
@@ -123,11 +128,23 @@ fn scenario(root: Value<'_, '_>, sources: &Sources, datafill: &Datafill) -> Read
         defaults.read(value)
     });
     set(root, "faults", &mut it.faults, faults);
-    (it.trains, _) = root.tables("train", TRAIN_KEYS, |table| {
-        train(table, &mut names, sources)
+    set(root, "frmcs", &mut it.frmcs, |value| {
+        frmcs::settings(value, &names).map(Some)
     });
-    (it.events, _) = root.tables("event", EVENT_KEYS, |table| event(table, &names));
-    let keys = [&["calls"], CALL_CHECKS, TRAIN_CHECKS].concat();
+    (it.trains, _) = root.tables("train", TRAIN_KEYS, |table| {
+        let systems = frmcs::systems(table, root.get("frmcs").is_some());
+        let train = train(table, &mut names, sources)?;
+        Ok(Train {
+            systems: systems?,
+            ..train
+        })
+    });
+    (it.events, _) = root.tables("event", EVENT_KEYS, |table| {
+        let event = event(table, &names)?;
+        frmcs::check_equipment(table, &event, &it)?;
+        Ok(event)
+    });
+    let keys = [&["calls"], CALL_CHECKS, TRAIN_CHECKS, frmcs::CHECKS].concat();
     (it.expectations, _) = root.tables("expect", &keys, |table| {
         let (line, check) = (sources.line(table.place()), check(table, &names)?);
         Ok(Expectation { line, check })
@@ -209,6 +226,7 @@ fn train(table: &Table<'_, '_>, names: &mut Names<'_>, sources: &Sources) -> Rea
         sectors: sectors?,
         line,
         shunting: shunting?.unwrap_or(false),
+        systems: Vec::new(),
     })
 }
 
@@ -270,10 +288,15 @@ fn action(table: &Table<'_, '_>, names: &Names<'_>) -> Read<Action> {
 
 fn check(table: &Table<'_, '_>, names: &Names<'_>) -> Read<Check> {
     table.all_known()?;
-    let all = [CALL_CHECKS, TRAIN_CHECKS].concat();
+    let all = [CALL_CHECKS, TRAIN_CHECKS, frmcs::CHECKS].concat();
     if let Some(count) = table.optional("calls", |value| value.integer(0..=1_000_000))? {
         only(table, &all, &[], "an expectation of the number of calls")?;
         return Ok(Check::Calls(count));
+    }
+    if frmcs::CHECKS.iter().any(|key| table.get(key).is_some()) {
+        let used = [frmcs::CHECKS, &["joined"]].concat();
+        only(table, &all, &used, "an expectation of an FRMCS group")?;
+        return frmcs::check(table, names).map(Check::Frmcs);
     }
     let of_train = TRAIN_CHECKS.iter().any(|key| table.get(key).is_some());
     let (keys, what, telling) = match of_train {
@@ -340,6 +363,8 @@ fn train_check(table: &Table<'_, '_>, names: &Names<'_>) -> Read<TrainCheck> {
     let cell = table.optional("cell", |value| names.cell(value));
     let in_call = table.optional("in_call", Value::boolean);
     let refused = table.optional("refused", |value| value.choice(&REASONS.map(|it| (it, it))));
+    let events = crate::recorder::Event::NAMES;
+    let recorder = table.optional("recorder", |list| list.list(|item| item.choice(&events)));
     Ok(TrainCheck {
         train: train?,
         at_ms: at_ms?,
@@ -348,5 +373,6 @@ fn train_check(table: &Table<'_, '_>, names: &Names<'_>) -> Read<TrainCheck> {
         cell: cell?.map(|cell| names.datafill.cells[cell].id),
         in_call: in_call?,
         refused: refused?.map(String::from),
+        recorder: recorder?,
     })
 }

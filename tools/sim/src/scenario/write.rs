@@ -7,7 +7,7 @@ use erec_node::{
     codec::{SectorList, Validation},
 };
 
-use super::{Action, Check, Event, Scenario, Settings, Train, read::PLAIN_ACTIONS};
+use super::{Action, Check, Event, Scenario, Settings, Train, frmcs::SYSTEMS, read::PLAIN_ACTIONS};
 
 /// Keys and their values as TOML. A key without a value is not written.
 type Keys = Vec<(&'static str, Option<String>)>;
@@ -41,6 +41,10 @@ impl Scenario {
                 unusual(settings(&self.settings), settings(&usual)),
             ),
             ("[faults]", self.fault_keys()),
+            (
+                "[frmcs]",
+                self.frmcs.as_ref().map(frmcs).unwrap_or_default(),
+            ),
         ];
         tables.extend(self.trains.iter().map(|it| ("[[train]]", train(it))));
         tables.extend(self.events.iter().map(|it| ("[[event]]", self.event(it))));
@@ -96,6 +100,13 @@ impl Scenario {
         let names = |names: &Option<Vec<String>>| list(names.as_ref()?.iter().map(text));
         match check {
             Check::Calls(count) => vec![("calls", plain(count))],
+            Check::Frmcs(it) => vec![
+                ("frmcs", text(&it.group)),
+                ("initiators", names(&it.initiators)),
+                ("joined", names(&it.joined)),
+                ("linked", names(&it.linked)),
+                ("ended", it.ended.and_then(plain)),
+            ],
             Check::Call(it) => vec![
                 ("call", it.call.and_then(plain)),
                 ("originator", it.originator.as_ref().and_then(text)),
@@ -114,6 +125,12 @@ impl Scenario {
                 ("cell", it.cell.and_then(text)),
                 ("in_call", it.in_call.and_then(plain)),
                 ("refused", it.refused.as_ref().and_then(text)),
+                (
+                    "recorder",
+                    it.recorder
+                        .as_ref()
+                        .and_then(|all| list(all.iter().map(|it| text(it.name())))),
+                ),
             ],
         }
     }
@@ -161,7 +178,16 @@ fn settings(it: &Settings) -> Keys {
     ]
 }
 
+fn frmcs(it: &super::Frmcs) -> Keys {
+    let cells = it.cells.as_ref().and_then(|all| list(all.iter().map(text)));
+    vec![("gateway", text(&it.gateway)), ("cells", cells)]
+}
+
 fn train(it: &Train) -> Keys {
+    let systems = it
+        .systems
+        .iter()
+        .map(|&system| text(SYSTEMS[system as usize].0));
     let legs = (it.route.iter()).map(|leg| {
         Some(format!(
             "{{ at = {}, cell = \"{}\" }}",
@@ -174,6 +200,10 @@ fn train(it: &Train) -> Keys {
         ("cell", text(it.cell)),
         ("sectors", it.sectors.and_then(sectors)),
         ("shunting", plain(true).filter(|_| it.shunting)),
+        (
+            "systems",
+            list(systems).filter(|_| it.systems != [SYSTEMS[0].1]),
+        ),
         ("line", it.line.as_ref().and_then(text)),
         ("route", list(legs).filter(|_| !it.route.is_empty())),
     ]

@@ -58,6 +58,8 @@ pub(super) enum Message {
     Prepare { call: usize, relay: usize },
     /// A relay passes on the originator's wish to end a call.
     RelayedEnd { call: usize, number: Digits },
+    /// To or from the gateway or FRMCS.
+    Frmcs(Box<super::frmcs::Message>),
     /// A dispatcher dials a call, or ends it.
     Dialled {
         dispatcher: usize,
@@ -164,6 +166,7 @@ impl World<'_> {
     /// Hands over a message that has arrived. `false` if nobody is there to take it.
     pub(super) fn receive(&mut self, message: Message) -> bool {
         match message {
+            Message::Frmcs(message) => return self.receive_frmcs(*message),
             Message::Setup(up) => self.set_up(&up),
             Message::Terminate(up) => self.terminate(&up),
             Message::Ussd(up) => return self.serve_ussd(&up).is_some(),

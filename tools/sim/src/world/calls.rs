@@ -99,7 +99,8 @@ impl Calls {
             use Role::*;
             record.joined = names(Joined, &[Originated]);
             record.declined = names(Declined, &[Originated, Joined]);
-            record.missed = names(InArea, &[Originated, Joined, Declined]);
+            record.missed = names(InArea, &[Originated, Joined, Declined, OnFrmcs]);
+            record.on_frmcs = names(OnFrmcs, &[]);
             record.confirmed = names(Confirmed, &[]);
         }
     }
@@ -124,6 +125,7 @@ impl World<'_> {
             joined: Vec::new(),
             declined: Vec::new(),
             missed: Vec::new(),
+            on_frmcs: Vec::new(),
             dispatchers: dispatchers.collect(),
             confirmed: Vec::new(),
             cells: cells.iter().map(|&cell| map.id(cell)).collect(),
@@ -157,6 +159,7 @@ impl World<'_> {
             self.send((me, Party::Switch(relay)), StepKind::Trunk, label, message);
         }
         self.call_dispatchers(anchor, area);
+        self.link_call(call, area);
         self.after(REFRESH_MS, Due::Refresh(call));
         let silence = area.no_activity_s().map(|it| u64::from(it) * 1000);
         if let Some(silence) = silence.or(self.scenario.settings.no_activity_ms) {
@@ -179,7 +182,7 @@ impl World<'_> {
         }
     }
 
-    fn cells_of(&self, switch: usize, ids: &[erec::CellId]) -> Vec<usize> {
+    pub(super) fn cells_of(&self, switch: usize, ids: &[erec::CellId]) -> Vec<usize> {
         let plmn = self.map.networks[self.switches[switch].network].plmn;
         let cells = ids.iter().filter_map(|&id| self.map.find(plmn, id));
         cells.collect()
@@ -297,6 +300,7 @@ impl World<'_> {
             StepKind::Note,
             format_args!("ends {reference}: {why}"),
         );
+        self.unlink_call(call);
         for share in &running.shares {
             self.switches[share.switch].reader.release(share.claim);
             if share.switch != running.anchor {
@@ -337,7 +341,7 @@ impl World<'_> {
         Some((cell, self.map.cells[cell].switch?))
     }
 
-    fn take_part(&mut self, call: usize, train: usize, role: Role) {
+    pub(super) fn take_part(&mut self, call: usize, train: usize, role: Role) {
         self.calls.changed.push(call);
         self.calls.records[call].parts.push(Part {
             at_ms: self.now,

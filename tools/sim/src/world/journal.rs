@@ -16,6 +16,7 @@ pub(super) enum Party {
     Node(usize),
     Location,
     Dispatcher(usize),
+    Frmcs,
 }
 
 pub(super) struct Journal {
@@ -44,6 +45,9 @@ impl Journal {
             add(ActorKind::Location, "location".into());
             for dispatcher in &map.datafill.dispatchers {
                 add(ActorKind::Dispatcher, dispatcher.name.clone());
+            }
+            if scenario.frmcs.is_some() {
+                add(ActorKind::Frmcs, "FRMCS (simulated)".into());
             }
         }
         let steps = Vec::new();
@@ -74,6 +78,7 @@ impl World<'_> {
             Party::Node(network) => nodes + network,
             Party::Location => location,
             Party::Dispatcher(dispatcher) => location + 1 + dispatcher,
+            Party::Frmcs => location + 1 + self.map.datafill.dispatchers.len(),
         }
     }
 

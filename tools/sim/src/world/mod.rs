@@ -6,6 +6,7 @@
 
 mod air;
 mod calls;
+mod frmcs;
 mod journal;
 mod nodes;
 mod queue;
@@ -111,6 +112,7 @@ pub struct World<'a> {
     centres: Vec<Centre>,
     calls: Calls,
     journal: Journal,
+    frmcs: frmcs::Frmcs,
     /// The trains as the expectations that name a time found them.
     sampled: FxHashMap<usize, TrainState>,
 }
@@ -135,11 +137,13 @@ impl<'a> World<'a> {
             occupants: FxHashMap::default(),
             centres: map.networks.iter().map(centre).collect(),
             calls: Calls::default(),
+            frmcs: frmcs::Frmcs::default(),
             sampled: FxHashMap::default(),
         };
         for train in &scenario.trains {
             world.add_train(train)?;
         }
+        world.start_frmcs()?;
         for (index, event) in scenario.events.iter().enumerate() {
             match event {
                 Event::Train { train, action, .. } => world.check(*train, action)?,
@@ -206,7 +210,16 @@ impl<'a> World<'a> {
             cell: self.map.id(*cell),
             mode: radio.mode().into(),
             sectors: radio.sectors(),
-            in_call: radio.call().is_some(),
+            in_call: radio.call().is_some() || self.in_voice(train),
+            recorder: Vec::new(),
+        }
+    }
+
+    fn train_with_recorder(&self, train: usize) -> TrainState {
+        let recorder = self.trains[train].recorder.entries().to_vec();
+        TrainState {
+            recorder,
+            ..self.train(train)
         }
     }
 
@@ -227,8 +240,11 @@ impl<'a> World<'a> {
     /// Ends the run now, and checks the expectations.
     pub fn finish(mut self) -> Run {
         let mut run = Run {
-            trains: (0..self.trains.len()).map(|it| self.train(it)).collect(),
+            trains: (0..self.trains.len())
+                .map(|it| self.train_with_recorder(it))
+                .collect(),
             calls: mem::take(&mut self.calls.records),
+            frmcs: mem::take(&mut self.frmcs.voices).into_values().collect(),
             refused: mem::take(&mut self.calls.refused),
             expectations: Vec::new(),
             ended_ms: self.now,
@@ -267,7 +283,8 @@ impl<'a> World<'a> {
             },
             Due::Expectation(index) => {
                 if let Check::Train(check) = &scenario.expectations[index].check {
-                    self.sampled.insert(index, self.train(check.train));
+                    self.sampled
+                        .insert(index, self.train_with_recorder(check.train));
                 }
             }
             Due::Leg { train, cell } => self.enter(train, cell),

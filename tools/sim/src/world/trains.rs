@@ -16,6 +16,7 @@ use super::{
 };
 use crate::{
     radio::{self, Config, Input, Radio, Start},
+    recorder::Recorder,
     scenario::{self, Action},
     trace::{Mode, StepKind},
 };
@@ -25,6 +26,7 @@ const FIRST_MSISDN: u64 = 99_900_000_001;
 
 pub(super) struct Train {
     pub radio: Radio,
+    pub recorder: Recorder,
     alarm: Alarm,
     pub imsi: Imsi,
     pub msisdn: Msisdn,
@@ -110,6 +112,7 @@ impl World<'_> {
         let msisdn = (FIRST_MSISDN + train as u64).to_string();
         self.trains.push(Train {
             radio: Radio::started(config, Time(0), start),
+            recorder: Recorder::default(),
             alarm: Alarm::default(),
             imsi: imsi.parse().expect("15 digits"),
             msisdn: msisdn.parse().expect("11 digits"),
@@ -158,6 +161,9 @@ impl World<'_> {
                 format_args!("{action}"),
             );
         }
+        if self.perform_on_frmcs(train, action) {
+            return;
+        }
         let it = &mut self.trains[train];
         let network = self.map.cells[it.camped.unwrap_or(it.cell)].network;
         if matches!(
@@ -172,6 +178,7 @@ impl World<'_> {
                 self.input(train, Input::RedButton);
             }
             Action::End => self.input(train, Input::HangUp),
+            Action::Frmcs(_) => {}
             Action::Move { cell, line } => {
                 if line.is_some() {
                     it.line.clone_from(line);
@@ -249,12 +256,10 @@ impl World<'_> {
         others.retain(|&other| other != train);
     }
 
-    fn update_reach(&mut self, train: usize) {
+    pub(super) fn update_reach(&mut self, train: usize) {
+        let covered = self.selects_gsmr(train, self.trains[train].covered);
         let it = &self.trains[train];
-        let cells = [it.cell]
-            .into_iter()
-            .chain(it.behind)
-            .filter(|_| it.covered);
+        let cells = [it.cell].into_iter().chain(it.behind).filter(|_| covered);
         let cells: Vec<_> = cells.map(|cell| self.map.cells[cell].on_air).collect();
         self.input(train, Input::Reach(&cells));
     }
@@ -293,6 +298,7 @@ impl World<'_> {
     pub(super) fn input(&mut self, train: usize, input: Input<'_>) {
         self.trains[train].radio.handle(Time(self.now), input);
         while let Some(action) = self.trains[train].radio.next_action() {
+            self.follow_radio(train, &action);
             self.carry_out(train, action);
         }
         let it = &mut self.trains[train];
