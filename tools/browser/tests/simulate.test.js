@@ -1,6 +1,7 @@
 // The page of `erec simulate --html`.
 
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { erec, launch, painted, repo, scratchFile, withPage } from "./support.js";
@@ -25,6 +26,7 @@ test("the page of a simulation", async (t) => {
     withPage(browser, file, {}, async (page) => {
       assert.deepEqual(await page.locator("#calls code").allTextContents(), ["10010299", "FRMCS valley"]);
       assert.match(await page.locator("#verdict").textContent(), /Every expectation holds/);
+      assert.deepEqual(await page.locator("#timeline .started text").allTextContents(), ["started 10010299"]);
       const [whole, call] = [await box(page, "#timeline .cell rect"), await box(page, "#timeline .running rect")];
       const { started_ms: from, ended_ms: to } = run.calls[0];
       assert.ok(Math.abs(call.x - whole.x - (whole.width * from) / run.ended_ms) < 2);
@@ -51,6 +53,13 @@ test("the page of a simulation", async (t) => {
       assert.deepEqual(await labels(page), run.trains[0].recorder.map((it) => `records ${it.event}`));
     }),
   );
+
+  await t.test("replaces its own page, and no other file", () => {
+    simulate("scenarios/frmcs-from-gsmr.toml", "link.html");
+    const notes = scratchFile("notes.html", "mine");
+    assert.throws(() => simulate("scenarios/frmcs-from-gsmr.toml", "notes.html"), { status: 2 });
+    assert.equal(readFileSync(notes, "utf8"), "mine");
+  });
 
   await t.test("fits a phone", () =>
     withPage(browser, file, { viewport: { width: 380, height: 700 } }, async (page) => {

@@ -37,6 +37,7 @@ pub(super) fn of(scenario: &Scenario, run: &Run) -> Vec<Lane> {
         trains.push(lane);
         routes.push(Vec::new());
     }
+    let has_gsmr = |train: usize| scenario.trains[train].systems.contains(&Access::Gsmr);
     for step in &run.steps {
         let Some(lane) = trains.get_mut(step.from) else {
             continue;
@@ -46,7 +47,7 @@ pub(super) fn of(scenario: &Scenario, run: &Run) -> Vec<Lane> {
                 lane.change(CELLS, Span(step.at_ms, end, "cell", cell.to_string()));
                 routes[step.from].push((step.at_ms, cell));
             }
-            (StepKind::Mode(mode, sectors), _) => {
+            (StepKind::Mode(mode, sectors), _) if has_gsmr(step.from) => {
                 let digits = Vec::from_iter(sectors.iter().map(|it| it.to_string()));
                 let text = match mode {
                     Mode::Rec => "REC Mode".to_owned(),
@@ -86,7 +87,7 @@ fn add_parts(call: &CallRecord, until: u64, routes: &[Vec<(u64, CellId)>], train
         let (lane, route) = (&mut trains[parts[0].train], &routes[parts[0].train]);
         for (index, part) in parts.iter().enumerate() {
             let class = match part.role {
-                Role::Originated => "started",
+                Role::Joined if parts.iter().any(|it| it.role == Role::Originated) => "started",
                 Role::Joined => "joined",
                 Role::Declined => "declined",
                 Role::InArea if call.missed.contains(&lane.name) => "missed",

@@ -47,7 +47,7 @@ impl Journal {
                 add(ActorKind::Dispatcher, dispatcher.name.clone());
             }
             if scenario.frmcs.is_some() {
-                add(ActorKind::Frmcs, "FRMCS (simulated)".into());
+                add(ActorKind::Frmcs, "FRMCS".into());
             }
         }
         let steps = Vec::new();
