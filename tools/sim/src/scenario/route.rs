@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use erec::unstable::datafill::{
-    Cell, Datafill, quoted,
+    Cell, quoted,
     walk::{Read, Table, Value},
 };
 use rustc_hash::FxHashMap;
@@ -45,7 +45,7 @@ pub(super) fn read(
             return timetable(route, names);
         }
         (None, Some(route)) => route.list(|item| names.cell(item))?,
-        (Some(to), None) => way(datafill, start, names.cell(to)?, line).ok_or_else(|| {
+        (Some(to), None) => way(names, start, names.cell(to)?, line).ok_or_else(|| {
             let along = line.map_or(String::new(), |line| format!(" on line {}", quoted(line)));
             let from = datafill.cells[start].id;
             to.invalid(format!(
@@ -126,25 +126,19 @@ fn km((lat, lon): (f64, f64), to: (f64, f64)) -> f64 {
 }
 
 /// The fewest cells from one to another, on `line` if there is one.
-/// Either of two cells may name the other as its neighbour.
-fn way(datafill: &Datafill, from: usize, to: usize, line: Option<&str>) -> Option<Vec<usize>> {
-    let on_line = |cell: &Cell| line.is_none_or(|line| cell.lines.iter().any(|it| it == line));
-    let mut next = FxHashMap::<usize, Vec<usize>>::default();
-    for (index, cell) in datafill.cells.iter().enumerate().filter(|it| on_line(it.1)) {
-        for &other in cell
-            .neighbours
-            .iter()
-            .filter(|&&it| on_line(&datafill.cells[it]))
-        {
-            next.entry(index).or_default().push(other);
-            next.entry(other).or_default().push(index);
-        }
+fn way(names: &Names<'_>, from: usize, to: usize, line: Option<&str>) -> Option<Vec<usize>> {
+    let on_line = |cell: usize| {
+        let lines = &names.datafill.cells[cell].lines;
+        line.is_none_or(|line| lines.iter().any(|it| it == line))
+    };
+    if !on_line(to) {
+        return None;
     }
     // Searched backwards, so that the links lead forwards.
     let (mut onward, mut open) = (FxHashMap::default(), VecDeque::from([to]));
     while let Some(cell) = open.pop_front().filter(|_| !onward.contains_key(&from)) {
-        for &other in next.get(&cell).into_iter().flatten() {
-            if other != to && !onward.contains_key(&other) {
+        for &other in &names.neighbours[cell] {
+            if other != to && on_line(other) && !onward.contains_key(&other) {
                 onward.insert(other, cell);
                 open.push_back(other);
             }

@@ -63,6 +63,8 @@ pub(super) fn sectors(value: Value<'_, '_>) -> Read<SectorList> {
 /// All that a scenario may name.
 pub(super) struct Names<'d> {
     pub datafill: &'d Datafill,
+    /// Of each cell. Either of two cells may name the other.
+    pub neighbours: Vec<Vec<usize>>,
     cells: FxHashMap<CellId, usize>,
     /// Each train's index, and where it is named.
     trains: FxHashMap<String, (usize, Place)>,
@@ -70,8 +72,16 @@ pub(super) struct Names<'d> {
 
 impl<'d> Names<'d> {
     pub fn new(datafill: &'d Datafill) -> Self {
+        let mut neighbours = vec![Vec::new(); datafill.cells.len()];
+        for (index, cell) in datafill.cells.iter().enumerate() {
+            for &other in &cell.neighbours {
+                neighbours[index].push(other);
+                neighbours[other].push(index);
+            }
+        }
         Self {
             datafill,
+            neighbours,
             cells: datafill.cells.iter().map(|it| it.id).zip(0..).collect(),
             trains: FxHashMap::default(),
         }
