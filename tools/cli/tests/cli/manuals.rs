@@ -48,7 +48,7 @@ fn bash_completes_commands_and_flags() {
             "bash -c 'source <(erec completions bash); {call}; echo ${{COMPREPLY[*]}}'"
         ))
     };
-    assert_eq!(complete("erec imp", 1, "imp erec").stdout, "import\n");
+    assert_eq!(complete("erec impo", 1, "impo erec").stdout, "import\n");
     assert_eq!(
         complete("erec import --pad", 2, "--pad import").stdout,
         "--pad-areas\n"
