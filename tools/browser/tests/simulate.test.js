@@ -100,7 +100,7 @@ test("the page of a simulation", async (t) => {
       assert.match(await page.locator("#timeline .name").last().textContent(), /^T299/);
       assert.match((await labels(page)).at(-1), /has confirmed 10010299/);
       assert.ok((await page.locator(".pane *").count()) < 2000);
-      await page.locator("#timeline .joined rect").last().click();
+      await page.locator("#timeline .joined").last().click();
       assert.equal(await page.locator("#train").inputValue(), "299");
       assert.equal(await page.locator("#chart .chosen").count(), 1);
     });

@@ -168,3 +168,41 @@ fn a_scenario_that_misuses_frmcs_is_refused() {
         assert!(error.contains(cause), "{error}");
     }
 }
+
+#[test]
+fn random_drivers_start_no_loop_and_every_record_is_whole() {
+    const WORDS: [&str; 8] = [
+        "emergency",
+        "emergency",
+        "end",
+        "lose-coverage",
+        "regain-coverage",
+        "end-alert",
+        "lose-frmcs",
+        "regain-frmcs",
+    ];
+    let mut dice = fastrand::Rng::with_seed(6412);
+    for _ in 0..60 {
+        let steps = Vec::from_iter((0..14).map(|_| {
+            let train = ["G", "F", "D"][dice.usize(..3)];
+            let word = WORDS[dice.usize(..if train == "G" { 5 } else { 8 })];
+            (f64::from(dice.u8(..80)) / 20.0, train, word)
+        }));
+        let run = run(DATAFILL, &steps);
+        let alarms = steps.iter().filter(|it| it.2 == "emergency").count();
+        assert!(run.calls.len().max(run.frmcs.len()) <= alarms, "{steps:?}");
+        let calls = run.calls.iter().filter(|it| it.ended_ms.is_none());
+        let voices = run.frmcs.iter().filter(|it| it.ended_ms.is_none());
+        assert_eq!(calls.count(), voices.count(), "{steps:?}");
+        for train in &run.trains {
+            let count = |event| train.recorder.iter().filter(|it| it.event == event).count();
+            let open = count(VoiceInitiated) - count(VoiceTerminated);
+            assert_eq!(
+                open,
+                usize::from(train.in_call),
+                "{} in {steps:?}",
+                train.name
+            );
+        }
+    }
+}
