@@ -95,6 +95,8 @@ test("the page of a simulation", async (t) => {
     return withPage(browser, simulate(scratchFile("long.toml", text), "long.html").file, {}, async (page) => {
       assert.match(await page.locator("#shown").textContent(), /^\d\d,\d\d\d of/);
       assert.match(await page.locator("#chart .head").textContent(), /^300 trains/);
+      assert.equal(await page.locator("#timeline .lane").first().locator(".running").count(), 6);
+      assert.equal(await page.getByLabel("Repeats").count(), 0);
       await page.locator(".pane").evaluateAll((panes) => panes.forEach((it) => (it.scrollTop = it.scrollHeight)));
       await painted(page);
       assert.match(await page.locator("#timeline .name").last().textContent(), /^T299/);

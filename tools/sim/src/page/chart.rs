@@ -55,10 +55,11 @@ pub(super) fn rows(run: &Run) -> Vec<Row<'_>> {
     rows.take(MOST_STEPS).collect()
 }
 
-/// Only what the network sends on a cycle. A retry is news.
+/// Only what the network sends on a cycle. A page or a notification that arrives is always news.
 fn repeats(step: &Step, before: &Step) -> bool {
     use StepKind::*;
-    matches!(step.kind, Notification | Broadcast | Position)
+    let lost = step.arrives_ms.is_none();
+    (step.kind == Position || lost && matches!(step.kind, Notification | Broadcast))
         && (&step.label, step.cell) == (&before.label, before.cell)
         && step.arrives_ms.is_some() == before.arrives_ms.is_some()
 }

@@ -1,4 +1,4 @@
-//! The data of the timeline: a lane for each call, and one for each train.
+//! The data of the timeline: a lane for each reference and FRMCS group, and one for each train.
 
 use erec::CellId;
 use serde::Serialize;
@@ -76,7 +76,23 @@ pub(super) fn of(scenario: &Scenario, run: &Run) -> Vec<Lane> {
         // The call that a train is in is drawn over one that it declines.
         lane.bands[CALLS].sort_by_key(|span| !matches!(span.2, "declined" | "missed"));
     }
+    let mut lanes = merged(lanes);
     lanes.extend(trains);
+    lanes
+}
+
+/// Calls on one reference follow each other, so they can share a lane.
+fn merged(mut lanes: Vec<Lane>) -> Vec<Lane> {
+    lanes.sort_by(|a, b| a.name.cmp(&b.name));
+    lanes.dedup_by(|later, first| {
+        let same = later.name == first.name;
+        if same {
+            let bands = first.bands.iter_mut().zip(&mut later.bands);
+            bands.for_each(|(all, more)| all.append(more));
+        }
+        same
+    });
+    lanes.sort_by_key(|lane| lane.bands[CALLS][0].0);
     lanes
 }
 

@@ -174,12 +174,14 @@ export class Timeline {
       const spot = `${kind} ${Math.floor(x / 3)}`;
       if (to < this.from || from > this.to || (width === 3 && drawn.has(spot))) return [];
       drawn.add(spot);
+      // Half a reference says less than none.
+      const label = fitted(text, width - 4) === text ? text : fitted(text.replace(/ \d{8}$/, ""), width - 4);
       return svg(
         "g",
         { class: `span ${kind}` },
         svg("title", {}, `${text}: ${seconds(from)} to ${seconds(to)}`),
         svg("rect", { x, y, width, height: BAND - 1, rx: 2 }),
-        svg("text", { x: x + 5, y: y + 11.5 }, fitted(text, width - 4)),
+        svg("text", { x: x + 5, y: y + 11.5 }, label),
       );
     });
   }
