@@ -141,6 +141,9 @@ pub struct TrainState {
     pub sectors: SectorList,
     /// Whether it is in an emergency call.
     pub in_call: bool,
+    /// With an ETCS radio: whether it has been without an RBC at any time so far.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rbc_lost: Option<bool>,
     /// What its recorder holds. Only a finished run has it.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub recorder: Vec<Entry>,

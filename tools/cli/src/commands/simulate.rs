@@ -60,7 +60,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
         .map(|path| target(path, args.force || page::PAGE.wrote(path), &inputs))
         .transpose()?;
     if let (Some(html), Some(pcap)) = (&args.html, &args.pcap)
-        && path::absolute(html).ok() == path::absolute(pcap).ok()
+        && resolved(html) == resolved(pcap)
     {
         return Err(Error::new("--html and --pcap name the same file"));
     }
@@ -109,6 +109,21 @@ fn target<'a>(path: &'a Path, force: bool, inputs: &'a [&'a Path]) -> Result<Tar
         )));
     }
     Ok(target)
+}
+
+/// One spelling for a file, whether or not it exists yet.
+fn resolved(path: &Path) -> PathBuf {
+    let path = path::absolute(path).unwrap_or_else(|_| path.into());
+    let real = |known: &Path| {
+        Some(
+            known
+                .canonicalize()
+                .ok()?
+                .join(path.strip_prefix(known).ok()?),
+        )
+    };
+    let found = path.ancestors().find_map(real);
+    found.unwrap_or(path)
 }
 
 fn seconds(ms: u64) -> f64 {

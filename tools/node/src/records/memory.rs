@@ -27,6 +27,7 @@ pub struct Memory {
     last_notice: u64,
     receipts: Expiring<u64, Receipt>,
     received: BTreeSet<(Time, u64)>,
+    received_from: BTreeSet<(Msisdn, Time, u64)>,
     last_receipt: u64,
 }
 
@@ -113,7 +114,18 @@ impl Memory {
     fn take_receipt(&mut self, id: u64) -> Option<Receipt> {
         let receipt = self.receipts.remove(id)?;
         self.received.remove(&(receipt.received, id));
+        (self.received_from).remove(&(receipt.from, receipt.received, id));
         Some(receipt)
+    }
+
+    /// Those of the receipts `ids` that have the filter's reference, up to its limit.
+    fn receipts_in(&self, ids: impl Iterator<Item = u64>, filter: &ReceiptFilter) -> Vec<Receipt> {
+        let receipts = ids.filter_map(|id| self.receipts.get(id));
+        let wanted = receipts.filter(|receipt| {
+            let reference = receipt.confirmation.reference.value();
+            filter.reference.is_none_or(|it| it.value() == reference)
+        });
+        wanted.take(filter.limit).cloned().collect()
     }
 
     fn notices_in(&self, ids: impl Iterator<Item = u64>) -> Vec<Notice> {
@@ -231,15 +243,18 @@ impl Records for Memory {
     }
 
     fn receipts(&mut self, filter: &ReceiptFilter) -> Stored<Vec<Receipt>> {
-        let period = (filter.since, 0)..(filter.until.max(filter.since), 0);
-        let newest_first = self.received.range(period).rev();
-        let receipts = newest_first.filter_map(|&(_, id)| self.receipts.get(id));
-        let wanted = receipts.filter(|receipt| {
-            let reference = receipt.confirmation.reference.value();
-            filter.reference.is_none_or(|it| it.value() == reference)
-                && filter.from.is_none_or(|it| it == receipt.from)
-        });
-        Ok(wanted.take(filter.limit).cloned().collect())
+        let (since, until) = (filter.since, filter.until.max(filter.since));
+        Ok(match filter.from {
+            // Each new confirmation asks for its sender's, so that must not read everybody's.
+            Some(from) => {
+                let keys = self.received_from.range((from, since, 0)..(from, until, 0));
+                self.receipts_in(keys.rev().map(|&(.., id)| id), filter)
+            }
+            None => {
+                let keys = self.received.range((since, 0)..(until, 0));
+                self.receipts_in(keys.rev().map(|&(_, id)| id), filter)
+            }
+        })
     }
 
     fn add_receipt(&mut self, receipt: &Receipt, keep: u64) -> Stored<()> {
@@ -247,6 +262,7 @@ impl Records for Memory {
         let id = self.last_receipt;
         (self.receipts).put(id, receipt.clone(), Some(receipt.expires));
         self.received.insert((receipt.received, id));
+        (self.received_from).insert((receipt.from, receipt.received, id));
         while let Some((&oldest, _)) = self.receipts.entries.first_key_value()
             && id - oldest >= keep
         {

@@ -1,6 +1,6 @@
 //! The dialogue between application and module (O-3151 §7.3, TS 27.007 §11).
 
-use std::{str::FromStr, sync::Arc};
+use std::{fmt, str::FromStr, sync::Arc};
 
 use erec::{CallReference, GroupId, Sector};
 
@@ -31,9 +31,15 @@ impl FromStr for DialTemplate {
     }
 }
 
+impl fmt::Display for DialTemplate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.0.as_deref().unwrap_or(DEFAULT))
+    }
+}
+
 impl DialTemplate {
     fn fill(&self, sector: Sector, group: GroupId) -> String {
-        (self.0.as_deref().unwrap_or(DEFAULT))
+        self.to_string()
             .replace("{sector}", &sector.to_string())
             .replace("{group}", &group.to_string())
     }

@@ -86,6 +86,10 @@ impl TrainCheck {
             sectors.map(|it| format!("has {}, expected {}", Sectors(train.sectors), Sectors(it))),
             differs("cell", self.cell, train.cell),
             differs("in_call", self.in_call, train.in_call),
+            match train.rbc_lost {
+                Some(lost) => differs("rbc_lost", self.rbc_lost, lost),
+                None => (self.rbc_lost).map(|_| "has no ETCS radio; give it etcs = true".into()),
+            },
             differs(
                 "recorder",
                 self.recorder.clone().map(events),

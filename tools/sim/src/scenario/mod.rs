@@ -2,6 +2,7 @@
 //!
 //! Times are milliseconds from the start. A train is named by its index in [`Scenario::trains`].
 
+mod cab;
 mod expect;
 mod frmcs;
 mod read;
@@ -21,6 +22,7 @@ use erec_node::{
 use crate::{radio::OrdinaryCall, world::Sectors};
 
 use crate::frmcs::Access;
+pub use cab::Cab;
 pub use frmcs::{Frmcs, FrmcsAction, FrmcsCheck};
 
 /// One run's input. [`Default`] gives what a file's missing keys mean.
@@ -84,6 +86,10 @@ pub struct Settings {
     pub reselection_ms: u64,
     /// Whether the networks hand calls over to each other (O-8300 §6).
     pub handover: bool,
+    /// Whether an ETCS module makes a second attempt to register.
+    pub second_registration: bool,
+    /// How long its safe connection to an RBC takes.
+    pub safe_connection_s: u16,
 }
 
 impl Default for Settings {
@@ -102,6 +108,8 @@ impl Default for Settings {
             dual_coverage_ms: 50_000,
             reselection_ms: 20_000,
             handover: false,
+            second_registration: false,
+            safe_connection_s: 0,
         }
     }
 }
@@ -165,6 +173,8 @@ pub struct Train {
     pub shunting: bool,
     /// The systems that its radio has, the preferred one first.
     pub systems: Vec<Access>,
+    /// Its other equipment, and its driver.
+    pub cab: Cab,
 }
 
 impl Train {
@@ -178,6 +188,7 @@ impl Train {
             route: Vec::new(),
             shunting: false,
             systems: vec![Access::Gsmr],
+            cab: Cab::default(),
         }
     }
 }
@@ -249,7 +260,9 @@ pub enum Action {
     Register,
     /// The driver erases it.
     Deregister,
-    /// The operator erases it, and the node notifies the radio.
+    /// The driver selects the network of the train's cell.
+    SelectNetwork,
+    /// The operator erases the train number, and the node notifies the radio.
     Erase,
     /// A call that is no emergency call begins.
     Call(OrdinaryCall),
@@ -272,6 +285,7 @@ impl fmt::Display for Action {
             Self::Position(sectors) => write!(f, "is located in {}", Sectors(*sectors)),
             Self::Register => f.write_str("the driver registers"),
             Self::Deregister => f.write_str("the driver deregisters"),
+            Self::SelectNetwork => f.write_str("the driver selects the network"),
             Self::Erase => f.write_str("the operator erases its number"),
             Self::Call(OrdinaryCall::PointToPoint) => f.write_str("starts a point-to-point call"),
             Self::Call(OrdinaryCall::Listener) => f.write_str("listens to a group call"),
@@ -342,6 +356,8 @@ pub struct TrainCheck {
     pub cell: Option<CellId>,
     /// Whether it is in an emergency call.
     pub in_call: Option<bool>,
+    /// Whether its ETCS radio has been without an RBC.
+    pub rbc_lost: Option<bool>,
     /// Why the register last refused its call.
     pub refused: Option<String>,
     /// All the events in its recorder, in order.

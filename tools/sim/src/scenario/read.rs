@@ -12,7 +12,7 @@ use erec::{
 
 use super::{
     Action, CallCheck, Check, Event, Expectation, Fault, Faults, FrmcsAction, Scenario, Settings,
-    Train, TrainCheck, frmcs, route,
+    Train, TrainCheck, cab, frmcs, route,
     values::{Names, label, only, period, sectors, set, time},
 };
 use crate::{radio::OrdinaryCall, trace::Mode};
@@ -33,6 +33,12 @@ const TRAIN_KEYS: &[&str] = &[
     "depart",
     "speed",
     "seconds_per_cell",
+    "driver_selects",
+    "numbers",
+    "bulk",
+    "trace_at",
+    "dial_template",
+    "etcs",
 ];
 const EVENT_KEYS: &[&str] = &[
     "at",
@@ -55,15 +61,16 @@ const CALL_CHECKS: &[&str] = &[
     "confirmed",
 ];
 const TRAIN_CHECKS: &[&str] = &[
-    "train", "at", "mode", "sectors", "cell", "in_call", "refused", "recorder",
+    "train", "at", "mode", "sectors", "cell", "in_call", "rbc_lost", "refused", "recorder",
 ];
 
 /// The words for `do` whose events need nothing more.
-pub(super) const PLAIN_ACTIONS: [(&str, Action); 13] = [
+pub(super) const PLAIN_ACTIONS: [(&str, Action); 14] = [
     ("emergency", Action::Emergency),
     ("end", Action::End),
     ("register", Action::Register),
     ("deregister", Action::Deregister),
+    ("select-network", Action::SelectNetwork),
     ("erase", Action::Erase),
     ("call", Action::Call(OrdinaryCall::PointToPoint)),
     ("listen", Action::Call(OrdinaryCall::Listener)),
@@ -88,6 +95,14 @@ impl Scenario {
             )),
             false => report.document(0, |root| {
                 let value = root.peek("datafill");
+                if let (None, Some(network)) = (&value, root.peek("network")) {
+                    let help = "write a scenario that names it: datafill = \"...\"";
+                    return Err(network.error(
+                        "missing-key",
+                        "this is datafill, not a scenario",
+                        help,
+                    ));
+                }
                 let value = value.map_or_else(|| root.table(KEYS)?.required("datafill", Ok), Ok)?;
                 let beside = path.with_file_name("").join(&*value.name()?);
                 if beside.symlink_metadata().is_err() {
@@ -172,6 +187,8 @@ fn settings(value: Value<'_, '_>) -> Read<Settings> {
         "dual_coverage_s",
         "reselection_s",
         "handover",
+        "second_registration",
+        "safe_connection_s",
     ])?;
     let mut it = Settings::default();
     // With no latency, a radio and a node that disagree could talk for ever at one moment.
@@ -185,6 +202,18 @@ fn settings(value: Value<'_, '_>) -> Read<Settings> {
     set(table, "dual_coverage_s", &mut it.dual_coverage_ms, time);
     set(table, "reselection_s", &mut it.reselection_ms, time);
     set(table, "handover", &mut it.handover, Value::boolean);
+    set(
+        table,
+        "second_registration",
+        &mut it.second_registration,
+        Value::boolean,
+    );
+    set(
+        table,
+        "safe_connection_s",
+        &mut it.safe_connection_s,
+        |value| value.integer(0..=3600),
+    );
     Ok(it)
 }
 
@@ -218,6 +247,7 @@ fn train(table: &Table<'_, '_>, names: &mut Names<'_>, sources: &Sources) -> Rea
     let sectors = table.optional("sectors", sectors);
     let shunting = table.optional("shunting", Value::boolean);
     let line = table.optional("line", |value| names.line(value, cell.ok()));
+    let cab = cab::read(table);
     let (cell, line) = (cell?, line?);
     Ok(Train {
         route: route::read(table, names, cell, line.as_deref())?,
@@ -227,6 +257,7 @@ fn train(table: &Table<'_, '_>, names: &mut Names<'_>, sources: &Sources) -> Rea
         line,
         shunting: shunting?.unwrap_or(false),
         systems: Vec::new(),
+        cab,
     })
 }
 
@@ -362,6 +393,7 @@ fn train_check(table: &Table<'_, '_>, names: &Names<'_>) -> Read<TrainCheck> {
     let sectors = table.optional("sectors", sectors);
     let cell = table.optional("cell", |value| names.cell(value));
     let in_call = table.optional("in_call", Value::boolean);
+    let rbc_lost = table.optional("rbc_lost", Value::boolean);
     let refused = table.optional("refused", |value| value.choice(&REASONS.map(|it| (it, it))));
     let events = crate::recorder::Event::NAMES;
     let recorder = table.optional("recorder", |list| list.list(|item| item.choice(&events)));
@@ -372,6 +404,7 @@ fn train_check(table: &Table<'_, '_>, names: &Names<'_>) -> Read<TrainCheck> {
         sectors: sectors?,
         cell: cell?.map(|cell| names.datafill.cells[cell].id),
         in_call: in_call?,
+        rbc_lost: rbc_lost?,
         refused: refused?.map(String::from),
         recorder: recorder?,
     })

@@ -7,7 +7,9 @@ use erec_node::{
     codec::{SectorList, Validation},
 };
 
-use super::{Action, Check, Event, Scenario, Settings, Train, frmcs::SYSTEMS, read::PLAIN_ACTIONS};
+use super::{
+    Action, Cab, Check, Event, Scenario, Settings, Train, frmcs::SYSTEMS, read::PLAIN_ACTIONS,
+};
 
 /// Keys and their values as TOML. A key without a value is not written.
 type Keys = Vec<(&'static str, Option<String>)>;
@@ -124,6 +126,7 @@ impl Scenario {
                 ("sectors", it.sectors.and_then(sectors)),
                 ("cell", it.cell.and_then(text)),
                 ("in_call", it.in_call.and_then(plain)),
+                ("rbc_lost", it.rbc_lost.and_then(plain)),
                 ("refused", it.refused.as_ref().and_then(text)),
                 (
                     "recorder",
@@ -175,6 +178,8 @@ fn settings(it: &Settings) -> Keys {
         ("dual_coverage_s", seconds(it.dual_coverage_ms)),
         ("reselection_s", seconds(it.reselection_ms)),
         ("handover", plain(it.handover)),
+        ("second_registration", plain(it.second_registration)),
+        ("safe_connection_s", plain(it.safe_connection_s)),
     ]
 }
 
@@ -195,7 +200,7 @@ fn train(it: &Train) -> Keys {
             leg.cell
         ))
     });
-    vec![
+    let mut keys = vec![
         ("name", text(&it.name)),
         ("cell", text(it.cell)),
         ("sectors", it.sectors.and_then(sectors)),
@@ -206,6 +211,19 @@ fn train(it: &Train) -> Keys {
         ),
         ("line", it.line.as_ref().and_then(text)),
         ("route", list(legs).filter(|_| !it.route.is_empty())),
+    ];
+    keys.extend(unusual(cab(&it.cab), cab(&Cab::default())));
+    keys
+}
+
+fn cab(it: &Cab) -> Keys {
+    vec![
+        ("driver_selects", plain(it.driver_selects)),
+        ("numbers", plain(it.numbers)),
+        ("bulk", plain(it.bulk)),
+        ("trace_at", plain(it.trace_at)),
+        ("dial_template", text(&it.dial_template)),
+        ("etcs", plain(it.etcs)),
     ]
 }
 

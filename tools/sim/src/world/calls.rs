@@ -1,16 +1,14 @@
-//! Running calls: their cells, their notification, and who takes part.
+//! Running calls: their set-up in each MSC, their cells, and their end.
 
 use std::collections::BTreeMap;
 
 use erec::{Area, CallId, CallReference};
-use erec_node::codec::Confirmation;
 use rustc_hash::FxHashMap;
 
 use super::{Due, World, air::Message, journal::Party, switching::Talker};
 use crate::{
     radio::Input,
-    scenario::Train,
-    trace::{CallRecord, Part, Refusal, Role, StepKind},
+    trace::{CallRecord, Refusal, Role, StepKind},
 };
 
 /// A third of the registers' default lease.
@@ -26,11 +24,11 @@ pub(super) struct Calls {
     pub talkers: BTreeMap<u64, Talker>,
     talkers_so_far: u64,
     /// The running calls whose area has each cell.
-    by_cell: FxHashMap<usize, Vec<usize>>,
+    pub by_cell: FxHashMap<usize, Vec<usize>>,
     /// The last call with each reference, by value: the air carries no leading zeros.
     latest: FxHashMap<u32, usize>,
     /// The records whose lists lag behind their parts.
-    changed: Vec<usize>,
+    pub changed: Vec<usize>,
 }
 
 pub(super) struct Running {
@@ -72,37 +70,12 @@ impl Calls {
     }
 
     /// The calls that `cell` notifies.
-    fn on_air(&self, cell: usize) -> impl Iterator<Item = usize> {
+    pub fn on_air(&self, cell: usize) -> impl Iterator<Item = usize> {
         let calls = self.by_cell.get(&cell).into_iter().flatten().copied();
         calls.filter(move |call| {
             let shares = &self.running[call].shares;
             shares.iter().any(|share| share.cells.contains(&cell))
         })
-    }
-
-    /// Brings the records' lists of names up to date.
-    pub fn summarise(&mut self, trains: &[Train]) {
-        self.changed.sort_unstable();
-        self.changed.dedup();
-        for call in self.changed.drain(..) {
-            let record = &mut self.records[call];
-            let mut roles = BTreeMap::<usize, u8>::new();
-            for part in &record.parts {
-                *roles.entry(part.train).or_default() |= 1 << part.role as u8;
-            }
-            let names = |with: Role, without: &[Role]| {
-                let has = |bits: u8, role: Role| bits & 1 << role as u8 != 0;
-                let fits = |bits| has(bits, with) && !without.iter().any(|&it| has(bits, it));
-                let found = roles.iter().filter(|&(_, &bits)| fits(bits));
-                found.map(|(&it, _)| trains[it].name.clone()).collect()
-            };
-            use Role::*;
-            record.joined = names(Joined, &[Originated]);
-            record.declined = names(Declined, &[Originated, Joined]);
-            record.missed = names(InArea, &[Originated, Joined, Declined, OnFrmcs]);
-            record.on_frmcs = names(OnFrmcs, &[]);
-            record.confirmed = names(Confirmed, &[]);
-        }
     }
 }
 
@@ -210,67 +183,6 @@ impl World<'_> {
         }
     }
 
-    /// Sends a radio its cell's notification of one call, or of all. A lost one is repeated.
-    fn notify(&mut self, train: usize, call: Option<usize>) {
-        let Some((cell, switch)) = self.serving(train) else {
-            return;
-        };
-        let shown = |&other: &usize| self.journal.on && call.is_none_or(|call| call == other);
-        let listed = self.calls.on_air(cell).filter(shown);
-        let listed = listed.map(|call| self.calls.records[call].reference.to_string());
-        let listed = listed.collect::<Vec<_>>().join(", ");
-        let sent = self.send(
-            (Party::Switch(switch), Party::Train(train)),
-            StepKind::Notification,
-            format_args!("NOTIFICATION {listed}"),
-            Message::Notification { train, cell, call },
-        );
-        if !sent && !std::mem::replace(&mut self.trains[train].awaits_notification, true) {
-            self.after(self.scenario.settings.notify_every_ms, Due::Renotify(train));
-        }
-    }
-
-    pub(super) fn renotify(&mut self, train: usize) {
-        self.trains[train].awaits_notification = false;
-        self.read_notifications(train);
-    }
-
-    /// A radio reads which calls run in its cell: late entry, or leaving an area.
-    pub(super) fn read_notifications(&mut self, train: usize) {
-        let Some(cell) = self.trains[train].camped else {
-            return;
-        };
-        if self.calls.on_air(cell).next().is_some() {
-            return self.notify(train, None);
-        }
-        // Through the queue, since the radio may have more to say about its last input.
-        let (message, step) = (
-            Message::Notification {
-                train,
-                cell,
-                call: None,
-            },
-            None,
-        );
-        self.after(0, Due::Arrival { message, step });
-    }
-
-    pub(super) fn notified(&mut self, train: usize, cell: usize, call: Option<usize>) -> bool {
-        if self.trains[train].camped != Some(cell) {
-            return false;
-        }
-        let reference = |call: usize| self.calls.records[call].reference;
-        match call {
-            Some(call) if !self.calls.is_running(call) => return false,
-            Some(call) => self.input(train, Input::Notified(reference(call))),
-            None => {
-                let all: Vec<_> = self.calls.on_air(cell).map(reference).collect();
-                self.input(train, Input::Ongoing(&all));
-            }
-        }
-        true
-    }
-
     /// Renews the leases. A call whose reference a register no longer holds must end.
     pub(super) fn refresh(&mut self, call: usize) {
         let Some(running) = self.calls.running.get(&call) else {
@@ -339,63 +251,5 @@ impl World<'_> {
         let running = self.calls.running.get(&self.trains[train].call?)?;
         let (_, cell) = running.origin.filter(|origin| origin.0 == train)?;
         Some((cell, self.map.cells[cell].switch?))
-    }
-
-    pub(super) fn take_part(&mut self, call: usize, train: usize, role: Role) {
-        self.calls.changed.push(call);
-        self.calls.records[call].parts.push(Part {
-            at_ms: self.now,
-            train,
-            role,
-            cell: self.map.id(self.trains[train].cell),
-        });
-    }
-
-    pub(super) fn comes_into_areas(&mut self, train: usize, cell: usize) {
-        for call in self.calls.by_cell.get(&cell).cloned().unwrap_or_default() {
-            self.take_part(call, train, Role::InArea);
-        }
-    }
-
-    pub(super) fn joins(&mut self, train: usize, reference: CallReference, originator: bool) {
-        let verb = if originator { "talks in" } else { "joins" };
-        self.trains[train].call = self.answers(train, reference, Role::Joined, verb);
-    }
-
-    pub(super) fn declines(&mut self, train: usize, reference: CallReference) {
-        self.answers(train, reference, Role::Declined, "declines");
-    }
-
-    fn answers(
-        &mut self,
-        train: usize,
-        reference: CallReference,
-        role: Role,
-        verb: &str,
-    ) -> Option<usize> {
-        let label = format_args!("{verb} {reference}");
-        self.note(Party::Train(train), StepKind::Note, label);
-        let call = self.calls.latest(reference)?;
-        self.trains[train].heard.push(call);
-        self.take_part(call, train, role);
-        Some(call)
-    }
-
-    pub(super) fn leaves(&mut self, train: usize) {
-        if let Some(call) = self.trains[train].call.take() {
-            self.take_part(call, train, Role::Left);
-        }
-    }
-
-    /// A confirmation names only a reference, so its time tells which call it is about.
-    pub(super) fn confirmed(&mut self, train: usize, confirmation: &Confirmation) {
-        let left = (self.now).saturating_sub(u64::from(confirmation.since_end) * 100);
-        let about = |&&call: &&usize| {
-            let record = &self.calls.records[call];
-            record.reference.value() == confirmation.reference.value() && record.started_ms <= left
-        };
-        if let Some(&call) = self.trains[train].heard.iter().rev().find(about) {
-            self.take_part(call, train, Role::Confirmed);
-        }
     }
 }

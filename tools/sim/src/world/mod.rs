@@ -6,10 +6,15 @@
 
 mod air;
 mod calls;
+mod etcs;
 mod frmcs;
 mod journal;
+mod movement;
 mod nodes;
+mod notification;
+mod parts;
 mod queue;
+mod radios;
 mod railway;
 mod switching;
 mod trains;
@@ -79,6 +84,8 @@ enum Due {
     OutOfReach { train: usize, cell: usize },
     /// A radio's deadline.
     Radio(usize),
+    /// An ETCS radio's deadline.
+    Etcs(usize),
     /// A node's deadline.
     Node(usize),
     /// The location system repeats a train's position.
@@ -211,6 +218,7 @@ impl<'a> World<'a> {
             mode: radio.mode().into(),
             sectors: radio.sectors(),
             in_call: radio.call().is_some() || self.in_voice(train),
+            rbc_lost: self.trains[train].etcs.as_ref().map(|it| it.lost),
             recorder: Vec::new(),
         }
     }
@@ -290,6 +298,7 @@ impl<'a> World<'a> {
             Due::Leg { train, cell } => self.enter(train, cell),
             Due::OutOfReach { train, cell } => self.out_of_reach(train, cell),
             Due::Radio(train) => self.wake_radio(train),
+            Due::Etcs(train) => self.wake_etcs(train),
             Due::Node(network) => self.wake_node(network),
             Due::Report(train) => self.repeat_position(train),
             Due::Page(train) => self.broadcast(train),

@@ -77,6 +77,10 @@ impl World<'_> {
             None => format!("**214*{number}***#"),
         };
         self.ask(cell.network, &Command::Ussd { from, text });
+        for other in self.numbers(train, cell.network).into_iter().skip(1) {
+            let text = format!("**214*{other}***#");
+            self.ask(cell.network, &Command::Ussd { from, text });
+        }
         match self.true_sectors(train) {
             Some(truth) if sectors == Some(truth) => {
                 self.store_position(train, cell.network, truth, Time(0));

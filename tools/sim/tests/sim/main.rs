@@ -1,6 +1,7 @@
 //! The simulator, through its API. `tools/cli/tests` runs its commands.
 
 mod border;
+mod cab;
 mod frmcs;
 mod impact;
 mod page;

@@ -11,7 +11,7 @@ use erec_sim::{
 use proptest::prelude::*;
 
 pub const LINES: &str = "scenarios/datafill/two-lines.toml";
-const BORDER: &str = "gcr-data/border";
+pub const BORDER: &str = "gcr-data/border";
 
 pub fn repo() -> &'static Path {
     let package = Path::new(env!("CARGO_MANIFEST_DIR"));
@@ -32,7 +32,7 @@ pub fn datafill(given: &str) -> Datafill {
 
 /// Runs a scenario, whose expectations must hold.
 #[track_caller]
-fn holds(given: &str, text: &str) -> Run {
+pub fn holds(given: &str, text: &str) -> Run {
     let datafill = datafill(given);
     let scenario = Scenario::parse(&sources(text), &datafill).unwrap();
     let run = Railway::new(&datafill).unwrap().run(&scenario, Trace::On);

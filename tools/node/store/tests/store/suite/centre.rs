@@ -98,6 +98,14 @@ fn a_call_lists_who_started_joined_and_declined(rig: &mut Rig) {
         stored[0].confirmation,
         report(Role::Receiver, "10017299", 20, 2)
     );
+    for from in stored.iter().map(|it| it.from) {
+        let filter = ReceiptFilter {
+            from: Some(from),
+            ..all
+        };
+        let own = Vec::from_iter(stored.iter().filter(|it| it.from == from).cloned());
+        assert_eq!(rig.with(|_, records| records.receipts(&filter)), own);
+    }
 }
 
 fn a_repeat_counts_once(rig: &mut Rig) {
