@@ -146,6 +146,8 @@ fn a_capture_replaces_nothing_unasked() {
     simulate("sub/s.toml --force").fails("is an input");
     simulate("sub/t2.toml --force").fails("is an input");
     simulate("sub/new.toml").fails("a name for datafill");
+    simulate("old.pcap --html sub/../old.pcap --force").fails("the same file");
+    simulate("new.pcap --html sub/../new.pcap").fails("the same file");
 }
 
 #[test]
