@@ -86,9 +86,7 @@ pub struct Settings {
     pub reselection_ms: u64,
     /// Whether the networks hand calls over to each other (O-8300 §6).
     pub handover: bool,
-    /// Whether an ETCS module makes a second attempt to register.
-    pub second_registration: bool,
-    /// How long its safe connection to an RBC takes.
+    /// How long an ETCS module's safe connection to an RBC takes.
     pub safe_connection_s: u16,
 }
 
@@ -108,7 +106,6 @@ impl Default for Settings {
             dual_coverage_ms: 50_000,
             reselection_ms: 20_000,
             handover: false,
-            second_registration: false,
             safe_connection_s: 0,
         }
     }

@@ -187,7 +187,6 @@ fn settings(value: Value<'_, '_>) -> Read<Settings> {
         "dual_coverage_s",
         "reselection_s",
         "handover",
-        "second_registration",
         "safe_connection_s",
     ])?;
     let mut it = Settings::default();
@@ -202,12 +201,6 @@ fn settings(value: Value<'_, '_>) -> Read<Settings> {
     set(table, "dual_coverage_s", &mut it.dual_coverage_ms, time);
     set(table, "reselection_s", &mut it.reselection_ms, time);
     set(table, "handover", &mut it.handover, Value::boolean);
-    set(
-        table,
-        "second_registration",
-        &mut it.second_registration,
-        Value::boolean,
-    );
     set(
         table,
         "safe_connection_s",

@@ -178,7 +178,6 @@ fn settings(it: &Settings) -> Keys {
         ("dual_coverage_s", seconds(it.dual_coverage_ms)),
         ("reselection_s", seconds(it.reselection_ms)),
         ("handover", plain(it.handover)),
-        ("second_registration", plain(it.second_registration)),
         ("safe_connection_s", plain(it.safe_connection_s)),
     ]
 }

@@ -23,7 +23,6 @@ pub(super) struct Etcs {
 impl Etcs {
     pub fn new(settings: &Settings, network: Plmn) -> Box<Self> {
         let crossing = Crossing {
-            second_registration: settings.second_registration,
             safe_connection: settings.safe_connection_s,
             handover: settings.handover,
             ..Crossing::default()

@@ -94,7 +94,7 @@ fn a_cab_survives_being_written_and_a_bad_template_is_refused() {
     let datafill = datafill(BORDER);
     let parse = |text: &str| Scenario::parse(&sources(text), &datafill);
     let text = "datafill = 'd'
-        settings = { second_registration = true, safe_connection_s = 30 }
+        settings = { safe_connection_s = 30 }
         event = [{ at = 1, train = 'A', do = 'select-network' }]
         [[train]]
         name = 'A'
