@@ -40,6 +40,17 @@ fn erlang_b_gives_the_tables_values() {
 }
 
 #[test]
+fn the_recurrence_gives_erlangs_formula() {
+    for (_, channels, erlangs) in TABLE {
+        // (A^n / n!) divided by the sum of A^k / k! for k from 0 to n.
+        let term = |k: u32| (1..=k).map(|i| erlangs / f64::from(i)).product::<f64>();
+        let wanted = term(channels) / (0..=channels).map(term).sum::<f64>();
+        let lost = erlang_b(erlangs).nth(channels as usize).unwrap();
+        assert!((lost / wanted - 1.0).abs() < 1e-9, "{erlangs}");
+    }
+}
+
+#[test]
 fn no_cell_needs_more_channels_than_it_has_calls() {
     assert_eq!(needed(1e6, 0.001, 3), 3);
     assert_eq!(needed(0.0, 0.001, 3), 1);
