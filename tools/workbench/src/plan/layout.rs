@@ -86,6 +86,16 @@ pub fn cells<'a>(
             "far from any track, so that a call there alerts no other cell: {cells}"
         ));
     }
+    let islands = layout.cells.iter();
+    let islands = islands.filter(|cell| cell.neighbours.is_empty() && !cell.lines.is_empty());
+    let islands = Vec::from_iter(islands.map(|cell| format!("{} ({})", cell.id, cell.name)));
+    if !islands.is_empty() {
+        let cells = named("cell", islands.iter());
+        notes.push(format!(
+            "no track leads out of {cells}, so that a call there alerts no other cell: \
+             see whether points are missing"
+        ));
+    }
     Ok(layout.cells)
 }
 

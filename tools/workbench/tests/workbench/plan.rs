@@ -169,6 +169,7 @@ fn doubtful_positions_are_named() {
         "code \"A\" is more than 3 km from row 2 in row 4: not joined",
         "left out for want of a position: row 6",
         "rows 2 and 3 are 56 km apart, but 1.0 km by chainage: check their positions",
+        "no track leads out of cell 1-10 (A), so that a call there alerts no other cell: see whether points are missing",
     ];
     assert_eq!(planned.notes, wanted);
     assert_eq!((planned.lines, planned.junctions), (3, 1));
@@ -187,4 +188,21 @@ fn deutsche_bahn_is_planned_without_a_finding() {
     let (datafill, spared) = try_out(&planned);
     assert!(datafill.cells.len() > 3000 && spared > 0 && datafill.waivers.is_empty());
     assert!(planned.fallbacks.iter().any(|cell| cell.name == "Köln Hbf"));
+}
+
+#[test]
+fn a_cell_that_no_track_leaves_is_named() {
+    let points = [
+        point(1, 0.0, "", (52.0, 5.0)),
+        point(1, 20.0, "", (52.18, 5.0)),
+        point(2, 0.0, "LONE", (53.0, 5.0)),
+    ];
+    let notes = plan(&points, &options(7.0)).unwrap().notes;
+    let [note] = &notes[..] else {
+        panic!("{notes:?}");
+    };
+    assert!(
+        note.starts_with("no track leads out of cell 1-4 (LONE),"),
+        "{note}"
+    );
 }
