@@ -4,6 +4,7 @@ use std::{
     env,
     fmt::{self, Display},
     io::{self, BufWriter, ErrorKind, IsTerminal, Stdout, Write},
+    path::Path,
 };
 
 use erec::unstable::datafill::printable;
@@ -90,6 +91,11 @@ impl Write for Output {
         Output::flush(self);
         Ok(())
     }
+}
+
+/// The path that `--out` names, unless it means standard output.
+pub fn named(out: Option<&Path>) -> Option<&Path> {
+    out.filter(|&path| path != Path::new("-"))
 }
 
 /// A line on standard error. If that fails, there is nowhere left to say so.

@@ -5,7 +5,10 @@ use std::{io::Write, path::PathBuf};
 use erec::unstable::datafill::printable;
 use erec_workbench::{export::export, write::Target};
 
-use crate::{Answer, Error, Output, Result, load, output::diagnose};
+use crate::{
+    Answer, Error, Output, Result, load,
+    output::{diagnose, named},
+};
 
 /// Write a datafill as CSV, for a spreadsheet
 ///
@@ -50,7 +53,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
     for warning in &sheet.warnings {
         diagnose(format_args!("warning: {warning}"));
     }
-    match &args.out {
+    match named(args.out.as_deref()) {
         Some(path) => {
             let (force, inputs) = (args.force, &[&*args.datafill]);
             let target = Target {

@@ -17,7 +17,7 @@ use erec_workbench::{
 
 use crate::{
     Answer, Error, Output, Result,
-    output::{count, diagnose},
+    output::{count, diagnose, named},
 };
 
 /// Turn a spreadsheet, or OsmoMSC's configuration, into datafill
@@ -90,7 +90,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
     };
     tell(&name, &imported.warnings);
     let document = &imported.document;
-    let Some(path) = &args.out else {
+    let Some(path) = named(args.out.as_deref()) else {
         write!(out, "{}", one_file(document)?);
         return Ok(Answer::Yes);
     };

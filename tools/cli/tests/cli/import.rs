@@ -95,3 +95,21 @@ fn a_round_trip_has_no_diff() {
             .says("no difference");
     }
 }
+
+#[test]
+fn a_dash_is_standard_output_and_never_a_file() {
+    let lab = lab();
+    for (command, text) in [
+        ("import calls.csv --lac 1", "[[call]]"),
+        ("export gcr-data/o3151", "10027299"),
+        ("broadcast gcr-data/o3151", "0109780000000"),
+    ] {
+        let run = lab.sh(&format!("erec {command} --out -"));
+        run.exits(0).says(text);
+    }
+    for command in ["report gcr-data/o3151", "plan gcr-data/junction/points.csv"] {
+        lab.sh(&format!("erec {command} --out -"))
+            .fails("cannot go to standard output");
+    }
+    assert!(!lab.path("-").exists());
+}

@@ -33,6 +33,15 @@ pub enum Error {
          remove it, or name a new folder"
     )]
     Stray(PathBuf),
+    /// It is a TOML file in the folder of a datafill that was read.
+    #[error(
+        "{0} would be read as part of the datafill, so nothing was written; \
+         name an output outside the datafill's folder"
+    )]
+    Inside(PathBuf),
+    /// It is `-`, by which nobody means a file.
+    #[error("this output cannot go to standard output (-); name a path")]
+    Dash,
     /// The system refuses.
     #[error("cannot write {0}: {1}")]
     Io(PathBuf, io::Error),
@@ -52,6 +61,7 @@ pub struct Target<'a> {
 impl Target<'_> {
     /// Tells ahead of long work whether [`file`](Self::file) would refuse the name.
     pub fn may_write_file(&self) -> Result<(), Error> {
+        self.check_name(self.path)?;
         self.check(self.path, &self.input_files())
     }
 
@@ -80,6 +90,9 @@ impl Target<'_> {
     /// that exists, other files stay, and other datafill is an error.
     pub fn folder(&self, files: &[File]) -> Result<(), Error> {
         let failed = |cause| Error::Io(self.path.into(), cause);
+        for file in files {
+            self.check_name(&self.path.join(&file.name))?;
+        }
         if self.path.symlink_metadata().is_err() {
             return self.new_folder(files).map_err(failed);
         }
@@ -95,6 +108,24 @@ impl Target<'_> {
         match (listing.files.into_iter()).find(|old| !replaced(&old.relative)) {
             Some(stray) => Err(Error::Stray(stray.name)),
             None => self.fill_folder(files).map_err(failed),
+        }
+    }
+
+    /// A stray TOML file would stop the datafill from loading, in a switch too.
+    fn check_name(&self, path: &Path) -> Result<(), Error> {
+        if self.path == Path::new("-") {
+            return Err(Error::Dash);
+        }
+        let is_toml = (path.extension()).is_some_and(|end| end.eq_ignore_ascii_case("toml"));
+        if !is_toml || path.exists() {
+            return Ok(());
+        }
+        let above = Path::new(".").join(parent(path));
+        let above = above.ancestors().find_map(|it| it.canonicalize().ok());
+        let mut inputs = self.inputs.iter().flat_map(|input| input.canonicalize());
+        match above.is_some_and(|above| inputs.any(|input| above.starts_with(input))) {
+            true => Err(Error::Inside(path.into())),
+            false => Ok(()),
         }
     }
 

@@ -124,3 +124,32 @@ fn a_folder_is_written_whole_or_not_at_all() {
     assert_eq!(fs::read(path.join("lines/b.toml")).unwrap(), b"two");
     assert_eq!(names(path), ["README", "a.toml", "lines"]);
 }
+
+#[test]
+fn no_toml_is_added_to_a_datafill_that_was_read() {
+    let top = TempDir::new().unwrap();
+    let [datafill, link] = ["datafill", "link"].map(|name| top.path().join(name));
+    fs::create_dir(&datafill).unwrap();
+    symlink(&datafill, &link).unwrap();
+    let write = |name: &str, is_folder| {
+        let path = top.path().join(name);
+        let target = Target {
+            inputs: &[&datafill],
+            ..target(&path, true)
+        };
+        match is_folder {
+            true => target.folder(&files(&["a.toml"], "")),
+            false => target.file(b""),
+        }
+    };
+    for (name, is_folder) in [
+        ("datafill/pages.toml", false),
+        ("link/new/pages.TOML", false),
+        ("datafill/found", true),
+    ] {
+        assert!(matches!(write(name, is_folder), Err(Error::Inside(_))));
+    }
+    write("datafill/pages.csv", false).unwrap();
+    write("datafill/../beside.toml", false).unwrap();
+    assert_eq!(names(&datafill), ["pages.csv"]);
+}

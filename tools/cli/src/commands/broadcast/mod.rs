@@ -16,7 +16,10 @@ use erec_workbench::{sheet::protect, write::Target};
 use serde::Serialize;
 
 use super::export::Separator;
-use crate::{Answer, Error, Output, Result, hex, load, output::diagnose};
+use crate::{
+    Answer, Error, Output, Result, hex, load,
+    output::{diagnose, named},
+};
 
 /// Print each cell's validation page, for a cell broadcast centre
 ///
@@ -122,7 +125,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
         true => json(&args, &datafill, &pages).map_err(Error::new)?,
         false => csv(&args, &datafill, &pages).map_err(Error::new)?,
     };
-    let Some(path) = &args.out else {
+    let Some(path) = named(args.out.as_deref()) else {
         // `Output` keeps a failure for the end.
         _ = out.write_all(&bytes);
         return Ok(Answer::Yes);
