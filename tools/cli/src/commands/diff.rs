@@ -209,7 +209,16 @@ impl Printer<'_> {
 
 fn attribute(Attribute { key, old, new }: &Attribute) -> String {
     let [old, new] = [old, new].map(|value| value.as_deref().unwrap_or("none"));
-    format!("{key}: {old} -> {new}")
+    // O-3151 §2.2 b 3 and §4.6 h.
+    let meaning = match (*key, new) {
+        ("notified_sector", "0") => " (now every train joins)".into(),
+        ("notified_sector", _) if new != "none" => {
+            format!(" (now trains with a sector join only if they have {new})")
+        }
+        ("sectors", _) => " (what the cell broadcasts, and the node answers from)".into(),
+        _ => String::new(),
+    };
+    format!("{key}: {old} -> {new}{meaning}")
 }
 
 fn to_json(diff: &Diff) -> Value {

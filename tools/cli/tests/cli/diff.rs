@@ -66,3 +66,11 @@ fn a_long_diff_is_cut_unless_all_is_asked_for() {
     let all = lab.sh("erec diff gcr-data/junction gcr-data/o3151 --all");
     assert!(!all.stdout.contains("more"), "{all}");
 }
+
+#[test]
+fn another_last_digit_is_explained() {
+    let run = Lab::new().sh("erec diff gcr-data/o3151 gcr-data/o3151-note3");
+    run.exits(1)
+        .says("change   cell 1-4 dials 299")
+        .says("1 -> 7 (now trains with a sector join only if they have 7)");
+}

@@ -84,6 +84,8 @@ struct Facts<'a> {
     area: &'a Area,
     /// The sector that mobiles read from an emergency call's area (O-3151 §3.1).
     notified: Option<Sector>,
+    /// Whether trains join on that sector: all do on 0, and otherwise those that have it.
+    notifies_trains: bool,
     may_initiate: Vec<Digits>,
     may_terminate: Vec<Digits>,
     anchor: Option<&'a str>,
@@ -100,12 +102,13 @@ impl<'a> Facts<'a> {
         // Not the area's own anchor and relays, which are only one MSC's view.
         let (anchor, relays) = side.routing(area);
         let name = |&msc: &usize| &*datafill.mscs[msc].name;
+        let emergency_area = call.area.filter(|_| group.is_emergency(service));
+        let notified = emergency_area.map(|id| id.last_digit());
         Self {
             area,
-            notified: call
-                .area
-                .filter(|_| group.is_emergency(service))
-                .map(|id| id.last_digit()),
+            notified,
+            notifies_trains: notified
+                .is_none_or(|digit| digit == Sector::DEFAULT || side.has_trains_with(area, digit)),
             may_initiate: numbers(&call.may_initiate),
             may_terminate: numbers(&call.may_terminate),
             anchor: anchor.as_ref().map(name),
@@ -121,16 +124,18 @@ fn attributes(old: &Facts<'_>, new: &Facts<'_>) -> (Vec<Attribute>, bool) {
         Attribute::of("notified_sector", old.notified, new.notified),
         Attribute::of("group", Some(a.group()), Some(b.group())),
         Attribute::of("priority", a.priority(), b.priority()),
-        list("may_initiate", &old.may_initiate, &new.may_initiate),
-        list("may_terminate", &old.may_terminate, &new.may_terminate),
+        Attribute::of_lists("may_initiate", &old.may_initiate, &new.may_initiate),
+        Attribute::of_lists("may_terminate", &old.may_terminate, &new.may_terminate),
         Attribute::of("no_activity_s", a.no_activity_s(), b.no_activity_s()),
         Attribute::of("frmcs_group", a.frmcs_group(), b.frmcs_group()),
         Attribute::of("anchor", old.anchor, new.anchor),
-        list("relays", &old.relays, &new.relays),
+        Attribute::of_lists("relays", &old.relays, &new.relays),
     ];
     let loses = |old: &[Digits], new: &[Digits]| old.iter().any(|&one| !has(new, one));
     let worse = b.priority() < a.priority()
-        || (old.notified != new.notified && new.notified != Some(Sector::DEFAULT))
+        || (old.notifies_trains
+            && old.notified != new.notified
+            && new.notified != Some(Sector::DEFAULT))
         || loses(&old.may_initiate, &new.may_initiate)
         || loses(&old.may_terminate, &new.may_terminate)
         || (a.frmcs_group().is_some() && b.frmcs_group().is_none())
@@ -139,16 +144,4 @@ fn attributes(old: &Facts<'_>, new: &Facts<'_>) -> (Vec<Attribute>, bool) {
             .iter()
             .any(|&msc| !has(&new.relays, msc) && new.anchor != Some(msc));
     (differing.into_iter().flatten().collect(), worse)
-}
-
-fn list<T: PartialEq + ToString>(key: &'static str, old: &[T], new: &[T]) -> Option<Attribute> {
-    let text = |items: &[T]| {
-        let items: Vec<_> = items.iter().map(T::to_string).collect();
-        (!items.is_empty()).then(|| items.join(", "))
-    };
-    (old != new).then(|| Attribute {
-        key,
-        old: text(old),
-        new: text(new),
-    })
 }

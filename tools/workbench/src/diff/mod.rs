@@ -150,6 +150,18 @@ impl Attribute {
             new: new.map(|value| value.to_string()),
         })
     }
+
+    fn of_lists<T: PartialEq + ToString>(key: &'static str, old: &[T], new: &[T]) -> Option<Self> {
+        let text = |items: &[T]| {
+            let items: Vec<_> = items.iter().map(T::to_string).collect();
+            (!items.is_empty()).then(|| items.join(", "))
+        };
+        (old != new).then(|| Self {
+            key,
+            old: text(old),
+            new: text(new),
+        })
+    }
 }
 
 /// An attribute of something other than a call.

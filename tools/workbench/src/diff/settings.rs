@@ -1,5 +1,5 @@
-//! What a register takes from a datafill apart from calls. Names, positions,
-//! lines and the like only describe the network, and are no difference.
+//! What a register and the node take from a datafill apart from calls. Names,
+//! positions, lines and the like only describe the network, and are no difference.
 
 use erec::unstable::datafill::{Cell, Msc, Numbering};
 use rustc_hash::FxHashMap;
@@ -74,10 +74,9 @@ pub fn compare<'a>(old: &Side<'a>, new: &Side<'a>) -> Vec<Setting> {
         match (cell(old), cell(new)) {
             (Some(a), Some(b)) => {
                 let msc = Attribute::of("msc", msc_name(old, a.msc), msc_name(new, b.msc));
-                add(
-                    &of,
-                    &[msc, Attribute::of("bsc", a.bsc.as_ref(), b.bsc.as_ref())],
-                );
+                let bsc = Attribute::of("bsc", a.bsc.as_ref(), b.bsc.as_ref());
+                let [had, has] = [old, new].map(|side| Vec::from(side.sectors[side.cells[&id]]));
+                add(&of, &[msc, bsc, Attribute::of_lists("sectors", &had, &has)]);
             }
             (a, b) => add(&of, &[declared(a.is_some(), b.is_some())]),
         }

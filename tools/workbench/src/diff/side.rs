@@ -1,9 +1,10 @@
 //! One of the two datafills, under names that both have in common.
 
 use erec::{
-    Area, CellId, Plmn, Service,
+    Area, CellId, Plmn, Sector, Service,
     unstable::datafill::{Call, CellIndex, Datafill, MscIndex},
 };
+use erec_node::{broadcast::cell_sectors, codec::SectorList};
 use rustc_hash::FxHashMap;
 
 use crate::{Compiled, sets::sorted};
@@ -16,6 +17,8 @@ pub struct Side<'a> {
     pub calls: FxHashMap<(Service, u32), usize>,
     /// For each cell, the groups other than 299 and 599 that start there.
     pub ordinary: Vec<Vec<(Service, u32)>>,
+    /// For each cell, the sectors that it broadcasts and the node hands out.
+    pub sectors: Vec<SectorList>,
     /// For each call, its cells, sorted.
     areas: Vec<Vec<CellId>>,
     /// For each call, its anchor and its relays.
@@ -66,6 +69,7 @@ impl<'a> Side<'a> {
             cells: ids.into_iter().zip(0..).collect(),
             calls: keys.zip(0..).collect(),
             ordinary,
+            sectors: cell_sectors(datafill),
         }
     }
 
@@ -78,6 +82,13 @@ impl<'a> Side<'a> {
     /// The anchor and the relays of its entry.
     pub fn routing(&self, area: &Area) -> &(Option<MscIndex>, Vec<MscIndex>) {
         &self.routings[self.index(area)]
+    }
+
+    /// Whether the datafill gives trains `sector` in a cell that hears or starts `area`.
+    pub fn has_trains_with(&self, area: &Area, sector: Sector) -> bool {
+        let call = self.entry(area).0;
+        let mut cells = call.cells.iter().chain(&call.origins);
+        call.sector == Some(sector) || cells.any(|&cell| self.sectors[cell].contains(sector))
     }
 
     fn index(&self, area: &Area) -> usize {

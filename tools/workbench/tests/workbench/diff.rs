@@ -202,3 +202,37 @@ fn the_guard_refuses_a_neighbours_copy() {
         "{diff:?}"
     );
 }
+
+#[test]
+fn a_cells_sectors_differ_if_its_broadcast_does() {
+    let with = |cell: &str, key: &str| {
+        let (mark, keys) = (format!("id = \"{cell}\""), format!("{key}, lines"));
+        let settings = from_sound(&edit(SOUND, &mark, "lines", &keys)).settings;
+        Vec::from_iter(settings.into_iter().map(|one| {
+            let (key, old, new) = (one.attribute.key, one.attribute.old, one.attribute.new);
+            format!("{} {key} {old:?} {new:?}", one.of)
+        }))
+    };
+    let gained = [r#"cell 1-4 sectors None Some("7")"#];
+    assert_eq!(with("1-4", "sectors = [7]"), gained);
+    assert_eq!(with("1-4", "line_sectors = { A = 7 }"), gained);
+    let lost = [r#"cell 1-2 sectors Some("7, 8") Some("8")"#];
+    assert_eq!(with("1-2", "sectors = [8]"), lost);
+    assert_eq!(with("1-2", "sectors = [8, 7]"), [""; 0]);
+}
+
+#[test]
+fn another_last_digit_is_a_loss_only_if_trains_joined_on_the_old_one() {
+    // The call reaches cell 1-2, where trains have 7 or 8.
+    for (old, new, effect) in [
+        ("10031", "10037", Effect::Change),
+        ("10037", "10030", Effect::Change),
+        ("10037", "10038", Effect::Loss),
+        ("10030", "10037", Effect::Loss),
+    ] {
+        let [before, after] = [old, new].map(|area| parse(&SOUND.replace("10030", area)));
+        let diff = between(&before, &after);
+        let dialled = diff.calls.iter().find(|one| !one.origins.is_empty());
+        assert_eq!(dialled.unwrap().delta.effect, effect, "{old} {new}");
+    }
+}
