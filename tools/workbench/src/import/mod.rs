@@ -1,6 +1,6 @@
 //! Datafill from a sheet in the layout of O-3151 table 2, or from OsmoMSC's configuration.
 //!
-//! Either is first read into [`Entry`]s: tables that remember where they came
+//! Either is first read into `Entry`s: tables that remember where they came
 //! from. What the input lacks is then declared, and the register's own reader
 //! has the last word, so that whatever comes out loads.
 

@@ -1,7 +1,7 @@
 //! From a railway's operating points to datafill.
 //!
-//! The points become [`track`], along which [`layout`] puts cells. Lines that
-//! share a cell get sector [`digits`], and [`datafill`] writes the calls.
+//! The points become `track`, along which `layout` puts cells. Lines that
+//! share a cell get sector `digits`, and `datafill` writes the calls.
 
 mod datafill;
 mod digits;
