@@ -70,7 +70,7 @@ static void the_old_tables_stay(void)
 
     edit("mcc =", "mmc =");
     EQUAL(erec_reload(gcr, EREC_RELOAD_FORCE, why, sizeof why), EREC_ERR_DATAFILL);
-    CONTAINS(why, "datafill:9");
+    CONTAINS(why, "datafill:8");
     CHECK(unlink("datafill") == 0);
     EQUAL(erec_reload(gcr, 0, NULL, 0), EREC_ERR_UNREADABLE);
     EQUAL(generation_of(gcr), 2);
