@@ -31,7 +31,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 });
 
 fn reader() -> Reader {
-    let datafill = concat!(env!("CARGO_MANIFEST_DIR"), "/../gcr-data/o3151");
+    let datafill = concat!(env!("CARGO_MANIFEST_DIR"), "/../../gcr-data/o3151");
     let gcr = Options::new().audit_records(0).open(datafill).unwrap();
     let mut driver = Subscriber::new("204210000000001".parse().unwrap());
     driver.tmsi = Some(Tmsi(0xc0ff_ee01));
