@@ -18,8 +18,8 @@ pub struct Encoded {
 }
 
 impl Encoded {
-    /// BSSAP's longest: a header of 3 octets, and the 255 that one length octet counts.
-    const CAPACITY: usize = 258;
+    /// The longest message is a SETUP: 9 octets around a user-user element of 255.
+    const CAPACITY: usize = 264;
 
     pub(super) fn new() -> Self {
         Self {

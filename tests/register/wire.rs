@@ -288,6 +288,13 @@ fn try_everything(gcr: &Gcr, bytes: &[u8]) {
 }
 
 #[test]
+fn the_longest_setup_that_decodes_also_encodes() {
+    let bytes = hex(&format!("00320003907a 7eff{} c2", "d8".repeat(255)));
+    let message = Message::decode(&bytes).unwrap();
+    assert_eq!(*message.encode().unwrap(), *bytes);
+}
+
+#[test]
 fn no_input_panics() {
     let gcr = Disk::new(&standard()).open_with(&erec::Options::new().audit_records(0));
     let seeds: Vec<_> = vectors().iter().map(|row| hex(row["hex"])).collect();
