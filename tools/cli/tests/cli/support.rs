@@ -16,10 +16,8 @@ use std::{
 use serde_json::Value;
 use tempfile::TempDir;
 
-/// The top-level folders that hold no examples.
-const NOT_EXAMPLES: [&str; 7] = [
-    "benches", "docs", "include", "src", "target", "tests", "tools",
-];
+/// The top folders that commands in tests and transcripts may name.
+const EXAMPLES: [&str; 3] = ["examples", "gcr-data", "scenarios"];
 
 /// IMMEDIATE SETUP 2 for 7299, from TMSI c0ffee01.
 pub const SETUP_7299: &str = "003b0003535f81c0ffee010003907a1cbe991a14";
@@ -36,15 +34,8 @@ pub struct Lab(TempDir);
 impl Lab {
     pub fn new() -> Self {
         let lab = Self(TempDir::new().unwrap());
-        for entry in fs::read_dir(repo()).unwrap().map(Result::unwrap) {
-            let (path, name) = (entry.path(), entry.file_name());
-            let name = name.to_string_lossy();
-            let skipped = name.starts_with('.')
-                || NOT_EXAMPLES.contains(&&*name)
-                || path.join("CACHEDIR.TAG").exists();
-            if path.is_dir() && !skipped {
-                copy_folder(&path, &lab.path(&name));
-            }
+        for name in EXAMPLES {
+            copy_folder(&repo().join(name), &lab.path(name));
         }
         lab
     }
