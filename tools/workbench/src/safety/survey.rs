@@ -9,6 +9,7 @@ use erec::{
         datafill::{Call, CellIndex, Datafill, DispatcherIndex},
     },
 };
+use erec_node::broadcast::cell_sectors;
 use rustc_hash::FxHashMap;
 
 use crate::{
@@ -122,6 +123,11 @@ impl<'a> Survey<'a> {
             dispatchers: names.zip(0..).collect(),
             anchors: Vec::from_iter(repeat_with(OnceCell::new).take(datafill.mscs.len())),
         };
+        for (facts, sectors) in survey.cells.iter_mut().zip(cell_sectors(datafill)) {
+            for sector in sectors.iter() {
+                facts.active.insert(sector);
+            }
+        }
         survey.dial_everywhere();
         survey.follow_track();
         survey
@@ -142,11 +148,6 @@ impl<'a> Survey<'a> {
                 facts.answers[usize::from(number.index)] = Some(call as u32);
                 if self.starts[call].last() != Some(&cell) {
                     self.starts[call].push(cell);
-                }
-                if let (None, Some(sector)) =
-                    (&self.datafill.cells[cell].sectors, answer.area.sector())
-                {
-                    facts.active.insert(sector);
                 }
             }
         }
@@ -172,10 +173,6 @@ impl<'a> Survey<'a> {
                 .iter()
                 .filter(|(_, digit)| digit.get() != 0);
             facts.line_sectors = sorted(digits.map(|(name, digit)| (line(name), *digit)));
-            let digits = cell.line_sectors.iter().map(|(_, digit)| digit);
-            for &sector in cell.sectors.iter().flatten().chain(digits) {
-                facts.active.insert(sector);
-            }
         }
         for facts in &mut self.cells {
             facts.neighbours = sorted(std::mem::take(&mut facts.neighbours));
