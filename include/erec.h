@@ -65,7 +65,7 @@
 
 // The version of this header. It rises when something is added; a program
 // built with one version runs with every library of that version or later.
-#define EREC_ABI_VERSION 1
+#define EREC_ABI_VERSION 2
 
 // For `erec_reload`: reload even where the status would be `EREC_ERR_GUARD`.
 #define EREC_RELOAD_FORCE 1
@@ -145,6 +145,11 @@
 // Reason: the call is already on-going, and the mobile should join it.
 #define EREC_REASON_ONGOING 8
 
+// Reason: the reference of an emergency call is held by a call that the mobile's cell
+// does not hear, and no other entry can serve. Add what `erec_lacks` names to that
+// call; the mobile tries again.
+#define EREC_REASON_UNHEARD 9
+
 // Step: the entry of the sector dialled.
 #define EREC_MATCHED_SECTOR 1
 
@@ -190,6 +195,12 @@
 // Flaw: an unknown element was skipped.
 #define EREC_FLAW_UNKNOWN_IE 128
 
+// Flaw: the request's `imsi` is none, and was ignored.
+#define EREC_FLAW_BAD_IMSI 256
+
+// Flaw: the request has more than `EREC_MAX_GROUPS` groups. All were looked at.
+#define EREC_FLAW_TOO_MANY_GROUPS 512
+
 // Stands for "none" in a field where 0 has a meaning.
 #define EREC_NONE 255
 
@@ -211,11 +222,38 @@
 // A relay MSC, for one of its subscribers.
 #define EREC_CALLER_RELAY 4
 
+// Lack: a cell of this MSC. `name` is its BSC's, or NULL.
+#define EREC_LACK_CELL 1
+
+// Lack: a cell of another MSC.
+#define EREC_LACK_DISTANT_CELL 2
+
+// Lack: a dispatcher to call.
+#define EREC_LACK_DISPATCHER 3
+
+// Lack: a relay MSC to prepare.
+#define EREC_LACK_RELAY 4
+
 // Phase: a relay holds the initial talker until the anchor prepares the call.
 #define EREC_PHASE_INITIAL_TALKER 1
 
 // Phase: the call is on-going.
 #define EREC_PHASE_ONGOING 2
+
+// Ended: the originator or an entitled dispatcher asked for it.
+#define EREC_ENDED_TERMINATION 1
+
+// Ended: by `erec_release`.
+#define EREC_ENDED_RELEASE 2
+
+// Ended: its lease had run out when the next call came.
+#define EREC_ENDED_EXPIRY 3
+
+// Ended: the next call came with a time more than 10 s before its last refresh.
+#define EREC_ENDED_CLOCK_STEP 4
+
+// Ended: the anchor prepared the call again, and it has a new `call`.
+#define EREC_ENDED_PREPARE 5
 
 // The attributes of one group call reference, as this MSC sees them and after
 // the operator's rules. It never changes, and all pointers taken from it last
@@ -306,12 +344,14 @@ typedef struct erec_request {
     // Its length, at most `EREC_MAX_MESSAGE`.
     size_t message_len;
     // If not NULL, names the mobile: for a message that does not (SETUP,
-    // TERMINATION REQUEST), or in place of the identity in one that does.
+    // TERMINATION REQUEST), or in place of the identity in one that does. In a
+    // relay's wish to end a call, names the subscriber for whom it asks.
     const char *imsi;
     // If not NULL, the caller's IDs for the service asked for, from a VLR of
     // the host's own. The register's VLR is then not consulted.
     const uint32_t *groups;
-    // How many, at most `EREC_MAX_GROUPS`.
+    // How many, at most `EREC_MAX_GROUPS`. An emergency call is decided even with up
+    // to 1,024, or with an `imsi` that is none, and gets a flaw for it.
     size_t group_count;
     // With `EREC_HAS_TMSI` and no `imsi`, names the mobile as that does.
     uint32_t tmsi;
@@ -322,13 +362,16 @@ typedef struct erec_request {
     // 50 or 51 and the reference, perhaps behind 900 and an international code,
     // or behind + or 00, a country code and a network destination code.
     const char *called;
+    // If not 0, the call that a termination is for, as the host knows from the
+    // connection. No other is ended.
+    uint64_t call;
 } erec_request;
 
 // Who asked, packed; 0 if that is not known. `erec_caller_get` unpacks it.
 typedef uint64_t erec_caller;
 
 // The answer to one request, wholly from one generation of the datafill.
-// Apart from `area` it is plain data, to copy and keep.
+// Apart from `area` and `wanted` it is plain data, to copy and keep.
 typedef struct erec_decision {
     // `sizeof(erec_decision)`, set by the host.
     uint32_t size;
@@ -341,7 +384,7 @@ typedef struct erec_decision {
     // An `EREC_MATCHED_*`, or 0 if no entry was found by cell and group.
     uint8_t matched;
     // The area: always if accepted or joined, and also if refused as barred,
-    // on-going or not authorized; else NULL. No reload disturbs it. It lasts
+    // on-going, unheard or not authorized; else NULL. No reload disturbs it. It lasts
     // until this reader is next used or freed, or with `erec_area_hold` for as
     // long as the host likes.
     const struct erec_area *area;
@@ -381,7 +424,27 @@ typedef struct erec_decision {
     uint8_t admitted;
     // `EREC_FLAW_*`: what was wrong with the message and did not stop the decision.
     uint64_t flaws;
+    // If joined, or refused as on-going or unheard, the `call` that holds the
+    // reference; else 0. If the host has no such call, its release was lost: release
+    // it, and ask again.
+    uint64_t holder;
+    // With a `holder`, whose attributes are in `area`: the area of this caller's own
+    // entry, if he has one; else NULL. It lasts as `area` does. See `erec_lacks`.
+    const struct erec_area *wanted;
 } erec_decision;
+
+// The subscriber who started a call, as MAP passes it between anchor and relays.
+// What is left out stays as it is, unless the subscriber changes.
+typedef struct erec_originator {
+    // `sizeof(erec_originator)`.
+    uint32_t size;
+    // The talker priority (0 normal, 1 privileged, 2 emergency), or `EREC_NONE`.
+    uint32_t talker;
+    // Who may end the call; with NULL, no subscriber may.
+    const char *imsi;
+    // 1 to 18 digits to show to dispatchers, or NULL.
+    const char *functional_number;
+} erec_originator;
 
 // An area's attributes.
 typedef struct erec_area_info {
@@ -461,6 +524,23 @@ typedef struct erec_rule {
     const char *name;
 } erec_rule;
 
+// A part of a caller's own area that the running call does not have.
+typedef struct erec_lack {
+    // `sizeof(erec_lack)` in the library that is loaded.
+    uint32_t size;
+    // An `EREC_LACK_*`. Later versions may add more.
+    uint32_t kind;
+    // The cell, or zeros.
+    struct erec_cell cell;
+    // The dispatcher's number or the relay's address, or empty.
+    char number[EREC_NUMBER_SIZE];
+    // The name of the BSC, dispatcher or relay, or NULL.
+    const char *name;
+} erec_lack;
+
+// Takes one lack, which lasts until it returns. It must not use the decision's reader.
+typedef void (*erec_lack_fn)(void *user, const struct erec_lack *lack);
+
 // A call that holds its reference.
 typedef struct erec_call {
     // `sizeof(erec_call)` in the library that is loaded.
@@ -473,7 +553,7 @@ typedef struct erec_call {
     const struct erec_area *area;
     // Who started it.
     erec_caller originator;
-    // Where a subscriber started it.
+    // Where a subscriber started it, if that was on this MSC.
     struct erec_cell cell;
     // That subscriber's functional number, or 0.
     uint64_t functional_number;
@@ -481,6 +561,8 @@ typedef struct erec_call {
     uint64_t started_ms;
     // How long its lease has to run.
     uint64_t remaining_ms;
+    // That subscriber's talker priority, or `EREC_NONE`.
+    uint64_t talker;
 } erec_call;
 
 // Takes one call, which lasts until it returns. It may call the library.
@@ -492,7 +574,10 @@ typedef void (*erec_counter_fn)(void *user,
                                 const char *description,
                                 uint64_t value);
 
-// One decision on a 299 or 599 call. Fields are as in `erec_decision`.
+// One decision on a 299 or 599 call, or the end of one. Fields are as in `erec_decision`.
+//
+// An end that no caller asked for is an accepted `EREC_OPERATION_TERMINATE` whose
+// `caller` is 0. Its `cell`, `functional_number` and `originator` are those of the call.
 typedef struct erec_audit_record {
     // `sizeof(erec_audit_record)` in the library that is loaded.
     uint32_t size;
@@ -504,7 +589,8 @@ typedef struct erec_audit_record {
     uint8_t reason;
     // The step that found the entry.
     uint8_t matched;
-    // The `now_ms` that the host gave with the request.
+    // The `now_ms` that the host gave with the request; for a release, with its
+    // reader's last one.
     uint64_t time_ms;
     // The generation of the datafill that answered.
     uint64_t generation;
@@ -526,6 +612,12 @@ typedef struct erec_audit_record {
     uint8_t admitted;
     // What was wrong with the message.
     uint64_t flaws;
+    // The call that was started, ended, joined or in the way, or 0.
+    uint64_t call;
+    // An `EREC_ENDED_*` if that call has ended, else 0. Later versions may add more.
+    uint64_t ended;
+    // Who had started a call whose end no caller asked for.
+    erec_caller originator;
 } erec_audit_record;
 
 // Takes one audit record, which lasts until it returns. It may call the library.
@@ -553,13 +645,13 @@ typedef void (*erec_audit_fn)(void *user, const struct erec_audit_record *record
 #define EREC_ERR_DATAFILL 6
 
 // The new datafill would take an emergency call from a cell, has lost its seal,
-// or is another MSC's.
+// is another MSC's, or must wait for a running call to end.
 #define EREC_ERR_GUARD 7
 
 // There is no such subscriber, call or item.
 #define EREC_ERR_NOT_FOUND 8
 
-// The operating system refused a thread.
+// The operating system refused a thread, or to lock memory.
 #define EREC_ERR_SYSTEM 9
 
 // A fault in the library was contained. Please report it.
@@ -618,6 +710,18 @@ erec_status erec_reload(const struct erec_gcr *gcr, uint32_t flags, char *why, s
 //
 // Threads: any.
 erec_status erec_datafill_status(const struct erec_gcr *gcr, char *why, size_t why_size);
+
+// Faults in and locks what a call reads, so that no page fault can meet the first call
+// after a quiet day: the tables, the claims, the VLR's indexes, the audit queues, the
+// readers that are made afterwards, and the library's code. What later replaces them is
+// locked too, and the gauge "memory_locked" says whether all of it is. A host that forks
+// calls this afterwards.
+//
+// On `EREC_ERR_SYSTEM` the system has refused, and `why` says how much was needed.
+// Calls go on as before.
+//
+// Threads: any, but not on the call path.
+erec_status erec_lock_memory(const struct erec_gcr *gcr, char *why, size_t why_size);
 
 // Which datafill is in service: 1 after opening, and one more for each reload.
 //
@@ -697,7 +801,9 @@ erec_status erec_setup(struct erec_reader *reader,
 
 // Decides a TERMINATION REQUEST, or the same wish from a dispatcher or relay, and
 // if it is granted releases the call. Only the originator or an entitled
-// dispatcher may end a call; name the mobile in the request.
+// dispatcher may end a call; name the mobile in the request, and the `call` where
+// the connection tells. Without that, an originator who has left his cell costs a
+// look at every reference.
 //
 // Threads: one at a time for each reader.
 erec_status erec_terminate(struct erec_reader *reader,
@@ -706,8 +812,11 @@ erec_status erec_terminate(struct erec_reader *reader,
                            struct erec_decision *decision);
 
 // At a relay: the anchor asks to prepare a call. Marks it on-going, and gives
-// this MSC's cells and any initial talker, whose own `call` lapses in favour of
-// this decision's.
+// this MSC's cells and any initial talker. An earlier `call` on this reference
+// lapses in favour of this decision's.
+//
+// The anchor may have accepted another relay's subscriber than that talker, so
+// call `erec_name_originator` as soon as it says who that is.
 //
 // Threads: one at a time for each reader.
 erec_status erec_prepare(struct erec_reader *reader,
@@ -716,7 +825,18 @@ erec_status erec_prepare(struct erec_reader *reader,
                          uint64_t now_ms,
                          struct erec_decision *decision);
 
+// Says who started a running call, as another MSC has told (TS 43.068 §11.4). From
+// then on that subscriber may end it from any cell, and no other, and dispatchers
+// who join are shown the functional number. `EREC_ERR_NOT_FOUND` if the call no
+// longer holds its reference.
+//
+// Threads: one at a time for each reader; any reader will do.
+erec_status erec_name_originator(struct erec_reader *reader,
+                                 uint64_t call,
+                                 const struct erec_originator *originator);
+
 // Renews a call's lease. `EREC_ERR_NOT_FOUND` if it no longer holds its reference.
+// An initial talker's lease is not renewed: it lapses unless `erec_prepare` comes.
 //
 // Threads: one at a time for each reader; any reader will do.
 erec_status erec_refresh(struct erec_reader *reader, uint64_t call, uint64_t now_ms);
@@ -790,6 +910,13 @@ erec_status erec_area_hold(const struct erec_area *area);
 // Threads: any. Fit for the call path.
 void erec_area_drop(const struct erec_area *area);
 
+// Passes `each` what the decision's `wanted` has and its `area` has not, for the host to
+// add to the running call; nothing if either is NULL. The register does not learn of that,
+// and will name the same to the next such caller.
+//
+// Threads: any, while both areas last. Fit for the call path.
+erec_status erec_lacks(const struct erec_decision *decision, erec_lack_fn each, void *user);
+
 // Passes `each` the calls that hold their reference at `now_ms`, by reference.
 //
 // Threads: any, but not on the call path.
@@ -809,8 +936,8 @@ erec_status erec_calls_export(const struct erec_gcr *gcr,
                               size_t *needed);
 
 // Takes over the calls that another register exported, with their `call` numbers
-// and what remained of their leases. A call that began here more recently keeps
-// its reference. `taken`, which may be NULL, gets how many were taken.
+// and what remained of their leases. A call that runs here keeps its reference, and
+// one that was imported and has ended stays ended. `taken`, which may be NULL, gets how many were taken.
 //
 // On `EREC_ERR_ARGUMENT` the text is not a whole export; nothing is imported, and
 // the reason is logged.

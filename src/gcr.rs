@@ -2,28 +2,40 @@
 
 use std::{fmt, io, path::Path, sync::Arc, time::Duration};
 
+use parking_lot::Mutex;
+
 use crate::{
-    AuditRecord, Call, Counters, ImportError, LoadError, Options, Reader, ReloadError, Reloaded,
-    Vlr, Watcher,
-    calls::{self, Terms, Timers},
-    datafill::Datafill,
-    ops::{Levels, Tallies},
-    reload::{Loader, Mode, Publisher},
+    calls::{self, Call, ImportError},
+    datafill::{Datafill, LoadError},
+    decide::{Reader, Takeover},
+    ops::{AuditRecord, Counters, Levels, Tallies},
+    options::Options,
+    reload::{Loader, Mode, ReloadError, Reloaded, Watcher},
+    serving::Shared,
     table::Tables,
+    vlr::Vlr,
 };
 
 /// A Group Call Register with its VLR. Every method may be called from any
 /// thread, and none of them delays a call. A clone is the same register.
 #[derive(Clone)]
-pub struct Gcr(Arc<Shared>);
+pub struct Gcr {
+    pub(crate) shared: Arc<Shared>,
+    loader: Arc<Loader>,
+    takeover: Arc<Mutex<Takeover>>,
+}
 
-/// What a register's readers and its watcher hold.
-pub(crate) struct Shared {
-    pub tables: Publisher,
-    pub vlr: Vlr,
-    pub timers: Timers,
-    pub tallies: Tallies,
-    pub loader: Loader,
+impl Options {
+    /// Opens a register on a datafill file or folder. No thread is left
+    /// running, so the host may fork afterwards.
+    ///
+    /// # Errors
+    /// The datafill is unreadable or has errors, and there is no last good one.
+    pub fn open(&self, datafill: impl AsRef<Path>) -> Result<Gcr, LoadError> {
+        let loader = Loader::new(datafill.as_ref(), self);
+        let tables = loader.open()?;
+        Ok(Gcr::new(self, loader, tables))
+    }
 }
 
 impl Gcr {
@@ -35,35 +47,45 @@ impl Gcr {
         Options::new().open(datafill)
     }
 
-    pub(crate) fn open_with(options: &Options, datafill: &Path) -> Result<Self, LoadError> {
-        let loader = Loader::new(datafill, options);
-        let tables = loader.open()?;
-        Ok(Self::new(options, loader, tables))
-    }
-
     fn new(options: &Options, loader: Loader, tables: Tables) -> Self {
-        Self(Arc::new(Shared {
-            tables: Publisher::new(tables),
-            vlr: Vlr::with_capacity(options.subscribers),
-            timers: options.timers,
-            tallies: Tallies::new(options.audit_records),
-            loader,
-        }))
+        let vlr = Vlr::with_capacity(options.subscribers);
+        let tallies = Tallies::new(options.audit_records);
+        Self {
+            shared: Arc::new(Shared::new(tables, vlr, options.terms(), tallies)),
+            loader: Arc::new(loader),
+            takeover: Arc::default(),
+        }
     }
 
     /// A handle that answers calls, for the calling thread.
     pub fn reader(&self) -> Reader {
-        Reader::new(Arc::clone(&self.0))
+        let reader = Reader::new(&self.shared);
+        // A failure shows in the gauge.
+        _ = self
+            .shared
+            .lock_also(|pages| self.shared.tallies.pages(pages));
+        reader
+    }
+
+    /// Faults in and locks what a call reads, so that no page fault can meet the first call after
+    /// a quiet day: the tables, the claims, the VLR's indexes, the audit queues, and the code of
+    /// the program or library that holds erec. What later replaces them is locked too, and the
+    /// gauge `memory_locked` says whether all of it is. A forked child must ask again.
+    ///
+    /// # Errors
+    /// The system refuses, and the message says how much was needed. Calls go on as before.
+    pub fn lock_memory(&self) -> io::Result<()> {
+        self.shared.lock_memory()
     }
 
     /// The subscribers.
     pub fn vlr(&self) -> &Vlr {
-        &self.0.vlr
+        &self.shared.vlr
     }
 
     /// Which datafill is in service: 1 after opening, and one more for each reload.
     pub fn generation(&self) -> u64 {
-        self.0.tables.load().generation
+        self.shared.tables.load().generation
     }
 
     /// Reads the datafill again and puts it into service. Calls go on meanwhile.
@@ -72,7 +94,7 @@ impl Gcr {
     /// It cannot be loaded, or would take an emergency call from a cell. The
     /// old tables then stay in service.
     pub fn reload(&self) -> Result<Reloaded, ReloadError> {
-        self.0.loader.reload(&self.0.tables, Mode::Guarded)
+        self.loader.reload(&self.shared, Mode::Guarded)
     }
 
     /// Reloads even if cells lose emergency calls or go to another MSC, or the seal
@@ -81,13 +103,13 @@ impl Gcr {
     /// # Errors
     /// The datafill is unreadable or has errors.
     pub fn force_reload(&self) -> Result<Reloaded, ReloadError> {
-        self.0.loader.reload(&self.0.tables, Mode::Forced)
+        self.loader.reload(&self.shared, Mode::Forced)
     }
 
     /// Why the datafill on disk is not the one in service, if it is not: the
     /// latest reload failed, or the register started on the last good datafill.
     pub fn stale(&self) -> Option<ReloadError> {
-        self.0.loader.stale()
+        self.loader.stale()
     }
 
     /// Starts a thread that looks at the datafill every `interval`, and reloads
@@ -97,24 +119,18 @@ impl Gcr {
     /// # Errors
     /// No thread could be started.
     pub fn watch(&self, interval: Duration) -> io::Result<Watcher> {
-        Watcher::start(Arc::clone(&self.0), interval)
+        Watcher::start(Arc::clone(&self.loader), Arc::clone(&self.shared), interval)
     }
 
     /// Frees the old tables that no reader or host holds any longer, and returns
     /// how many are still held. Each reload does this, and so does a watcher.
     pub fn reclaim(&self) -> usize {
-        self.0.tables.reclaim()
+        self.shared.reclaim()
     }
 
     /// The calls that hold their reference at `now_ms`, by reference.
     pub fn calls(&self, now_ms: u64) -> Vec<Call> {
-        let (published, clock) = (self.0.tables.load(), self.0.timers.clock(now_ms));
-        let mut calls: Vec<_> = published
-            .claims()
-            .filter_map(|claim| claim.running(clock))
-            .collect();
-        calls.sort_unstable_by_key(|call| call.id.key());
-        calls
+        self.shared.calls(self.shared.clock_at(now_ms))
     }
 
     /// Those calls with their attributes, as text for [`import_calls`](Self::import_calls).
@@ -124,49 +140,32 @@ impl Gcr {
 
     /// Takes over the calls that another register exported, with their
     /// [`CallId`](crate::CallId)s and what remained of their leases. A call that
-    /// began here more recently keeps its reference. Returns how many were taken.
+    /// runs here keeps its reference, and one that was imported and has ended stays ended.
+    /// Returns how many were taken.
     ///
     /// # Errors
     /// The text is not a whole export. Nothing is imported.
     pub fn import_calls(&self, text: &str, now_ms: u64) -> Result<usize, ImportError> {
         let calls = calls::import(text, now_ms)?;
-        let (timers, clock) = (self.0.timers, self.0.timers.clock(now_ms));
-        let age = |call: &Call| now_ms.wrapping_sub(call.started_ms()).cast_signed();
-        Ok(self.0.tables.adopt(&calls, |claim, call| {
-            let rival = claim.running(clock);
-            // After a takeover both registers count on from one serial, so an id alone proves little.
-            let same =
-                |rival: &Call| rival.id == call.id && rival.originator() == call.originator();
-            let older = rival.filter(|rival| same(rival) || age(rival) >= age(call));
-            let terms = Terms {
-                phase: call.phase,
-                duration: call.remaining_ms.min(timers.terms(call.phase).duration),
-                serial: Some(call.id.serial()),
-            };
-            let evict = |state: calls::State| {
-                older
-                    .as_ref()
-                    .is_some_and(|older| older.id.serial() == state.serial())
-            };
-            claim
-                .take(clock, terms, evict, &call.area, call.originator)
-                .is_some()
-        }))
+        let taken = self.takeover.lock().import(&self.shared, &calls, now_ms);
+        _ = self.shared.relock(); // A failure shows in the gauge.
+        Ok(taken)
     }
 
     /// The counters of all readers, past and present, added up.
     pub fn counters(&self) -> Counters {
         let levels = Levels {
             generation: self.generation(),
-            subscribers: self.0.vlr.len() as u64,
-            ..self.0.loader.levels()
+            subscribers: self.shared.vlr.len() as u64,
+            memory_locked: self.shared.is_locked().into(),
+            ..self.loader.levels()
         };
-        Counters::new(self.0.tallies.totals(), levels)
+        self.shared.tallies.counters(levels)
     }
 
     /// Takes up to `most` records from the audit queues, and orders them by time.
     pub fn drain_audit(&self, most: usize) -> Vec<AuditRecord> {
-        self.0.tallies.drain(most)
+        self.shared.tallies.drain(most)
     }
 }
 

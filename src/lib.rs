@@ -32,28 +32,32 @@ mod decide;
 mod ffi;
 mod gcr;
 mod ids;
-mod likely;
 mod numbering;
 mod ops;
 mod options;
+mod os;
+mod outcome;
 mod reload;
 mod rules;
+mod serving;
 mod table;
 mod vlr;
 pub mod wire;
 
-pub use area::{AppliedRule, Area, Bsc, Dispatcher, Msc, Source};
-pub use calls::{Call, CallId, ImportError, Phase};
+pub use area::{AppliedRule, Area, Bsc, Dispatcher, Lack, Msc, Source};
+pub use calls::{Call, ImportError, Originator, Phase};
 pub use datafill::{Finding, LoadError, Severity};
-pub use decide::{Caller, Decision, Matched, Operation, Outcome, Reader, Reason, Request};
+pub use decide::{Decision, Reader, Request};
 pub use gcr::Gcr;
 pub use ids::{
-    AreaId, CallReference, CellId, Digits, GroupId, Identity, Imsi, InvalidId, Plmn, Priority,
-    Sector, Service, Tmsi,
+    AreaId, CallId, CallReference, Caller, CellId, Digits, GroupId, Identity, Imsi, InvalidId,
+    Plmn, Priority, Sector, Service, Tmsi,
 };
 pub use ops::{AuditRecord, Counter, Counters};
 pub use options::Options;
+pub use outcome::{Ending, Matched, Operation, Outcome, Reason};
 pub use reload::{LostCall, ReloadError, Reloaded, Watcher};
+pub use serving::Stranded;
 pub use vlr::{Subscriber, Vlr, VlrError};
 
 /// For the crates in `tools/` only: any release may change it.
@@ -73,6 +77,5 @@ pub mod unstable {
         ids::EmergencyNumber,
         reload::{lost_calls, serves_another_msc},
         table::{Answer, Site, Tables},
-        wire::usual::UsualSetup,
     };
 }

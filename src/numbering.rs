@@ -6,7 +6,10 @@
     clippy::panic
 )]
 
-use crate::{Area, CallReference, Digits, Service, datafill::Numbering};
+use crate::{
+    datafill::Numbering,
+    ids::{CallReference, Digits, Service},
+};
 
 /// Call type and an 8-digit reference.
 const NATIONAL_DIGITS: u32 = 10;
@@ -34,10 +37,10 @@ pub(crate) fn parse(text: &[u8]) -> Option<Digits> {
 }
 
 /// The national number of a call: 50 or 51, then its reference.
-pub(crate) fn of_call(service: Service, reference: CallReference) -> Option<Digits> {
+pub(crate) fn of_call(service: Service, reference: CallReference) -> Digits {
     let scale = 10_u64.pow(reference.digits());
     let value = call_type(service) * scale + u64::from(reference.value());
-    Digits::new(value, reference.digits() + 2)
+    Digits::new(value, reference.digits() + 2).unwrap_or(Digits::ZERO)
 }
 
 /// How a number names its network.
@@ -80,15 +83,6 @@ impl CallNumber {
             service,
             reference,
         })
-    }
-
-    /// Whether this number, dialled in the network `home`, means `area`. A digit
-    /// too few must not reach the area that has a leading zero in its place.
-    pub(crate) fn reaches(&self, area: &Area, home: &Numbering) -> bool {
-        let via_anchor = area
-            .anchor()
-            .is_some_and(|anchor| anchor.numbering.is_named_by(self.via));
-        area.reference == self.reference && (via_anchor || home.may_be_named_by(self.via))
     }
 }
 

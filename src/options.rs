@@ -1,11 +1,12 @@
 //! How a register is opened.
 
 use std::{
-    path::{Path, PathBuf},
+    hash::{BuildHasher, RandomState},
+    path::PathBuf,
     time::Duration,
 };
 
-use crate::{Gcr, LoadError, calls::Timers};
+use crate::calls::Terms;
 
 /// Settings that last as long as the register.
 ///
@@ -21,7 +22,8 @@ pub struct Options {
     pub(crate) state_folder: Option<PathBuf>,
     pub(crate) subscribers: usize,
     pub(crate) audit_records: usize,
-    pub(crate) timers: Timers,
+    pub(crate) lease: u32,
+    pub(crate) initial_talker: u32,
 }
 
 impl Options {
@@ -35,10 +37,8 @@ impl Options {
             state_folder: None,
             subscribers: 0,
             audit_records: 1024,
-            timers: Timers {
-                lease: 30_000,
-                initial_talker: 5_000,
-            },
+            lease: 30_000,
+            initial_talker: 5_000,
         }
     }
 
@@ -51,7 +51,7 @@ impl Options {
     }
 
     /// A folder, for this register alone, in which to keep the last good datafill.
-    /// If the datafill is broken at the next start, that one serves: see [`Gcr::stale`].
+    /// If the datafill is broken at the next start, that one serves: see [`Gcr::stale`](crate::Gcr::stale).
     pub fn state_folder(self, path: impl Into<PathBuf>) -> Self {
         Self {
             state_folder: Some(path.into()),
@@ -77,24 +77,24 @@ impl Options {
 
     /// How long a call holds its reference without a refresh: 1 ms to 49 days, by default 30 s.
     pub fn lease(mut self, duration: Duration) -> Self {
-        self.timers.lease = millis(duration);
+        self.lease = millis(duration);
         self
     }
 
     /// How long a relay waits for the anchor to prepare a subscriber's call
     /// (timer T3 of TS 43.068 §11.6): 1 ms to 49 days, by default 5 s.
     pub fn initial_talker(mut self, duration: Duration) -> Self {
-        self.timers.initial_talker = millis(duration);
+        self.initial_talker = millis(duration);
         self
     }
 
-    /// Opens a register on a datafill file or folder. No thread is left
-    /// running, so the host may fork afterwards.
-    ///
-    /// # Errors
-    /// The datafill is unreadable or has errors, and there is no last good one.
-    pub fn open(&self, datafill: impl AsRef<Path>) -> Result<Gcr, LoadError> {
-        Gcr::open_with(self, datafill.as_ref())
+    /// Each register has its own.
+    pub(crate) fn terms(&self) -> Terms {
+        Terms {
+            lease: self.lease,
+            initial_talker: self.initial_talker,
+            step: RandomState::new().hash_one(()) as u32 | 1,
+        }
     }
 }
 
@@ -104,9 +104,8 @@ impl Default for Options {
     }
 }
 
-fn millis(duration: Duration) -> u64 {
+fn millis(duration: Duration) -> u32 {
     u32::try_from(duration.as_millis())
         .unwrap_or(u32::MAX)
         .max(1)
-        .into()
 }

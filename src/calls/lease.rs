@@ -1,23 +1,23 @@
 //! The claim on one reference: a lock-free lease, with room for who holds it.
 //!
 //! One word says whether the reference is taken, by which call and until when.
-//! Whoever wins it by compare-and-swap also sets its `FILLING` bit, and alone
-//! may write the details until that is cleared. Nobody ever waits: a rival
-//! finds the reference taken, and a reader finds no details yet.
+//! Each event changes it by compare-and-swap, as `machine` prescribes. Whoever
+//! has details to write also sets the `FILLING` bit, and alone may write until
+//! that is cleared. Nobody ever waits here: a second writer is told so, and a
+//! reader finds no details yet.
 //!
-//! This file uses nothing but `super::sync`, so that it can be model-checked
-//! as it stands.
-#![deny(
-    clippy::indexing_slicing,
-    clippy::unwrap_used,
-    clippy::expect_used,
-    clippy::panic
-)]
+//! This file uses nothing but `super::machine` and `super::sync`, so that it can
+//! be model-checked as it stands.
 
-use super::sync::{
-    AtomicU64,
-    Ordering::{AcqRel, Acquire, Relaxed, Release},
-    fence,
+use std::hint::cold_path;
+
+use super::{
+    machine::{Action, Event, Phase, Status},
+    sync::{
+        AtomicU64,
+        Ordering::{AcqRel, Acquire, Relaxed, Release},
+        fence,
+    },
 };
 
 const PHASE: u64 = 0b011;
@@ -26,24 +26,50 @@ const SERIAL_SHIFT: u32 = 3;
 pub(crate) const SERIAL_BITS: u32 = 21;
 const EXPIRY_SHIFT: u32 = SERIAL_SHIFT + SERIAL_BITS;
 
-/// What a reference is taken for (TS 43.068 §11.6).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Phase {
-    /// A relay holds the initial talker until the anchor prepares the call.
-    InitialTalker = 1,
-    /// The call is on-going.
-    Ongoing = 2,
+/// How a register grants leases. Times are in milliseconds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Terms {
+    pub lease: u32,
+    pub initial_talker: u32,
+    /// What each call adds to its reference's serial. It is odd, and each register has its own,
+    /// so that two which count on from one imported call do not give the same names.
+    pub step: u32,
 }
 
-/// The host's time, in milliseconds.
+impl Terms {
+    /// How far one thread's idea of the time may lag behind another's.
+    const SKEW: u64 = 10_000;
+
+    #[inline(always)]
+    fn duration(self, phase: Phase) -> u64 {
+        match phase {
+            Phase::InitialTalker => self.initial_talker.into(),
+            Phase::Ongoing => self.lease.into(),
+        }
+    }
+}
+
+/// The host's time, and the terms that hold for one event.
 #[derive(Clone, Copy)]
 pub(crate) struct Clock {
     pub now: u64,
-    /// No honest lease has longer to run. One that seems to was granted before
-    /// the host's clock stepped back, and counts as expired.
-    pub horizon: u64,
+    pub terms: Terms,
+    /// A lease that is granted lasts no longer than this.
+    pub most: u64,
+}
+
+impl Clock {
+    #[inline(always)]
+    pub(crate) fn new(now: u64, terms: Terms) -> Self {
+        let most = u64::MAX;
+        Self { now, terms, most }
+    }
+
+    #[inline(always)]
+    fn expiry(self, phase: Phase) -> u64 {
+        self.now
+            .wrapping_add(self.terms.duration(phase).min(self.most))
+    }
 }
 
 /// A lease at one moment.
@@ -51,6 +77,7 @@ pub(crate) struct Clock {
 pub(crate) struct State(u64);
 
 impl State {
+    #[inline(always)]
     fn new(serial: u32, phase: Option<Phase>, expiry: u64) -> Self {
         let serial = u64::from(serial) % (1 << SERIAL_BITS);
         Self(
@@ -58,13 +85,14 @@ impl State {
         )
     }
 
-    /// Counts the calls on this reference, so that an ended one is not taken
-    /// for its successor.
+    /// Tells a call from its successors on this reference.
+    #[inline(always)]
     pub(crate) fn serial(self) -> u32 {
         ((self.0 >> SERIAL_SHIFT) % (1 << SERIAL_BITS)) as u32
     }
 
-    /// `None` once released. An expired lease keeps its phase.
+    /// `None` once released. A lapsed lease keeps its phase.
+    #[inline(always)]
     pub(crate) fn phase(self) -> Option<Phase> {
         match self.0 & PHASE {
             0 => None,
@@ -73,37 +101,78 @@ impl State {
         }
     }
 
-    /// How long it has to run; `None` if it is released or expired.
-    pub(crate) fn remaining(self, clock: Clock) -> Option<u64> {
+    /// How long it has to run, on a clock that may wrap.
+    #[inline(always)]
+    pub(crate) fn remaining(self, now: u64) -> i64 {
         let expiry = self.0 >> EXPIRY_SHIFT << EXPIRY_SHIFT;
-        let remaining = expiry.wrapping_sub(clock.now << EXPIRY_SHIFT) >> EXPIRY_SHIFT;
-        (self.phase().is_some() && (1..=clock.horizon).contains(&remaining)).then_some(remaining)
+        expiry.wrapping_sub(now << EXPIRY_SHIFT).cast_signed() >> EXPIRY_SHIFT
     }
 
-    fn filling(self) -> bool {
+    #[inline(always)]
+    pub(crate) fn status(self, clock: Clock) -> Status {
+        let Some(phase) = self.phase() else {
+            return Status::Free;
+        };
+        let longest = u64::from(clock.terms.lease.max(clock.terms.initial_talker)) + Terms::SKEW;
+        match self.remaining(clock.now) {
+            ..=0 => Status::Lapsed(phase),
+            remaining if remaining.cast_unsigned() > longest => Status::Ahead(phase),
+            _ => Status::Held(phase),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_filling(self) -> bool {
         self.0 & FILLING != 0
     }
 
-    /// `next`, leaving the details to whoever is writing them.
-    fn becomes(self, next: Self) -> u64 {
-        next.0 | self.0 & FILLING
+    /// What `event` does here, the details being written or not.
+    #[inline(always)]
+    pub(crate) fn action(self, event: Event, clock: Clock) -> Action {
+        let status = match event.call() {
+            Some(serial) if serial != self.serial() => Status::Free,
+            _ => self.status(clock),
+        };
+        let action = event.action(status);
+        if !(self.is_filling() && writes(action)) {
+            return action;
+        }
+        cold_path();
+        // The anchor's word cannot wait: the call that is being written becomes its call.
+        match event {
+            Event::Prepare => Action::Promote,
+            _ => Action::Refuse,
+        }
+    }
+
+    /// The state after `action`, but for the `FILLING` bit.
+    #[inline(always)]
+    fn after(self, event: Event, action: Action, clock: Clock) -> Self {
+        let granted = |serial, phase| Self::new(serial, Some(phase), clock.expiry(phase));
+        let next = self.serial().wrapping_add(clock.terms.step);
+        match (action, event) {
+            (Action::Start(phase), Event::Import(_, serial)) => granted(serial, phase),
+            (Action::Start(phase), _) => granted(next, phase),
+            (Action::Promote | Action::Restart, _) => granted(next, Phase::Ongoing),
+            (Action::Renew, _) => granted(self.serial(), Phase::Ongoing),
+            (Action::End, _) => Self::new(self.serial(), None, 0),
+            (Action::Refuse | Action::Keep | Action::Rename | Action::Forget, _) => self,
+        }
     }
 }
 
-/// What a claimant asks for.
-#[derive(Clone, Copy)]
-pub(crate) struct Terms {
-    pub phase: Phase,
-    pub duration: u64,
-    /// The serial of a call that is taken over from another MSC.
-    pub serial: Option<u32>,
+#[inline(always)]
+fn writes(action: Action) -> bool {
+    matches!(action, Action::Start(_) | Action::Restart | Action::Rename)
 }
 
-/// A claim that succeeded.
-pub(crate) struct Grant {
+/// What an event did.
+#[derive(Clone, Copy)]
+pub(crate) struct Change {
+    pub action: Action,
+    pub before: State,
+    /// The serial of the call that holds the reference afterwards.
     pub serial: u32,
-    /// It took the place of a lease that was never released.
-    pub after_expiry: bool,
 }
 
 pub(crate) struct Lease<const N: usize> {
@@ -119,95 +188,100 @@ impl<const N: usize> Lease<N> {
         }
     }
 
+    #[inline(always)]
     pub(crate) fn state(&self) -> State {
         State(self.state.load(Acquire))
     }
 
-    fn update(&self, change: impl Fn(State) -> Option<u64>) -> Option<State> {
-        let before = self
-            .state
-            .fetch_update(AcqRel, Acquire, |word| change(State(word)));
-        before.ok().map(State)
+    /// The details as they lie. They are whole only to their writer, or as [`read`](Self::read) gives them.
+    #[inline(always)]
+    pub(crate) fn details(&self) -> [u64; N] {
+        let mut details = [0; N];
+        for (detail, word) in details.iter_mut().zip(&self.details) {
+            *detail = word.load(Relaxed);
+        }
+        details
     }
 
-    /// Takes the reference if it is free, expired, or held by a lease that
-    /// `evict` gives up. `fill` runs while the details are this caller's alone.
-    pub(crate) fn claim(
+    /// Applies `event`. If its action has details to write, `fill` gives them; while it runs,
+    /// the old [`details`](Self::details) are whole.
+    #[inline(always)]
+    pub(crate) fn apply(
         &self,
+        event: Event,
         clock: Clock,
-        terms: Terms,
-        evict: impl Fn(State) -> bool,
-        fill: impl FnOnce() -> [u64; N],
-    ) -> Option<Grant> {
-        let expiry = clock.now.wrapping_add(terms.duration);
-        let next = |state: State| {
-            State::new(
-                terms.serial.unwrap_or(state.serial() + 1),
-                Some(terms.phase),
-                expiry,
-            )
+        fill: impl FnOnce(Change) -> [u64; N],
+    ) -> Change {
+        let mut before = self.state();
+        let change = loop {
+            match self.attempt(before, event, clock) {
+                Ok(change) => break change,
+                Err(newer) => before = newer,
+            }
         };
-        let before = self.update(|state| {
-            let free = !state.filling() && (state.remaining(clock).is_none() || evict(state));
-            free.then(|| next(state).0 | FILLING)
-        })?;
-        // A reader that sees any new detail must also see that the state changed.
-        fence(Release);
-        for (word, value) in self.details.iter().zip(fill()) {
-            word.store(value, Relaxed);
+        if writes(change.action) {
+            // A reader that sees any new detail must also see that the state changed.
+            fence(Release);
+            for (word, value) in self.details.iter().zip(fill(change)) {
+                word.store(value, Relaxed);
+            }
+            self.state.fetch_and(!FILLING, Release);
         }
-        self.state.fetch_and(!FILLING, Release);
-        Some(Grant {
-            serial: next(before).serial(),
-            after_expiry: before.phase().is_some() && before.remaining(clock).is_none(),
+        change
+    }
+
+    /// Ends call `serial`, and gives its details unless they were being written.
+    #[inline(always)]
+    pub(crate) fn end(&self, serial: u32, clock: Clock) -> Option<Option<[u64; N]>> {
+        let mut before = self.state();
+        loop {
+            // First: once the reference is free, the next call may write its own.
+            let details = self.details();
+            match self.attempt(before, Event::End(serial), clock) {
+                Ok(change) if change.action != Action::End => return None,
+                Ok(_) => return Some((!before.is_filling()).then_some(details)),
+                Err(newer) => before = newer,
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn attempt(&self, before: State, event: Event, clock: Clock) -> Result<Change, State> {
+        let action = before.action(event, clock);
+        let after = before.after(event, action, clock);
+        if !matches!(action, Action::Refuse | Action::Keep) {
+            let filling = if writes(action) {
+                FILLING
+            } else {
+                before.0 & FILLING
+            };
+            let swapped = self
+                .state
+                .compare_exchange(before.0, after.0 | filling, AcqRel, Acquire);
+            if let Err(newer) = swapped {
+                cold_path();
+                return Err(State(newer));
+            }
+        }
+        Ok(Change {
+            action,
+            before,
+            serial: after.serial(),
         })
     }
 
-    /// Turns a waiting initial talker, or a claim that is being made, into an
-    /// on-going call with a new serial. The details stay.
-    pub(crate) fn promote(&self, clock: Clock, duration: u64) -> Option<u32> {
-        let expiry = clock.now.wrapping_add(duration);
-        let next = |state: State| State::new(state.serial() + 1, Some(Phase::Ongoing), expiry);
-        let before = self.update(|state| {
-            let waiting =
-                state.phase() == Some(Phase::InitialTalker) && state.remaining(clock).is_some();
-            (waiting || state.filling()).then(|| state.becomes(next(state)))
-        })?;
-        Some(next(before).serial())
-    }
-
-    /// Renews the lease of call `serial`, even an expired one that nobody has
-    /// replaced: the host says that the call still runs.
-    pub(crate) fn refresh(&self, serial: u32, expiry: impl Fn(Phase) -> u64) -> bool {
-        let renew = |state: State| {
-            let phase = state.phase().filter(|_| state.serial() == serial)?;
-            Some(state.becomes(State::new(serial, Some(phase), expiry(phase))))
-        };
-        self.update(renew).is_some()
-    }
-
-    /// Frees the reference if call `serial` holds it.
-    pub(crate) fn release(&self, serial: u32) -> bool {
-        let free = |state: State| {
-            let held = state.phase().is_some() && state.serial() == serial;
-            held.then(|| state.becomes(State::new(serial, None, 0)))
-        };
-        self.update(free).is_some()
-    }
-
-    /// The holder's details, and what `also` reads of whatever `fill` wrote.
-    /// `None` if the reference is released or just being claimed.
-    pub(crate) fn read<T>(&self, also: impl Fn() -> T) -> Option<(State, [u64; N], T)> {
+    /// The state, and unless it is free or filling, what `view` makes of that call's details.
+    /// They are never of two calls. Each word is whole, but a `Rename` may have reached only some.
+    pub(crate) fn read<T>(&self, view: impl Fn([u64; N]) -> T) -> (State, Option<T>) {
         loop {
             let state = self.state();
-            if state.filling() || state.phase().is_none() {
-                return None;
+            if state.is_filling() || state.phase().is_none() {
+                return (state, None);
             }
-            let details = self.details.each_ref().map(|word| word.load(Relaxed));
-            let more = also();
+            let seen = view(self.details());
             fence(Acquire);
             if self.state.load(Relaxed) == state.0 {
-                return Some((state, details, more));
+                return (state, Some(seen));
             }
         }
     }

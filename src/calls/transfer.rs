@@ -6,12 +6,14 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Call, CallId, CallKey, Originator, Phase};
+use super::{Call, Phase, Start};
 use crate::{
-    AppliedRule, Area, CallReference, Caller, CellId, Digits, Dispatcher, GroupId, Msc, Priority,
-    Sector, Service, Source,
-    area::{Coverage, Effects, Parties, Routing, Text},
-    decide::Party,
+    area::{AppliedRule, Area, Coverage, Dispatcher, Effects, Msc, Rights, Routing, Source, Text},
+    ids::{
+        CallId, CallReference, Caller, CellId, Digits, FunctionalNumber, GroupId, Party, Priority,
+        Sector, Service,
+    },
+    numbering,
     wire::TalkerPriority,
 };
 
@@ -46,6 +48,8 @@ struct Record {
     originator: Option<Caller>,
     cell: Option<CellId>,
     functional_number: Option<u64>,
+    /// The same, if it has leading zeros.
+    functional_digits: Option<Digits>,
     talker: Option<TalkerPriority>,
     service: Service,
     reference: CallReference,
@@ -114,7 +118,7 @@ pub(crate) fn import(text: &str, now_ms: u64) -> Result<Vec<Call>, ImportError> 
 impl Record {
     fn new(call: &Call, now_ms: u64) -> Self {
         let area = &call.area;
-        let bscs = area.own_cells();
+        let (bscs, digits) = (area.own_cells(), call.start.functional_number.digits());
         Self {
             id: call.id.get(),
             phase: call.phase,
@@ -128,7 +132,8 @@ impl Record {
             // A CI that named no cell has no written form.
             cell: call.cell().filter(|cell| cell.lac() != 0),
             functional_number: call.functional_number(),
-            talker: call.originator.talker,
+            functional_digits: digits.filter(|digits| digits.to_string().starts_with('0')),
+            talker: call.talker(),
             service: area.service,
             reference: area.reference,
             group: area.group.get(),
@@ -142,11 +147,11 @@ impl Record {
                     cells: bsc.cells.to_vec(),
                 })
                 .collect(),
-            anchor: area.routing.anchor.clone(),
-            relays: area.routing.relays.clone(),
-            dispatchers: area.parties.called.clone(),
-            may_initiate: area.parties.may_initiate.clone(),
-            may_terminate: area.parties.may_terminate.clone(),
+            anchor: area.anchor().cloned(),
+            relays: area.relays().to_vec(),
+            dispatchers: area.dispatchers().to_vec(),
+            may_initiate: area.rights.may_initiate.clone(),
+            may_terminate: area.rights.may_terminate.clone(),
             frmcs_group: area.frmcs_group().map(Text::new),
             rules: area.rules().to_vec(),
             source: area.source.clone(),
@@ -166,12 +171,10 @@ impl Record {
             priority: self.priority,
             no_activity_s: self.no_activity_s,
             coverage: Coverage::new(self.cells, &own.collect::<Vec<_>>()),
-            routing: Arc::new(Routing {
-                anchor: self.anchor,
-                relays: self.relays,
-            }),
-            parties: Arc::new(Parties {
-                called: self.dispatchers,
+            routing: Routing::new(self.anchor, self.relays),
+            number: numbering::of_call(self.service, self.reference).c_text(),
+            dispatchers: self.dispatchers.into(),
+            rights: Arc::new(Rights {
                 may_initiate: self.may_initiate,
                 may_terminate: self.may_terminate,
             }),
@@ -183,15 +186,18 @@ impl Record {
         };
         let functional_number = Digits::new(self.functional_number.unwrap_or(0), Digits::MAX_LEN)?;
         Some(Call {
-            id: CallId::from_number(self.id).filter(|id| id.key() == CallKey::of(&area))?,
+            id: CallId::from_number(self.id).filter(|id| id.key() == area.key())?,
             phase: self.phase,
             remaining_ms: self.remaining_ms,
-            originator: Originator {
+            start: Start {
                 party: self.originator.map(Party::from).unwrap_or_default(),
-                cell: self.cell,
-                functional_number: functional_number.value(),
+                cell: self.cell.unwrap_or(CellId::NONE),
+                functional_number: (self.functional_digits).map_or(
+                    FunctionalNumber(functional_number.value()),
+                    FunctionalNumber::new,
+                ),
                 talker: self.talker,
-                started_ms: now_ms.wrapping_sub(self.age_ms),
+                time_ms: now_ms.wrapping_sub(self.age_ms),
             },
             area: Arc::new(area),
         })

@@ -2,10 +2,15 @@
 
 use std::sync::Arc;
 
-use super::{Caller, Matched, Operation, Outcome, Party, Reason};
 use crate::{
-    Area, CallId, CallReference, CellId, GroupId, Priority, Sector, Service,
-    calls::Originator,
+    area::{Area, Lack},
+    calls::Start,
+    ids::{
+        CallId, CallReference, Caller, CellId, FunctionalNumber, GroupId, Party, Priority, Sector,
+        Service,
+    },
+    ops::Entry,
+    outcome::{Ending, Matched, Operation, Outcome, Reason},
     wire::{Body, CallField, Cause, Encoded, Flaws, Message, TalkerPriority, Transaction},
 };
 
@@ -17,14 +22,15 @@ use crate::{
 #[derive(Clone, Copy, Debug)]
 pub struct Decision<'a> {
     pub(crate) area: Option<&'a Arc<Area>>,
+    /// The area of the caller's own entry, where `area` is that of a running call.
+    pub(crate) wanted: Option<&'a Arc<Area>>,
+    pub(crate) holder: Option<CallId>,
     pub(crate) generation: u64,
     pub(crate) call: Option<CallId>,
     /// All zeros for none.
     pub(crate) cell: CellId,
     pub(crate) party: Party,
-    pub(crate) functional_number: u64,
-    pub(crate) reference: Option<CallReference>,
-    pub(crate) priority: Option<Priority>,
+    pub(crate) functional_number: FunctionalNumber,
     pub(crate) group: Option<GroupId>,
     /// 0 if none was dialled.
     pub(crate) digit: Sector,
@@ -46,7 +52,7 @@ impl<'a> Decision<'a> {
     }
 
     /// The area: always if the request is accepted or joined, and also if it is
-    /// refused as barred, on-going or not authorized.
+    /// refused as barred, on-going, unheard or not authorized.
     #[inline]
     pub fn area(&self) -> Option<&'a Arc<Area>> {
         self.area
@@ -55,7 +61,7 @@ impl<'a> Decision<'a> {
     /// That area's reference.
     #[inline]
     pub fn reference(&self) -> Option<CallReference> {
-        self.reference
+        self.area.map(|area| area.reference)
     }
 
     /// The step that found the entry; `None` where it was named by its reference.
@@ -69,6 +75,21 @@ impl<'a> Decision<'a> {
     #[inline]
     pub fn call(&self) -> Option<CallId> {
         self.call
+    }
+
+    /// The call that holds the reference, if the request is joined, or refused as on-going or
+    /// unheard. If the host has no such call, its release was lost: release it, and ask again.
+    #[inline]
+    pub fn holder(&self) -> Option<CallId> {
+        self.holder
+    }
+
+    /// What the [`holder`](Self::holder) lacks of the area that this caller's own entry has, for
+    /// the host to add to the running call. The register does not learn of that, and will name
+    /// the same to the next such caller.
+    pub fn lacks(&self) -> impl Iterator<Item = Lack<'a>> + use<'a> {
+        let areas = self.area.zip(self.wanted).into_iter();
+        areas.flat_map(|(running, wanted)| running.lacks(wanted))
     }
 
     /// The generation of the datafill that answered.
@@ -99,7 +120,7 @@ impl<'a> Decision<'a> {
     /// the next three describe the initial talker, if one was waiting.
     #[inline]
     pub fn cell(&self) -> Option<CellId> {
-        (self.cell != CellId::NONE).then_some(self.cell)
+        self.cell.given()
     }
 
     /// Who asked: by IMSI wherever that is known.
@@ -112,7 +133,7 @@ impl<'a> Decision<'a> {
     /// caller's, or for a dispatcher who joins, the originator's.
     #[inline]
     pub fn functional_number(&self) -> Option<u64> {
-        Some(self.functional_number).filter(|&number| number != 0)
+        self.functional_number.value()
     }
 
     /// The talker priority that the mobile asked for.
@@ -147,6 +168,7 @@ impl<'a> Decision<'a> {
             Reason::NotAuthorized if ending => Cause::NOT_ORIGINATOR,
             Reason::NotAuthorized | Reason::Barred => Cause::NOT_AUTHORIZED,
             Reason::Ongoing => Cause::BUSY,
+            Reason::Unheard => Cause::CONGESTION,
         })
     }
 
@@ -156,30 +178,37 @@ impl<'a> Decision<'a> {
     pub fn reply(&self) -> Option<Encoded> {
         let rejected = self.operation == Operation::Terminate && self.outcome != Outcome::Accepted;
         let call = CallField {
-            value: self.reference.map_or(0, CallReference::value),
-            priority: self.priority,
+            value: self.reference().map_or(0, CallReference::value),
+            priority: self.priority(),
         };
+        let encode = |message: Message<'_>| message.encode().ok();
         reply(
             self.service,
             self.transaction?,
             self.cause(),
             rejected,
             call,
+            encode,
         )
+    }
+
+    #[inline]
+    pub(crate) fn priority(&self) -> Option<Priority> {
+        self.area?.priority
     }
 
     /// A refusal as malformed, to be filled in as the request is understood.
     #[inline(always)]
-    pub(super) fn new(operation: Operation, generation: u64) -> Self {
+    pub(super) fn new(operation: Operation, generation: u64, flaws: Flaws) -> Self {
         Self {
             area: None,
+            wanted: None,
+            holder: None,
             generation,
             call: None,
             cell: CellId::NONE,
             party: Party::default(),
-            functional_number: 0,
-            reference: None,
-            priority: None,
+            functional_number: FunctionalNumber::default(),
             group: None,
             digit: Sector::DEFAULT,
             service: Service::Vgcs,
@@ -187,7 +216,7 @@ impl<'a> Decision<'a> {
             outcome: Outcome::Refused(Reason::Malformed),
             matched: None,
             admitted: false,
-            flaws: Flaws::default(),
+            flaws,
             transaction: None,
             talker: None,
         }
@@ -196,55 +225,72 @@ impl<'a> Decision<'a> {
     pub(super) fn set_area(&mut self, area: &'a Arc<Area>) {
         self.area = Some(area);
         self.service = area.service;
-        self.reference = Some(area.reference);
-        self.priority = area.priority;
         self.group = Some(area.group);
     }
 
-    /// Notes an emergency group at the end of `digits`, so that the request is
-    /// audited even if they name no entry and no call.
-    pub(super) fn note_emergency(&mut self, digits: u32) {
-        let group = GroupId::new(digits % 1000).ok();
-        self.group = self
-            .group
-            .or(group.filter(|group| group.is_emergency(self.service)));
+    pub(super) fn conclude(&mut self, result: Result<(), Reason>) {
+        self.outcome = result.map_or_else(Outcome::Refused, |()| Outcome::Accepted);
     }
 
-    pub(super) fn originator(&self, now_ms: u64) -> Originator {
-        Originator {
+    /// The start of the call that this decision would make.
+    #[inline(always)]
+    pub(super) fn start(&self, time_ms: u64) -> Start {
+        Start {
             party: self.party,
-            cell: self.cell(),
+            cell: self.cell,
             functional_number: self.functional_number,
             talker: self.talker,
-            started_ms: now_ms,
+            time_ms,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn entry(&self) -> Entry {
+        let ends = (self.operation, self.outcome) == (Operation::Terminate, Outcome::Accepted);
+        Entry {
+            operation: self.operation,
+            outcome: self.outcome,
+            ended: ends.then_some(Ending::Termination),
+            call: self.call.or(self.holder),
+            party: self.party,
+            cell: self.cell,
+            functional_number: self.functional_number,
+            emergency: self.group.filter(|group| group.is_emergency(self.service)),
+            digit: self.digit,
+            matched: self.matched,
+            reference: self.reference(),
+            flaws: self.flaws,
+            admitted: self.admitted,
+            generation: self.generation,
         }
     }
 }
 
-/// The answer to a mobile's message in `transaction`.
-pub(crate) fn reply(
+/// Hands `send` the answer to a mobile's message in `transaction`. Each kind of answer has its own
+/// call, so that an encoder which is inlined there knows the length.
+#[inline(always)]
+pub(crate) fn reply<T>(
     service: Service,
     transaction: Transaction,
     cause: Option<Cause>,
     rejected: bool,
     call: CallField,
-) -> Option<Encoded> {
-    let body = match cause {
-        Some(cause) if rejected => Body::TerminationReject(cause),
-        Some(cause) => Body::Termination(cause),
-        None => Body::Connect {
-            call,
-            originator: true,
-            // The VLR holds no right to a higher one (TS 29.002 AdditionalSubscriptions).
-            talker: (service == Service::Vgcs).then_some(TalkerPriority::Normal),
-        },
-    };
-    Message {
+    mut send: impl FnMut(Message<'_>) -> T,
+) -> T {
+    let message = |body| Message {
         service,
         transaction: transaction.reply(),
         sequence: false,
         body,
+    };
+    match cause {
+        Some(cause) if rejected => send(message(Body::TerminationReject(cause))),
+        Some(cause) => send(message(Body::Termination(cause))),
+        None => send(message(Body::Connect {
+            call,
+            originator: true,
+            // The VLR holds no right to a higher one (TS 29.002 AdditionalSubscriptions).
+            talker: (service == Service::Vgcs).then_some(TalkerPriority::Normal),
+        })),
     }
-    .encode()
-    .ok()
 }

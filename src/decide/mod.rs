@@ -1,5 +1,8 @@
 //! The call path: a request in, a decision out. Nothing here allocates, takes a
 //! lock on the tables, frees one, or can panic.
+//!
+//! `read` and `lookup` find the entry, as O-3151 §5.1 has it. `setup`, `prepare` and `terminate`
+//! say which event of call control a request is, and put the result into words.
 #![deny(
     clippy::indexing_slicing,
     clippy::unwrap_used,
@@ -7,20 +10,20 @@
     clippy::panic
 )]
 
-mod caller;
 mod control;
 mod decision;
-mod express;
 mod lookup;
-mod outcome;
+mod prepare;
+mod read;
 mod reader;
 mod request;
+mod setup;
+mod takeover;
+mod terminate;
 
-pub use caller::Caller;
-pub(crate) use caller::Party;
 pub use decision::Decision;
 pub(crate) use decision::reply;
-pub use outcome::{Matched, Operation, Outcome, Reason};
 pub use reader::Reader;
 pub use request::Request;
 pub(crate) use request::{Input, Subscription};
+pub(crate) use takeover::Takeover;

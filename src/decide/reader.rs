@@ -2,68 +2,50 @@
 
 use std::{fmt, sync::Arc};
 
-use super::{Decision, Operation, Request, control::Control};
+use super::{
+    Decision, Request,
+    control::{Control, Pin, Seat},
+};
 use crate::{
-    Area, CallId, CellId, Service,
-    calls::CallKey,
-    gcr::Shared,
-    ops::{Event, Tally},
-    reload::Published,
+    calls::{Action, Details, Event, Originator},
+    ids::{CallId, CallKey, Service},
+    outcome::{Ending, Operation},
+    serving::{Published, Shared},
+    wire::Flaws,
 };
 
 /// Answers calls on one thread. Make it with [`Gcr::reader`](crate::Gcr::reader)
 /// on the thread that will use it, and keep it.
 ///
 /// It holds the tables that it last used, and has its own counters and audit
-/// queue, so a decision writes to no memory that another reader touches. Each
-/// operation starts by picking up any newer tables.
+/// queue, so a decision writes to no memory that another reader touches, except
+/// its call's claim. Each operation starts by picking up any newer tables.
 ///
 /// `now_ms` is the time in milliseconds on any clock that all threads share,
 /// best a monotonic one. It runs the leases and stamps the audit records.
+#[repr(C)]
 pub struct Reader {
-    shared: Arc<Shared>,
-    published: Arc<Published>,
-    tally: Arc<Tally>,
-    pinned: Option<Arc<Area>>,
+    seat: Seat,
+    pin: Pin,
+    /// Tells the publisher that the seat's tables are in use. It is let go of after them.
+    held: Arc<Published>,
 }
 
 impl Reader {
-    pub(crate) fn new(shared: Arc<Shared>) -> Self {
+    pub(crate) fn new(shared: &Arc<Shared>) -> Self {
         // The first load on a thread allocates; this one spares the call path.
+        let held = shared.tables.load();
         Self {
-            published: shared.tables.load(),
-            tally: shared.tallies.lend(),
-            pinned: None,
-            shared,
+            seat: Seat::new(shared, &held),
+            pin: None,
+            held,
         }
     }
 
     /// Finds the area of a call without starting it: decode, VLR, O-3151 §5.1 and
     /// the operator's rules. It neither reads nor changes which calls are on-going.
-    #[inline(always)]
     pub fn resolve(&mut self, request: &Request<'_>, now_ms: u64) -> Decision<'_> {
-        self.catch_up();
-        let usual = request.usual();
-        let express = usual.and_then(|(cell, layer3)| self.express(cell, layer3, now_ms));
-        express.unwrap_or_else(|| self.resolve_in_full(request, now_ms))
-    }
-
-    /// Resolves a usual call on the tables that this reader holds. On `None` nothing has
-    /// happened. It calls no function, so it cannot unwind.
-    #[inline(always)]
-    pub(crate) fn express(&self, cell: CellId, layer3: &[u8], now_ms: u64) -> Option<Decision<'_>> {
-        let sources = (&*self.published, &self.shared.vlr);
-        let decision = Decision::express(Operation::Resolve, sources, cell, layer3)?;
-        self.tally.record_emergency(&decision, now_ms);
-        Some(decision)
-    }
-
-    #[inline(never)]
-    fn resolve_in_full(&self, request: &Request<'_>, now_ms: u64) -> Decision<'_> {
-        let mut decision = Decision::new(Operation::Resolve, self.published.generation);
-        decision.look_up(&self.published.tables, &self.shared.vlr, request);
-        self.tally.record(&decision, now_ms);
-        decision
+        self.decide_outlined(Operation::Resolve, request, now_ms)
     }
 
     /// Decides as [`resolve`](Self::resolve) does, and claims the reference.
@@ -76,91 +58,135 @@ impl Reader {
     /// If the area's anchor is another MSC, the host passes an accepted call on
     /// to it, and the claim only holds the initial talker for a short time.
     pub fn setup(&mut self, request: &Request<'_>, now_ms: u64) -> Decision<'_> {
-        self.control(Operation::Setup, now_ms, |control, decision| {
-            control.setup(decision, request)
-        })
+        self.decide_outlined(Operation::Setup, request, now_ms)
+    }
+
+    #[inline(never)]
+    fn decide_outlined(
+        &mut self,
+        operation: Operation,
+        request: &Request<'_>,
+        now_ms: u64,
+    ) -> Decision<'_> {
+        self.decide(operation, request, now_ms)
+    }
+
+    /// The one path of [`resolve`](Self::resolve) and [`setup`](Self::setup). The C ABI has it
+    /// inlined, so that neither request nor decision is copied on the way.
+    #[inline(always)]
+    pub(crate) fn decide(
+        &mut self,
+        operation: Operation,
+        request: &Request<'_>,
+        now_ms: u64,
+    ) -> Decision<'_> {
+        let (control, pin) = self.control(now_ms);
+        let decision = control.setup(operation, request, pin);
+        control.seat.tally.record(&decision.entry(), now_ms);
+        decision
     }
 
     /// At a relay: the anchor asks to prepare a call (TS 43.068 §11.6). Marks it
-    /// on-going, and gives this MSC's cells and any initial talker. The talker's
-    /// own [`CallId`] lapses in favour of this decision's.
+    /// on-going, and gives this MSC's cells and any initial talker. An earlier
+    /// [`CallId`] on this reference lapses in favour of this decision's.
+    ///
+    /// The anchor may have accepted another relay's subscriber than that talker, so
+    /// [name the originator](Self::name_originator) as soon as it says who that is.
     pub fn prepare(&mut self, service: Service, reference: u32, now_ms: u64) -> Decision<'_> {
-        self.control(Operation::Prepare, now_ms, |control, decision| {
-            decision.service = service;
-            decision.note_emergency(reference);
-            let result = control.prepare(decision, CallKey::new(service, reference));
-            decision.conclude(result);
-        })
+        let (control, pin) = self.control(now_ms);
+        let generation = control.seat.published.generation;
+        let mut decision = Decision::new(Operation::Prepare, generation, Flaws::default());
+        decision.service = service;
+        decision.note_emergency(reference);
+        let result = control.prepare(&mut decision, CallKey::new(service, reference), pin);
+        decision.conclude(result);
+        control.seat.tally.record(&decision.entry(), now_ms);
+        decision
     }
 
     /// Decides a TERMINATION REQUEST, or the same wish from a dispatcher or relay,
     /// and if it is granted releases the call. Only the originator or an
     /// entitled dispatcher may end a call (TS 43.068 §11.3.2).
+    ///
+    /// Name the call with [`Request::call`] where the connection tells. Without that,
+    /// an originator who has left his cell costs a look at every reference.
     pub fn terminate(&mut self, request: &Request<'_>, now_ms: u64) -> Decision<'_> {
-        self.control(Operation::Terminate, now_ms, |control, decision| {
-            let result = control.terminate(decision, request);
-            decision.conclude(result);
-        })
-    }
-
-    /// Renews a call's lease. `false` if the call no longer holds its reference.
-    pub fn refresh(&mut self, call: CallId, now_ms: u64) -> bool {
-        self.catch_up();
-        let expiry = |phase| now_ms.wrapping_add(self.shared.timers.terms(phase).duration);
-        let claim = self.published.claim(call.key());
-        claim.is_some_and(|claim| claim.lease.refresh(call.serial(), expiry))
-    }
-
-    /// Frees a call's reference. `false`, and harmless, if the call no longer holds it.
-    pub fn release(&mut self, call: CallId) -> bool {
-        self.catch_up();
-        let released = self.published.release(call);
-        if released {
-            self.tally.count(Event::Released);
-        }
-        released
-    }
-
-    #[inline]
-    fn control<'a>(
-        &'a mut self,
-        operation: Operation,
-        now_ms: u64,
-        decide: impl FnOnce(Control<'a>, &mut Decision<'a>),
-    ) -> Decision<'a> {
-        self.catch_up();
-        let Self {
-            shared,
-            published,
-            tally,
-            pinned,
-        } = self;
-        let (vlr, timers) = (&shared.vlr, shared.timers);
-        let mut decision = Decision::new(operation, published.generation);
-        let clock = timers.clock(now_ms);
-        decide(
-            Control {
-                published,
-                vlr,
-                tally,
-                timers,
-                clock,
-                pinned,
-            },
-            &mut decision,
-        );
-        tally.record(&decision, now_ms);
+        let (control, pin) = self.control(now_ms);
+        let generation = control.seat.published.generation;
+        let mut decision = Decision::new(Operation::Terminate, generation, request.flaws);
+        let result = control.terminate(&mut decision, request, pin);
+        decision.conclude(result);
+        control.seat.tally.record(&decision.entry(), now_ms);
         decision
     }
 
+    /// Says who started a running call, as another MSC has told (TS 43.068 §11.4). From then on
+    /// that subscriber may end it from any cell, and no other. What is left out of `originator`
+    /// stays as it is, unless the subscriber changes. `false` if the call no longer holds its
+    /// reference.
+    pub fn name_originator(&mut self, call: CallId, originator: Originator) -> bool {
+        self.control_untimed().name_originator(call, originator)
+    }
+
+    /// Renews a call's lease. `false` if the call no longer holds its reference.
+    /// An initial talker's lease is not renewed: it lapses unless the anchor prepares the call.
+    pub fn refresh(&mut self, call: CallId, now_ms: u64) -> bool {
+        let (control, _) = self.control(now_ms);
+        let claim = control.seat.published.claims.find(call.key());
+        claim.is_some_and(|claim| {
+            let event = Event::Refresh(call.serial());
+            let unchanged = |_| [0; Details::WORDS];
+            claim.lease.apply(event, control.clock(), unchanged).action != Action::Refuse
+        })
+    }
+
+    /// Frees a call's reference. `false`, and harmless, if the call no longer holds it.
     #[inline(always)]
-    pub(crate) fn is_current(&self) -> bool {
-        self.shared.tables.is_current(&self.published)
+    pub fn release(&mut self, call: CallId) -> bool {
+        let mut control = self.control_untimed();
+        let Some(details) = control.end(call) else {
+            return false;
+        };
+        // This reader's time may be older than the call.
+        control.now = control.now.max(details.start.time_ms);
+        control.record_end(call, details, Ending::Release);
+        true
+    }
+
+    /// Whether a request is about a 299 or 599 call. Nothing is counted.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn is_emergency(&self, operation: Operation, request: Request<'_>) -> bool {
+        request.is_emergency(operation, &self.seat.published.tables)
+    }
+
+    #[inline(always)]
+    fn control(&mut self, now: u64) -> (Control<'_>, &mut Pin) {
+        self.catch_up();
+        self.seat.tally.note_time(now);
+        (
+            Control {
+                seat: &self.seat,
+                now,
+            },
+            &mut self.pin,
+        )
+    }
+
+    /// At the time of this reader's last request.
+    #[inline(always)]
+    fn control_untimed(&mut self) -> Control<'_> {
+        self.catch_up();
+        let now = self.seat.tally.time().unwrap_or(0);
+        Control {
+            seat: &self.seat,
+            now,
+        }
     }
 
     #[inline(always)]
     fn catch_up(&mut self) {
-        if !self.is_current() {
+        if !self.seat.shared.tables.is_current(&self.seat.published) {
             self.switch_tables();
         }
     }
@@ -169,15 +195,16 @@ impl Reader {
     #[cold]
     #[inline(never)]
     fn switch_tables(&mut self) {
-        self.published = self.shared.tables.load();
+        let newer = self.seat.shared.tables.load();
+        self.seat.published = Published::clone(&newer);
+        self.held = newer;
     }
 }
 
 impl fmt::Debug for Reader {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let generation = self.published.generation;
         f.debug_struct("Reader")
-            .field("generation", &generation)
+            .field("generation", &self.held.generation)
             .finish_non_exhaustive()
     }
 }

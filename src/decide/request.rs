@@ -1,6 +1,9 @@
 //! What a host asks.
 
-use crate::{CellId, GroupId, Identity, Service};
+use crate::{
+    ids::{CallId, CellId, GroupId, Identity, Service},
+    wire::Flaws,
+};
 
 /// A request to start or end a call. It borrows all it needs.
 #[derive(Clone, Copy, Debug)]
@@ -8,6 +11,10 @@ pub struct Request<'a> {
     pub(crate) input: Input<'a>,
     pub(crate) identity: Option<Identity>,
     pub(crate) subscription: Subscription<'a>,
+    /// The number of the call that a termination is for, or 0.
+    pub(crate) call: u64,
+    /// What was wrong with a C host's arguments.
+    pub(crate) flaws: Flaws,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -43,15 +50,8 @@ impl<'a> Request<'a> {
             input,
             identity: None,
             subscription: Subscription::Vlr,
-        }
-    }
-
-    /// The cell and the message, if nothing else is given.
-    #[inline(always)]
-    pub(super) fn usual(&self) -> Option<(CellId, &'a [u8])> {
-        match (self.input, self.identity, self.subscription) {
-            (Input::Message { cell, layer3 }, None, Subscription::Vlr) => Some((cell, layer3)),
-            _ => None,
+            call: 0,
+            flaws: Flaws::default(),
         }
     }
 
@@ -91,12 +91,23 @@ impl<'a> Request<'a> {
     }
 
     /// Names the mobile, for a message that does not (SETUP, TERMINATION REQUEST),
-    /// or in place of the identity in one that does.
+    /// or in place of the identity in one that does. In a relay's wish to end a call, names
+    /// the subscriber for whom it asks.
     #[inline]
     #[must_use]
     pub fn caller(self, identity: Identity) -> Self {
         Self {
             identity: Some(identity),
+            ..self
+        }
+    }
+
+    /// The call that a termination is for, as the host knows from the connection. No other is ended.
+    #[inline]
+    #[must_use]
+    pub fn call(self, call: CallId) -> Self {
+        Self {
+            call: call.get(),
             ..self
         }
     }

@@ -3,7 +3,10 @@
 use std::{ffi::c_char, ptr, sync::Arc};
 
 use super::{EREC_NONE, EREC_NUMBER_SIZE, boundary::*, erec_cell, status::*};
-use crate::{Area, CellId, Msc, Priority, Sector, area::Text};
+use crate::{
+    area::{Area, Number, Text},
+    ids::{CellId, Priority, Sector},
+};
 
 /// The attributes of one group call reference, as this MSC sees them and after
 /// the operator's rules. It never changes, and all pointers taken from it last
@@ -109,12 +112,14 @@ unsafe impl Growable for erec_peer {}
 // SAFETY: as above.
 unsafe impl Growable for erec_rule {}
 
-fn text_or_null(text: Option<&Text>) -> *const c_char {
+#[inline(always)]
+pub(super) fn text_or_null(text: Option<&Text>) -> *const c_char {
     text.map_or(ptr::null(), Text::as_ptr)
 }
 
 /// # Safety
 /// The contract.
+#[inline(always)]
 unsafe fn describe<T: Growable>(
     area: *const erec_area,
     out: *mut T,
@@ -122,9 +127,10 @@ unsafe fn describe<T: Growable>(
 ) -> erec_status {
     contain(|| {
         // SAFETY: the contract; an `erec_area` pointer is one to an `Area`.
-        let (area, out) = unsafe { (shared(area.cast::<Area>())?, Out::new(out)?) };
-        out.fill(&item(area).ok_or(EREC_ERR_NOT_FOUND)?);
-        Ok(())
+        unsafe {
+            let area = shared(area.cast::<Area>())?;
+            write(out, || item(area).ok_or(EREC_ERR_NOT_FOUND))
+        }
     })
 }
 
@@ -147,9 +153,9 @@ pub unsafe extern "C" fn erec_area_get(
         no_activity_s: area.no_activity_s.unwrap_or(0),
         line: area.source.line,
         file: area.source.file.as_ptr(),
-        number: inline_text(Some(area.number())),
+        number: std::array::from_fn(|index| area.number.get(index).copied().unwrap_or(0)),
         anchor: text_or_null(area.anchor().map(|anchor| &anchor.name)),
-        anchor_address: inline_text(area.anchor().and_then(Msc::address)),
+        anchor_address: number_text(area.anchor().and_then(|anchor| anchor.address.as_ref())),
         frmcs_group: text_or_null(
             area.effects
                 .as_ref()
@@ -177,7 +183,7 @@ pub unsafe extern "C" fn erec_area_bsc(
     out: *mut erec_bsc,
 ) -> erec_status {
     let item = |area: &Area| {
-        area.own_cells().nth(index).map(|bsc| erec_bsc {
+        area.coverage.nth_bsc(index).map(|bsc| erec_bsc {
             size: erec_bsc::SIZE,
             cell_count: bsc.cells.len() as u32,
             cells: bsc.cells.as_ptr().cast(),
@@ -201,7 +207,7 @@ pub unsafe extern "C" fn erec_area_dispatcher(
     let item = |area: &Area| {
         area.dispatchers()
             .get(index)
-            .map(|one| peer(&one.name, Some(one.number)))
+            .map(|one| peer(&one.name, Some(&one.number)))
     };
     // SAFETY: the contract.
     unsafe { describe(area, out, item) }
@@ -220,16 +226,22 @@ pub unsafe extern "C" fn erec_area_relay(
     let item = |area: &Area| {
         area.relays()
             .get(index)
-            .map(|relay| peer(&relay.name, relay.address))
+            .map(|relay| peer(&relay.name, relay.address.as_ref()))
     };
     // SAFETY: the contract.
     unsafe { describe(area, out, item) }
 }
 
-fn peer(name: &Text, number: Option<crate::Digits>) -> erec_peer {
+#[inline(always)]
+pub(super) fn number_text(number: Option<&Number>) -> [c_char; EREC_NUMBER_SIZE] {
+    number.map_or([0; EREC_NUMBER_SIZE], |number| number.text)
+}
+
+#[inline(always)]
+fn peer(name: &Text, number: Option<&Number>) -> erec_peer {
     erec_peer {
         size: erec_peer::SIZE,
-        number: inline_text(number),
+        number: number_text(number),
         name: name.as_ptr(),
     }
 }

@@ -3,10 +3,10 @@
 use std::{
     ffi::{CStr, c_char},
     fmt::{self, Write},
+    hint::cold_path,
     mem::MaybeUninit,
     panic::{AssertUnwindSafe, catch_unwind},
-    ptr::{self, NonNull},
-    slice,
+    ptr, slice,
 };
 
 use super::status::*;
@@ -28,7 +28,11 @@ pub(super) fn contain(body: impl FnOnce() -> Result<()>) -> erec_status {
 
 #[inline(always)]
 pub(super) fn require(holds: bool, otherwise: erec_status) -> Result<()> {
-    if holds { Ok(()) } else { Err(otherwise) }
+    if holds {
+        return Ok(());
+    }
+    cold_path();
+    Err(otherwise)
 }
 
 /// # Safety
@@ -79,6 +83,22 @@ pub(super) unsafe fn bytes<'a>(text: *const c_char) -> Option<&'a [u8]> {
     (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }.to_bytes())
 }
 
+/// The bytes of a C string, one by one, so that it need not be measured first.
+///
+/// # Safety
+/// `text` ends in a NUL, and lasts as long as the iterator.
+#[inline(always)]
+pub(super) unsafe fn characters(mut text: *const c_char) -> impl Iterator<Item = u8> {
+    std::iter::from_fn(move || {
+        // SAFETY: passed on to the caller; `text` never moves past the NUL.
+        unsafe {
+            let byte = Some(*text.cast::<u8>()).filter(|&byte| byte != 0)?;
+            text = text.add(1);
+            Some(byte)
+        }
+    })
+}
+
 pub(super) fn parse<T: std::str::FromStr>(text: &[u8]) -> Result<T> {
     str::from_utf8(text)
         .ok()
@@ -112,15 +132,36 @@ pub(super) unsafe trait Growable: Copy {
 unsafe fn size<T: Growable>(pointer: *const T) -> Result<usize> {
     // SAFETY: passed on to the caller.
     let size = *unsafe { shared(pointer.cast::<u32>()) }? as usize;
-    require((T::FIRST_SIZE..=MAX_STRUCT).contains(&size), EREC_ERR_SIZE).map(|()| size)
+    // No version ends inside a field.
+    let whole = size >= size_of::<T>() || size.is_multiple_of(align_of::<T>());
+    let known = (T::FIRST_SIZE..=MAX_STRUCT).contains(&size);
+    require(known && whole, EREC_ERR_SIZE).map(|()| size)
 }
 
-/// Copies a host's struct. Fields that it lacks are zero, and fields that we
-/// lack must be.
+/// A host's struct where it lies, or if it is of another version, a copy in `spare`. Fields that
+/// it lacks are zero, and fields that we lack must be.
 ///
 /// # Safety
-/// `pointer` is null, or points to as many bytes as its `size` says.
-pub(super) unsafe fn read<T: Growable>(pointer: *const T) -> Result<T> {
+/// `pointer` is null, or points to as many bytes as its `size` says while `spare` is borrowed.
+#[inline(always)]
+pub(super) unsafe fn view<T: Growable>(
+    pointer: *const T,
+    spare: &mut MaybeUninit<T>,
+) -> Result<&T> {
+    // SAFETY: passed on to the caller. A struct is used whole only if its `size` is ours.
+    unsafe {
+        if *shared(pointer.cast::<u32>())? == T::SIZE {
+            return Ok(&*pointer);
+        }
+        convert(pointer, spare)
+    }
+}
+
+/// # Safety
+/// As for [`view`].
+#[cold]
+#[inline(never)]
+unsafe fn convert<T: Growable>(pointer: *const T, spare: &mut MaybeUninit<T>) -> Result<&T> {
     // SAFETY: passed on to the caller. The copy is within both structs, and the
     // surplus within the host's.
     unsafe {
@@ -128,44 +169,66 @@ pub(super) unsafe fn read<T: Growable>(pointer: *const T) -> Result<T> {
         let known = size.min(size_of::<T>());
         let surplus = slice::from_raw_parts(from.add(known), size - known);
         require(surplus.iter().all(|&byte| byte == 0), EREC_ERR_SIZE)?;
-        let mut value = T::blank();
-        ptr::copy_nonoverlapping(from, (&raw mut value).cast(), known);
+        let value = spare.write(T::blank());
+        ptr::copy_nonoverlapping(from, ptr::from_mut(value).cast(), known);
         Ok(value)
     }
 }
 
-/// A host's struct that has been checked, and waits to be filled.
-pub(super) struct Out<T> {
-    pointer: NonNull<T>,
-    size: usize,
+/// A copy of what [`view`] gives.
+///
+/// # Safety
+/// As for [`view`].
+pub(super) unsafe fn read<T: Growable>(pointer: *const T) -> Result<T> {
+    let mut spare = MaybeUninit::uninit();
+    // SAFETY: passed on to the caller.
+    unsafe { view(pointer, &mut spare) }.copied()
 }
 
-impl<T: Growable> Out<T> {
-    /// # Safety
-    /// `pointer` is null, or writable for as many bytes as its `size` says while this lives.
-    pub(super) unsafe fn new(pointer: *mut T) -> Result<Self> {
-        // SAFETY: passed on to the caller.
-        let size = unsafe { size(pointer) }?;
-        Ok(Self {
-            pointer: NonNull::new(pointer).ok_or(EREC_ERR_NULL)?,
-            size,
-        })
+/// Checks the host's struct, and only then runs `make`. The host gets as much as it has room
+/// for. Fields that we lack are zeroed, and its `size` stays. On an error nothing is written.
+///
+/// # Safety
+/// `pointer` is null, or writable for as many bytes as its `size` says.
+#[inline(always)]
+pub(super) unsafe fn write<T: Growable>(
+    pointer: *mut T,
+    make: impl FnOnce() -> Result<T>,
+) -> Result<()> {
+    // SAFETY: passed on to the caller.
+    let size = *unsafe { shared(pointer.cast::<u32>()) }?;
+    let mut spare = MaybeUninit::<T>::uninit();
+    let mut target = pointer;
+    if size != T::SIZE {
+        cold_path();
+        // SAFETY: as above.
+        unsafe { self::size(pointer) }?;
+        target = spare.as_mut_ptr();
     }
-
-    /// Fills the fields that the host has, zeroes those that we lack, and leaves `size`.
-    pub(super) fn fill(self, value: &T) {
-        const SKIP: usize = size_of::<u32>();
-        let (from, to) = (
-            ptr::from_ref(value).cast::<u8>(),
-            self.pointer.as_ptr().cast::<u8>(),
-        );
-        let known = self.size.min(size_of::<T>());
-        // SAFETY: `new` checked that `size` covers the first field, and was
-        // promised that many bytes.
-        unsafe {
-            ptr::copy_nonoverlapping(from.add(SKIP), to.add(SKIP), known - SKIP);
-            to.add(known).write_bytes(0, self.size - known);
+    let value = make()?;
+    // SAFETY: either is writable for a whole `T`, and then holds one.
+    unsafe {
+        target.write(value);
+        if target != pointer {
+            resize(&*target, pointer);
         }
+    }
+    Ok(())
+}
+
+/// # Safety
+/// `to` is writable for as many bytes as its `size` says, which has been checked.
+#[cold]
+#[inline(never)]
+unsafe fn resize<T: Growable>(value: &T, to: *mut T) {
+    const SKIP: usize = size_of::<u32>();
+    let (from, to) = (ptr::from_ref(value).cast::<u8>(), to.cast::<u8>());
+    // SAFETY: passed on to the caller; the size covers at least the first field.
+    unsafe {
+        let size = to.cast::<u32>().read() as usize;
+        let known = size.min(size_of::<T>());
+        ptr::copy_nonoverlapping(from.add(SKIP), to.add(SKIP), known - SKIP);
+        to.add(known).write_bytes(0, size - known);
     }
 }
 
@@ -175,6 +238,7 @@ pub(super) struct Buffer<'a>(&'a mut [MaybeUninit<u8>]);
 impl Buffer<'_> {
     /// # Safety
     /// `start` is null, or writable for `capacity` bytes while this lives.
+    #[inline(always)]
     pub(super) unsafe fn new<Byte>(start: *mut Byte, capacity: usize) -> Result<Self> {
         require(isize::try_from(capacity).is_ok(), EREC_ERR_ARGUMENT)?;
         if start.is_null() {
@@ -187,6 +251,7 @@ impl Buffer<'_> {
     }
 
     /// All of `bytes`, or nothing.
+    #[inline(always)]
     pub(super) fn put(&mut self, bytes: &[u8]) -> Result<()> {
         let room = self.0.split_off_mut(..bytes.len()).ok_or(EREC_ERR_BUFFER)?;
         room.write_copy_of_slice(bytes);
@@ -272,11 +337,12 @@ mod tests {
                     later: 0
                 })
             );
-            Out::new(&raw mut old).unwrap().fill(&Grown {
+            let new = Grown {
                 size: 12,
                 first: 2,
                 later: 3,
-            });
+            };
+            write(&raw mut old, || Ok(new)).unwrap();
         }
         assert_eq!(
             old,

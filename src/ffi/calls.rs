@@ -7,7 +7,8 @@ use std::{
 
 use tracing::error;
 
-use super::{boundary::*, erec_area, erec_caller, erec_cell, erec_gcr, status::*};
+use super::{EREC_NONE, boundary::*, erec_area, erec_caller, erec_cell, erec_gcr, status::*};
+use crate::{calls::Originator, wire::TalkerPriority};
 
 /// Phase: a relay holds the initial talker until the anchor prepares the call.
 pub const EREC_PHASE_INITIAL_TALKER: u32 = 1;
@@ -27,7 +28,7 @@ pub struct erec_call {
     pub area: *const erec_area,
     /// Who started it.
     pub originator: erec_caller,
-    /// Where a subscriber started it.
+    /// Where a subscriber started it, if that was on this MSC.
     pub cell: erec_cell,
     /// That subscriber's functional number, or 0.
     pub functional_number: u64,
@@ -35,6 +36,43 @@ pub struct erec_call {
     pub started_ms: u64,
     /// How long its lease has to run.
     pub remaining_ms: u64,
+    /// That subscriber's talker priority, or `EREC_NONE`.
+    pub talker: u64,
+}
+
+/// The subscriber who started a call, as MAP passes it between anchor and relays.
+/// What is left out stays as it is, unless the subscriber changes.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct erec_originator {
+    /// `sizeof(erec_originator)`.
+    pub size: u32,
+    /// The talker priority (0 normal, 1 privileged, 2 emergency), or `EREC_NONE`.
+    pub talker: u32,
+    /// Who may end the call; with NULL, no subscriber may.
+    pub imsi: *const c_char,
+    /// 1 to 18 digits to show to dispatchers, or NULL.
+    pub functional_number: *const c_char,
+}
+
+// SAFETY: integers and pointers, the last as wide as any.
+unsafe impl Growable for erec_originator {}
+
+impl erec_originator {
+    /// # Safety
+    /// The contract.
+    pub(super) unsafe fn to_rust(self) -> Result<Originator> {
+        let code = u8::try_from(self.talker).map_err(|_| EREC_ERR_ARGUMENT)?;
+        let talker = TalkerPriority::from_code(code);
+        require(talker.is_some() || code == EREC_NONE, EREC_ERR_ARGUMENT)?;
+        // SAFETY: the contract.
+        let (imsi, number) = unsafe { (bytes(self.imsi), bytes(self.functional_number)) };
+        Ok(Originator {
+            imsi: imsi.map(parse).transpose()?,
+            functional_number: number.map(parse).transpose()?,
+            talker,
+        })
+    }
 }
 
 /// Takes one call, which lasts until it returns. It may call the library.
@@ -59,11 +97,15 @@ pub unsafe extern "C" fn erec_calls_list(
                 phase: call.phase as u32,
                 call: call.id.get(),
                 area: Arc::as_ptr(&call.area).cast(),
-                originator: call.originator.party.0,
+                originator: call.start.party.0,
                 cell: call.cell().into(),
-                functional_number: call.originator.functional_number,
+                functional_number: call.functional_number().unwrap_or(0),
                 started_ms: call.started_ms(),
                 remaining_ms: call.remaining_ms,
+                talker: call
+                    .talker()
+                    .map_or(EREC_NONE, |talker| talker as u8)
+                    .into(),
             };
             // SAFETY: the host gave this function for this pointer, and the item outlives the call.
             unsafe { each(user, &raw const item) };
@@ -93,8 +135,8 @@ pub unsafe extern "C" fn erec_calls_export(
 }
 
 /// Takes over the calls that another register exported, with their `call` numbers
-/// and what remained of their leases. A call that began here more recently keeps
-/// its reference. `taken`, which may be NULL, gets how many were taken.
+/// and what remained of their leases. A call that runs here keeps its reference, and
+/// one that was imported and has ended stays ended. `taken`, which may be NULL, gets how many were taken.
 ///
 /// On `EREC_ERR_ARGUMENT` the text is not a whole export; nothing is imported, and
 /// the reason is logged.

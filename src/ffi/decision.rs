@@ -2,14 +2,17 @@
 
 use std::{
     ffi::{CStr, c_char},
+    mem::{MaybeUninit, offset_of},
     ptr,
     sync::Arc,
 };
 
 use super::{boundary::*, erec_area, erec_cell, request::service_of, status::*};
 use crate::{
-    CallId, CallReference, Caller, Decision, GroupId, Outcome, Priority, Reason,
-    decide::{Party, reply},
+    area::Area,
+    decide::{Decision, reply},
+    ids::{CallId, CallReference, Caller, GroupId, Party, Priority},
+    outcome::{Outcome, Reason},
     wire::{CallField, Cause, Transaction},
 };
 
@@ -36,6 +39,10 @@ pub const EREC_REASON_NOT_AUTHORIZED: u8 = 6;
 pub const EREC_REASON_BARRED: u8 = 7;
 /// Reason: the call is already on-going, and the mobile should join it.
 pub const EREC_REASON_ONGOING: u8 = 8;
+/// Reason: the reference of an emergency call is held by a call that the mobile's cell
+/// does not hear, and no other entry can serve. Add what `erec_lacks` names to that
+/// call; the mobile tries again.
+pub const EREC_REASON_UNHEARD: u8 = 9;
 
 /// Step: the entry of the sector dialled.
 pub const EREC_MATCHED_SECTOR: u8 = 1;
@@ -69,6 +76,10 @@ pub const EREC_FLAW_SHORT_CLASSMARK: u16 = 0x20;
 pub const EREC_FLAW_BAD_OPTIONAL_IE: u16 = 0x40;
 /// Flaw: an unknown element was skipped.
 pub const EREC_FLAW_UNKNOWN_IE: u16 = 0x80;
+/// Flaw: the request's `imsi` is none, and was ignored.
+pub const EREC_FLAW_BAD_IMSI: u16 = 0x100;
+/// Flaw: the request has more than `EREC_MAX_GROUPS` groups. All were looked at.
+pub const EREC_FLAW_TOO_MANY_GROUPS: u16 = 0x200;
 
 /// Stands for "none" in a field where 0 has a meaning.
 pub const EREC_NONE: u8 = 0xFF;
@@ -90,7 +101,7 @@ pub const EREC_CALLER_DISPATCHER: u8 = 3;
 pub const EREC_CALLER_RELAY: u8 = 4;
 
 /// The answer to one request, wholly from one generation of the datafill.
-/// Apart from `area` it is plain data, to copy and keep.
+/// Apart from `area` and `wanted` it is plain data, to copy and keep.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct erec_decision {
@@ -105,7 +116,7 @@ pub struct erec_decision {
     /// An `EREC_MATCHED_*`, or 0 if no entry was found by cell and group.
     pub matched: u8,
     /// The area: always if accepted or joined, and also if refused as barred,
-    /// on-going or not authorized; else NULL. No reload disturbs it. It lasts
+    /// on-going, unheard or not authorized; else NULL. No reload disturbs it. It lasts
     /// until this reader is next used or freed, or with `erec_area_hold` for as
     /// long as the host likes.
     pub area: *const erec_area,
@@ -145,10 +156,24 @@ pub struct erec_decision {
     pub admitted: u8,
     /// `EREC_FLAW_*`: what was wrong with the message and did not stop the decision.
     pub flaws: u64,
+    /// If joined, or refused as on-going or unheard, the `call` that holds the
+    /// reference; else 0. If the host has no such call, its release was lost: release
+    /// it, and ask again.
+    pub holder: u64,
+    /// With a `holder`, whose attributes are in `area`: the area of this caller's own
+    /// entry, if he has one; else NULL. It lasts as `area` does. See `erec_lacks`.
+    pub wanted: *const erec_area,
 }
 
-// SAFETY: integers and a pointer, the last as wide as any.
-unsafe impl Growable for erec_decision {}
+// SAFETY: integers and pointers, the last as wide as any.
+unsafe impl Growable for erec_decision {
+    const FIRST_SIZE: usize = offset_of!(Self, holder);
+}
+
+#[inline(always)]
+fn area_or_null(area: Option<&Arc<Area>>) -> *const erec_area {
+    area.map_or(ptr::null(), |area| Arc::as_ptr(area).cast())
+}
 
 /// An outcome and its reason.
 #[inline(always)]
@@ -170,25 +195,25 @@ impl From<Decision<'_>> for erec_decision {
             reason,
             cause: decision.cause().map_or(0, |cause| cause.0),
             matched: decision.matched.map_or(0, |matched| matched as u8),
-            area: decision
-                .area
-                .map_or(ptr::null(), |area| Arc::as_ptr(area).cast()),
+            area: area_or_null(decision.area),
             generation: decision.generation,
             call: decision.call.map_or(0, CallId::get),
             cell: Some(decision.cell).into(),
             caller: decision.party.0,
-            functional_number: decision.functional_number,
-            reference: decision.reference.map_or(0, CallReference::value),
+            functional_number: decision.functional_number().unwrap_or(0),
+            reference: decision.reference().map_or(0, CallReference::value),
             group: decision.group.map_or(0, GroupId::get),
-            reference_digits: decision.reference.map_or(0, CallReference::digits) as u8,
+            reference_digits: decision.reference().map_or(0, CallReference::digits) as u8,
             sector: decision.digit.get(),
             service: decision.service as u8,
-            priority: decision.priority.map_or(0, Priority::code),
+            priority: decision.priority().map_or(0, Priority::code),
             transaction: decision.transaction.map_or(EREC_NONE, Transaction::nibble),
             talker: decision.talker.map_or(EREC_NONE, |talker| talker as u8),
             operation: decision.operation as u8,
             admitted: decision.admitted.into(),
             flaws: decision.flaws.0.into(),
+            holder: decision.holder.map_or(0, CallId::get),
+            wanted: area_or_null(decision.wanted),
         }
     }
 }
@@ -209,10 +234,11 @@ pub unsafe extern "C" fn erec_reply(
     len: *mut usize,
 ) -> erec_status {
     contain(|| {
+        let mut spare = MaybeUninit::uninit();
         // SAFETY: the contract.
         let (decision, mut buffer, len) = unsafe {
             (
-                read(decision)?,
+                view(decision, &mut spare)?,
                 Buffer::new(buffer, buffer_size)?,
                 output(len)?,
             )
@@ -223,14 +249,14 @@ pub unsafe extern "C" fn erec_reply(
             transaction,
             cause,
             ..
-        } = decision;
+        } = *decision;
         require(transaction != EREC_NONE, EREC_ERR_NOT_FOUND)?;
         // Whatever is not plainly accepted must not turn into a CONNECT.
         require(
             transaction < 16 && cause < 128 && (cause != 0 || outcome == EREC_ACCEPTED),
             EREC_ERR_ARGUMENT,
         )?;
-        let reply = reply(
+        reply(
             service_of(decision.service)?,
             Transaction::from_nibble(transaction),
             (cause != 0).then_some(Cause(cause)),
@@ -239,10 +265,13 @@ pub unsafe extern "C" fn erec_reply(
                 value: decision.reference,
                 priority: Priority::from_code(decision.priority),
             },
-        );
-        let reply = reply.ok_or(EREC_ERR_ARGUMENT)?;
-        len.write(reply.len());
-        buffer.put(&reply)
+            #[inline(always)]
+            |message| {
+                let reply = message.octets::<8>().map_err(|_| EREC_ERR_ARGUMENT)?;
+                len.write(reply.len());
+                buffer.put(&reply)
+            },
+        )
     })
 }
 

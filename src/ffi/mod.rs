@@ -1,4 +1,4 @@
-//! The C ABI, from which cbindgen writes `include/erec.h`. The only `unsafe`.
+//! The C ABI, from which cbindgen writes `include/erec.h`. With `os`, the only `unsafe`.
 //!
 //! What all functions ask of their pointers is stated once, at the top of the
 //! header (`cbindgen.toml`), and called "the contract" here.
@@ -30,11 +30,13 @@ mod decision;
 
 mod area;
 
+mod lack;
+
 mod calls;
 
 mod ops;
 
 pub use self::{
-    area::*, calls::*, decision::*, log::*, ops::*, reader::*, register::*, request::*, status::*,
-    vlr::*,
+    area::*, calls::*, decision::*, lack::*, log::*, ops::*, reader::*, register::*, request::*,
+    status::*, vlr::*,
 };

@@ -3,7 +3,21 @@
 use std::ffi::{c_char, c_void};
 
 use super::{boundary::*, decision::outcome_codes, erec_caller, erec_cell, erec_gcr, status::*};
-use crate::{AuditRecord, CallReference, Sector, decide::Party};
+use crate::{
+    ids::{CallId, CallReference, Party, Sector},
+    ops::AuditRecord,
+};
+
+/// Ended: the originator or an entitled dispatcher asked for it.
+pub const EREC_ENDED_TERMINATION: u64 = 1;
+/// Ended: by `erec_release`.
+pub const EREC_ENDED_RELEASE: u64 = 2;
+/// Ended: its lease had run out when the next call came.
+pub const EREC_ENDED_EXPIRY: u64 = 3;
+/// Ended: the next call came with a time more than 10 s before its last refresh.
+pub const EREC_ENDED_CLOCK_STEP: u64 = 4;
+/// Ended: the anchor prepared the call again, and it has a new `call`.
+pub const EREC_ENDED_PREPARE: u64 = 5;
 
 /// Takes one counter. Both texts are static. It may call the library.
 pub type erec_counter_fn = Option<
@@ -15,7 +29,10 @@ pub type erec_counter_fn = Option<
     ),
 >;
 
-/// One decision on a 299 or 599 call. Fields are as in `erec_decision`.
+/// One decision on a 299 or 599 call, or the end of one. Fields are as in `erec_decision`.
+///
+/// An end that no caller asked for is an accepted `EREC_OPERATION_TERMINATE` whose
+/// `caller` is 0. Its `cell`, `functional_number` and `originator` are those of the call.
 #[repr(C)]
 pub struct erec_audit_record {
     /// `sizeof(erec_audit_record)` in the library that is loaded.
@@ -28,7 +45,8 @@ pub struct erec_audit_record {
     pub reason: u8,
     /// The step that found the entry.
     pub matched: u8,
-    /// The `now_ms` that the host gave with the request.
+    /// The `now_ms` that the host gave with the request; for a release, with its
+    /// reader's last one.
     pub time_ms: u64,
     /// The generation of the datafill that answered.
     pub generation: u64,
@@ -50,6 +68,12 @@ pub struct erec_audit_record {
     pub admitted: u8,
     /// What was wrong with the message.
     pub flaws: u64,
+    /// The call that was started, ended, joined or in the way, or 0.
+    pub call: u64,
+    /// An `EREC_ENDED_*` if that call has ended, else 0. Later versions may add more.
+    pub ended: u64,
+    /// Who had started a call whose end no caller asked for.
+    pub originator: erec_caller,
 }
 
 impl From<AuditRecord> for erec_audit_record {
@@ -72,6 +96,9 @@ impl From<AuditRecord> for erec_audit_record {
             sector: record.sector.map_or(0, Sector::get),
             admitted: record.admitted.into(),
             flaws: record.flaws.0.into(),
+            call: record.call.map_or(0, CallId::get),
+            ended: record.ended.map_or(0, |ended| ended as u64),
+            originator: record.originator.map(Party::from).unwrap_or_default().0,
         }
     }
 }

@@ -1,9 +1,16 @@
 //! The call path.
 
-use std::{hint::cold_path, ptr};
+use std::{mem::MaybeUninit, ptr};
 
-use super::{boundary::*, erec_decision, erec_gcr, erec_request, request::service_of, status::*};
-use crate::{CallId, Decision, Reader, Request, wire::UsualSetup};
+use super::{
+    boundary::*, erec_decision, erec_gcr, erec_originator, erec_request, request::service_of,
+    status::*,
+};
+use crate::{
+    decide::{Decision, Reader, Request},
+    ids::CallId,
+    outcome::Operation,
+};
 
 /// Answers calls on one thread, with no allocation, system call or lock on the
 /// tables. It has its own counters and audit queue.
@@ -35,7 +42,13 @@ pub unsafe extern "C" fn erec_reader_new(
     contain(|| {
         // SAFETY: the contract.
         let (out, gcr) = unsafe { (output(out)?.write(ptr::null_mut()), shared(gcr)?) };
-        *out = Box::into_raw(Box::new(erec_reader(gcr.register.reader())));
+        let reader = Box::new(erec_reader(gcr.register.reader()));
+        // A failure shows in the gauge.
+        _ = gcr
+            .register
+            .shared
+            .lock_also(|pages| _ = pages.add(&*reader));
+        *out = Box::into_raw(reader);
         Ok(())
     })
 }
@@ -53,26 +66,65 @@ pub unsafe extern "C" fn erec_reader_free(reader: *mut erec_reader) {
 ///
 /// # Safety
 /// The contract.
-#[inline(never)]
+#[inline(always)]
 unsafe fn answer(
+    reader: *mut erec_reader,
+    request: *const erec_request,
+    decision: *mut erec_decision,
+    operation: Operation,
+    decide: impl for<'a> FnOnce(&'a mut Reader, &Request<'_>) -> Decision<'a>,
+) -> Result<()> {
+    let mut spare = MaybeUninit::uninit();
+    // SAFETY: the contract.
+    unsafe {
+        let (reader, request) = (exclusive(reader)?, view(request, &mut spare)?.as_rust()?);
+        write(
+            decision,
+            #[inline(always)]
+            || {
+                // Only an emergency call is decided in spite of a bad argument.
+                if !request.flaws.is_empty() {
+                    require(reader.is_emergency(operation, request), EREC_ERR_ARGUMENT)?;
+                }
+                Ok(decide(reader, &request).into())
+            },
+        )
+    }
+}
+
+/// `erec_resolve` and `erec_setup`, which are one piece of code.
+///
+/// # Safety
+/// The contract.
+#[inline(never)]
+unsafe extern "C" fn decide(
     reader: *mut erec_reader,
     request: *const erec_request,
     now_ms: u64,
     decision: *mut erec_decision,
-    decide: impl for<'a> FnOnce(&'a mut Reader, &Request<'_>, u64) -> Decision<'a>,
+    claim: bool,
 ) -> erec_status {
-    contain(|| {
-        // SAFETY: the contract.
-        let (reader, request, out) = unsafe {
-            (
-                exclusive(reader)?,
-                read(request)?.to_rust()?,
-                Out::new(decision)?,
-            )
-        };
-        out.fill(&decide(reader, &request, now_ms).into());
-        Ok(())
-    })
+    let operation = if claim {
+        Operation::Setup
+    } else {
+        Operation::Resolve
+    };
+    contain(
+        #[inline(always)]
+        || {
+            // SAFETY: the contract.
+            unsafe {
+                answer(
+                    reader,
+                    request,
+                    decision,
+                    operation,
+                    #[inline(always)]
+                    |reader, request| reader.decide(operation, request, now_ms),
+                )
+            }
+        },
+    )
 }
 
 /// Finds the area of a call without starting it: decode, VLR, O-3151 §5.1 and the
@@ -86,24 +138,8 @@ pub unsafe extern "C" fn erec_resolve(
     now_ms: u64,
     decision: *mut erec_decision,
 ) -> erec_status {
-    // SAFETY: the contract. A struct is used whole only if its `size` is ours.
-    unsafe {
-        // The express lane cannot panic, so it needs no `contain`.
-        if let Ok(reader) = exclusive(reader)
-            && shared(request.cast::<u32>()) == Ok(&erec_request::SIZE)
-            && shared(decision.cast::<u32>()) == Ok(&erec_decision::SIZE)
-            && (*request).is_plain()
-            && reader.is_current()
-            && (*request).message_len == UsualSetup::LEN
-            && let Ok(message) = (*request).message()
-            && let Some(express) = reader.express((*request).cell.into(), message, now_ms)
-        {
-            decision.write(express.into());
-            return EREC_OK;
-        }
-        cold_path();
-        answer(reader, request, now_ms, decision, Reader::resolve)
-    }
+    // SAFETY: the contract.
+    unsafe { decide(reader, request, now_ms, decision, false) }
 }
 
 /// Decides as `erec_resolve` does, and claims the reference. Of simultaneous
@@ -123,12 +159,14 @@ pub unsafe extern "C" fn erec_setup(
     decision: *mut erec_decision,
 ) -> erec_status {
     // SAFETY: the contract.
-    unsafe { answer(reader, request, now_ms, decision, Reader::setup) }
+    unsafe { decide(reader, request, now_ms, decision, true) }
 }
 
 /// Decides a TERMINATION REQUEST, or the same wish from a dispatcher or relay, and
 /// if it is granted releases the call. Only the originator or an entitled
-/// dispatcher may end a call; name the mobile in the request.
+/// dispatcher may end a call; name the mobile in the request, and the `call` where
+/// the connection tells. Without that, an originator who has left his cell costs a
+/// look at every reference.
 ///
 /// Threads: one at a time for each reader.
 #[unsafe(no_mangle)]
@@ -139,12 +177,23 @@ pub unsafe extern "C" fn erec_terminate(
     decision: *mut erec_decision,
 ) -> erec_status {
     // SAFETY: the contract.
-    unsafe { answer(reader, request, now_ms, decision, Reader::terminate) }
+    contain(|| unsafe {
+        answer(
+            reader,
+            request,
+            decision,
+            Operation::Terminate,
+            |reader, request| reader.terminate(request, now_ms),
+        )
+    })
 }
 
 /// At a relay: the anchor asks to prepare a call. Marks it on-going, and gives
-/// this MSC's cells and any initial talker, whose own `call` lapses in favour of
-/// this decision's.
+/// this MSC's cells and any initial talker. An earlier `call` on this reference
+/// lapses in favour of this decision's.
+///
+/// The anchor may have accepted another relay's subscriber than that talker, so
+/// call `erec_name_originator` as soon as it says who that is.
 ///
 /// Threads: one at a time for each reader.
 #[unsafe(no_mangle)]
@@ -157,17 +206,40 @@ pub unsafe extern "C" fn erec_prepare(
 ) -> erec_status {
     contain(|| {
         // SAFETY: the contract.
-        let (reader, out) = unsafe { (exclusive(reader)?, Out::new(decision)?) };
-        out.fill(
-            &reader
-                .prepare(service_of(service)?, reference, now_ms)
-                .into(),
-        );
-        Ok(())
+        unsafe {
+            let reader = exclusive(reader)?;
+            write(decision, || {
+                Ok(reader
+                    .prepare(service_of(service)?, reference, now_ms)
+                    .into())
+            })
+        }
+    })
+}
+
+/// Says who started a running call, as another MSC has told (TS 43.068 §11.4). From
+/// then on that subscriber may end it from any cell, and no other, and dispatchers
+/// who join are shown the functional number. `EREC_ERR_NOT_FOUND` if the call no
+/// longer holds its reference.
+///
+/// Threads: one at a time for each reader; any reader will do.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn erec_name_originator(
+    reader: *mut erec_reader,
+    call: u64,
+    originator: *const erec_originator,
+) -> erec_status {
+    contain(|| {
+        // SAFETY: the contract.
+        let (reader, originator) = unsafe { (exclusive(reader)?, read(originator)?.to_rust()?) };
+        let named =
+            CallId::from_number(call).is_some_and(|call| reader.name_originator(call, originator));
+        require(named, EREC_ERR_NOT_FOUND)
     })
 }
 
 /// Renews a call's lease. `EREC_ERR_NOT_FOUND` if it no longer holds its reference.
+/// An initial talker's lease is not renewed: it lapses unless `erec_prepare` comes.
 ///
 /// Threads: one at a time for each reader; any reader will do.
 #[unsafe(no_mangle)]

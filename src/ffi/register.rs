@@ -121,7 +121,7 @@ fn refusal(failure: Option<ReloadError>, reason: &mut String) -> Result<()> {
     Err(match failure {
         ReloadError::Load(LoadError::Unreadable(_)) => EREC_ERR_UNREADABLE,
         ReloadError::Load(LoadError::Invalid(_)) => EREC_ERR_DATAFILL,
-        ReloadError::WouldLose(_) | ReloadError::Unsealed | ReloadError::OtherMsc => EREC_ERR_GUARD,
+        _ => EREC_ERR_GUARD,
     })
 }
 
@@ -231,6 +231,34 @@ pub unsafe extern "C" fn erec_datafill_status(
             refusal(shared(gcr)?.register.stale(), reason)
         })
     }
+}
+
+/// Faults in and locks what a call reads, so that no page fault can meet the first call
+/// after a quiet day: the tables, the claims, the VLR's indexes, the audit queues, the
+/// readers that are made afterwards, and the library's code. What later replaces them is
+/// locked too, and the gauge "memory_locked" says whether all of it is. A host that forks
+/// calls this afterwards.
+///
+/// On `EREC_ERR_SYSTEM` the system has refused, and `why` says how much was needed.
+/// Calls go on as before.
+///
+/// Threads: any, but not on the call path.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn erec_lock_memory(
+    gcr: *const erec_gcr,
+    why: *mut c_char,
+    why_size: usize,
+) -> erec_status {
+    let lock = |reason: &mut String| {
+        // SAFETY: the contract.
+        let locked = unsafe { shared(gcr) }?.register.lock_memory();
+        locked.map_err(|refusal| {
+            *reason = refusal.to_string();
+            EREC_ERR_SYSTEM
+        })
+    };
+    // SAFETY: the contract.
+    unsafe { explained(why, why_size, lock) }
 }
 
 /// Which datafill is in service: 1 after opening, and one more for each reload.

@@ -1,11 +1,12 @@
 //! What a C host asks.
 
-use std::{ffi::c_char, mem};
+use std::{ffi::c_char, hint::cold_path, mem};
 
 use super::{boundary::*, status::*};
 use crate::{
-    CellId, GroupId, Identity, Request, Service, Tmsi,
-    decide::{Input, Subscription},
+    decide::{Input, Request, Subscription},
+    ids::{CellId, GroupId, Identity, Imsi, Service, Tmsi},
+    wire::Flaws,
 };
 
 /// A voice group call, signalled with GCC.
@@ -79,12 +80,14 @@ pub struct erec_request {
     /// Its length, at most `EREC_MAX_MESSAGE`.
     pub message_len: usize,
     /// If not NULL, names the mobile: for a message that does not (SETUP,
-    /// TERMINATION REQUEST), or in place of the identity in one that does.
+    /// TERMINATION REQUEST), or in place of the identity in one that does. In a
+    /// relay's wish to end a call, names the subscriber for whom it asks.
     pub imsi: *const c_char,
     /// If not NULL, the caller's IDs for the service asked for, from a VLR of
     /// the host's own. The register's VLR is then not consulted.
     pub groups: *const u32,
-    /// How many, at most `EREC_MAX_GROUPS`.
+    /// How many, at most `EREC_MAX_GROUPS`. An emergency call is decided even with up
+    /// to 1,024, or with an `imsi` that is none, and gets a flaw for it.
     pub group_count: usize,
     /// With `EREC_HAS_TMSI` and no `imsi`, names the mobile as that does.
     pub tmsi: u32,
@@ -95,11 +98,20 @@ pub struct erec_request {
     /// 50 or 51 and the reference, perhaps behind 900 and an international code,
     /// or behind + or 00, a country code and a network destination code.
     pub called: *const c_char,
+    /// If not 0, the call that a termination is for, as the host knows from the
+    /// connection. No other is ended.
+    pub call: u64,
 }
 
 // SAFETY: integers and pointers, the last as wide as any.
-unsafe impl Growable for erec_request {}
+unsafe impl Growable for erec_request {
+    const FIRST_SIZE: usize = mem::offset_of!(Self, called) + size_of::<*const c_char>();
+}
 
+/// More groups than this are no subscriber's list, but a count that was never set.
+const MOST_GROUPS: usize = 1024;
+
+#[inline(always)]
 pub(super) fn service_of(code: u8) -> Result<Service> {
     match code {
         EREC_VGCS => Ok(Service::Vgcs),
@@ -109,17 +121,10 @@ pub(super) fn service_of(code: u8) -> Result<Service> {
 }
 
 impl erec_request {
-    /// Whether this is the request of nearly every call: a message, and our VLR.
-    #[inline(always)]
-    pub(super) fn is_plain(&self) -> bool {
-        let options = usize::from(self.kind) | usize::from(self.flags) | self.group_count;
-        options | self.imsi.addr() | self.groups.addr() == 0
-    }
-
     /// # Safety
     /// The contract.
     #[inline(always)]
-    pub(super) unsafe fn message<'a>(&self) -> Result<&'a [u8]> {
+    unsafe fn message<'a>(&self) -> Result<&'a [u8]> {
         require(!self.message.is_null(), EREC_ERR_NULL)?;
         // SAFETY: the contract.
         unsafe { list(self.message, self.message_len, EREC_MAX_MESSAGE) }
@@ -127,7 +132,8 @@ impl erec_request {
 
     /// # Safety
     /// The contract.
-    pub(super) unsafe fn to_rust<'a>(self) -> Result<Request<'a>> {
+    #[inline(always)]
+    pub(super) unsafe fn as_rust<'a>(&self) -> Result<Request<'a>> {
         require(
             self.flags & !(EREC_HAS_TMSI | EREC_SKIP_VLR) == 0,
             EREC_ERR_ARGUMENT,
@@ -152,15 +158,25 @@ impl erec_request {
                 },
                 _ => return Err(EREC_ERR_ARGUMENT),
             };
-            let groups = list(
-                self.groups.cast::<GroupId>(),
-                self.group_count,
-                super::EREC_MAX_GROUPS,
-            )?;
-            (input, bytes(self.imsi), groups)
+            let groups = list(self.groups.cast::<GroupId>(), self.group_count, MOST_GROUPS)?;
+            let imsi = (!self.imsi.is_null()).then(|| Imsi::read(characters(self.imsi)));
+            (input, imsi, groups)
         };
         let tmsi = (self.flags & EREC_HAS_TMSI != 0).then_some(Identity::Tmsi(Tmsi(self.tmsi)));
-        let identity = imsi.map(parse).transpose()?.map(Identity::Imsi).or(tmsi);
+        let identity = imsi.flatten().map(Identity::Imsi).or(tmsi);
+        let mut flaws = Flaws::default();
+        for (found, flaw) in [
+            (imsi == Some(None), Flaws::BAD_IMSI),
+            (
+                groups.len() > super::EREC_MAX_GROUPS,
+                Flaws::TOO_MANY_GROUPS,
+            ),
+        ] {
+            if found {
+                cold_path();
+                flaws |= flaw;
+            }
+        }
         let subscription = match (self.flags & EREC_SKIP_VLR != 0, self.groups.is_null()) {
             (true, _) => Subscription::Checked,
             (false, true) => Subscription::Vlr,
@@ -170,6 +186,8 @@ impl erec_request {
             input,
             identity,
             subscription,
+            call: self.call,
+            flaws,
         })
     }
 }

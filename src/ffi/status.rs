@@ -4,7 +4,7 @@ use std::ffi::{CStr, c_char};
 
 /// The version of this header. It rises when something is added; a program
 /// built with one version runs with every library of that version or later.
-pub const EREC_ABI_VERSION: u32 = 1;
+pub const EREC_ABI_VERSION: u32 = 2;
 
 /// `EREC_OK`, or an `EREC_ERR_*`. Later versions may add errors.
 pub type erec_status = i32;
@@ -24,11 +24,11 @@ pub const EREC_ERR_UNREADABLE: erec_status = 5;
 /// The datafill has errors.
 pub const EREC_ERR_DATAFILL: erec_status = 6;
 /// The new datafill would take an emergency call from a cell, has lost its seal,
-/// or is another MSC's.
+/// is another MSC's, or must wait for a running call to end.
 pub const EREC_ERR_GUARD: erec_status = 7;
 /// There is no such subscriber, call or item.
 pub const EREC_ERR_NOT_FOUND: erec_status = 8;
-/// The operating system refused a thread.
+/// The operating system refused a thread, or to lock memory.
 pub const EREC_ERR_SYSTEM: erec_status = 9;
 /// A fault in the library was contained. Please report it.
 pub const EREC_ERR_INTERNAL: erec_status = 10;

@@ -2,7 +2,7 @@
 
 use std::{fmt, num::NonZeroU32, str::FromStr};
 
-use super::{Digits, InvalidId, decimal};
+use super::{Digits, EmergencyNumber, InvalidId, decimal};
 
 /// TS 43.068 §9.1: a reference, and so each of its parts, has at most 8 digits.
 const MAX_DIGITS: u32 = 8;
@@ -107,12 +107,21 @@ impl GroupId {
     /// c and f). Only a group call to S299 or S599 has a sector.
     #[inline]
     pub fn split(service: Service, dialled: u32) -> Result<(Option<Sector>, Self), InvalidId> {
-        let group = Self(dialled % 1000);
-        if dialled < 10_000 && group.is_emergency(service) {
-            Ok((Sector((dialled / 1000) as u8).dialled(), group))
-        } else {
-            Ok((None, Self::new(dialled)?))
+        match EmergencyNumber::of(service, dialled) {
+            Some(number) => Ok((number.sector(), number.group())),
+            None => Ok((None, Self::new(dialled)?)),
         }
+    }
+
+    /// The inverse of [`get`](Self::get), for numbers that it gave.
+    #[inline]
+    pub(crate) fn from_packed(value: u32) -> Self {
+        Self(value)
+    }
+
+    /// The emergency group that `digits` end in, as a cab radio reads them (TS 43.068 §9.1).
+    pub(crate) fn emergency_ending(service: Service, digits: u32) -> Option<Self> {
+        Some(Self(digits % 1000)).filter(|group| group.is_emergency(service))
     }
 
     /// The number.

@@ -57,6 +57,12 @@ impl CellId {
     /// Stands for no cell.
     pub(crate) const NONE: Self = Self(0);
 
+    /// `None` for [`NONE`](Self::NONE).
+    #[inline]
+    pub(crate) fn given(self) -> Option<Self> {
+        (self != Self::NONE).then_some(self)
+    }
+
     /// A cell of the network that the register serves.
     #[inline]
     pub fn new(lac: u16, ci: u16) -> Result<Self, InvalidId> {
@@ -129,6 +135,12 @@ impl CellId {
         self.0
     }
 
+    /// For hashing. The CI goes lowest: a multiplication spreads bits only upwards.
+    #[inline]
+    pub(crate) fn word(self) -> u64 {
+        self.0.rotate_right(SHIFTS[3])
+    }
+
     #[inline]
     pub(crate) fn from_packed(word: u64) -> Self {
         Self(word)
@@ -150,8 +162,7 @@ impl PartialOrd for CellId {
 impl std::hash::Hash for CellId {
     #[inline]
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        // LAC and CI go low: a multiplying hasher spreads bits only upwards.
-        state.write_u64(self.packed().rotate_left(32));
+        state.write_u64(self.word());
     }
 }
 

@@ -1,6 +1,6 @@
 //! A string of decimal digits in one machine word.
 
-use std::{fmt, num::NonZeroU64, str::FromStr};
+use std::{ffi::c_char, fmt, num::NonZeroU64, str::FromStr};
 
 use super::{InvalidId, decimal};
 
@@ -44,6 +44,16 @@ impl Digits {
     /// The digits read as a number.
     pub fn value(self) -> u64 {
         self.packed() - 10_u64.pow(self.len())
+    }
+
+    /// The digits and then NULs. `N` is more than their number.
+    pub(crate) fn c_text<const N: usize>(self) -> [c_char; N] {
+        let (mut text, mut rest) = ([0; N], self.packed());
+        for place in text.iter_mut().take(self.len() as usize).rev() {
+            *place = (b'0' + (rest % 10) as u8) as c_char;
+            rest /= 10;
+        }
+        text
     }
 
     /// The first `count` digits and the rest, if there are some of each.

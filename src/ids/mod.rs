@@ -1,15 +1,23 @@
 //! Identities: parsed once, then trusted.
 
 mod call;
+mod caller;
 mod cell;
 mod digits;
 mod emergency;
+mod functional;
+mod key;
 mod subscriber;
 
 pub use call::{AreaId, CallReference, GroupId, Priority, Sector, Service};
+pub use caller::Caller;
+pub(crate) use caller::Party;
 pub use cell::{CellId, Plmn};
 pub use digits::Digits;
 pub use emergency::EmergencyNumber;
+pub(crate) use functional::FunctionalNumber;
+pub use key::CallId;
+pub(crate) use key::{CallKey, spread};
 pub use subscriber::{Identity, Imsi, Tmsi};
 
 /// A value that is not the identity it was given as. Holds no copy of the

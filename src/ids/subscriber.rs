@@ -9,14 +9,28 @@ use super::{Digits, InvalidId};
 pub struct Imsi(Digits);
 
 impl Imsi {
-    /// A packed IMSI is below 2 × 10¹⁵, which leaves 13 bits of a word free.
-    pub(crate) const BITS: u32 = 51;
+    /// The least packed IMSI of 15 digits.
+    pub(crate) const FULL_LENGTH: u64 = 1_000_000_000_000_000;
 
     #[inline]
     pub(crate) fn new(digits: Digits) -> Option<Self> {
-        (1_000_000..2_000_000_000_000_000)
+        (1_000_000..2 * Self::FULL_LENGTH)
             .contains(&digits.packed())
             .then_some(Self(digits))
+    }
+
+    /// Reads digits up to their end. A C host's text need not be measured first.
+    #[inline]
+    pub(crate) fn read(text: impl Iterator<Item = u8>) -> Option<Self> {
+        let mut packed = 1_u64;
+        for byte in text {
+            let digit = byte.wrapping_sub(b'0');
+            if digit > 9 || packed >= Self::FULL_LENGTH {
+                return None;
+            }
+            packed = packed * 10 + u64::from(digit);
+        }
+        Self::new(Digits::from_packed(packed)?)
     }
 
     /// The inverse of [`packed`](Self::packed), for words that it made.
@@ -39,10 +53,7 @@ impl FromStr for Imsi {
     type Err = InvalidId;
 
     fn from_str(text: &str) -> Result<Self, InvalidId> {
-        let digits = text.parse().ok();
-        digits
-            .and_then(Self::new)
-            .ok_or(InvalidId("an IMSI is 6 to 15 decimal digits"))
+        Self::read(text.bytes()).ok_or(InvalidId("an IMSI is 6 to 15 decimal digits"))
     }
 }
 

@@ -1,39 +1,16 @@
 //! Every counter, declared once with its name and meaning.
 
-use std::{ffi::CStr, fmt::Write};
+use std::{
+    ffi::CStr,
+    fmt::Write,
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering::Relaxed},
+    },
+};
 
-/// What a reader counts.
-#[derive(Clone, Copy)]
-pub(crate) enum Event {
-    // Accepted calls, in the order that `count_step` relies on.
-    Plain,
-    Default,
-    FallbackPlain,
-    FallbackDefault,
-    Sector,
-    ByReference,
-    Joined,
-    // Refusals, in the order of `Reason`.
-    Malformed,
-    UnknownSubscriber,
-    NotSubscribed,
-    UnknownCell,
-    NoEntry,
-    NotAuthorized,
-    Barred,
-    Ongoing,
-    Terminated,
-    TerminationRefused,
-    Released,
-    Expired,
-    Flawed,
-    Admitted,
-    AuditLost,
-}
-
-impl Event {
-    pub(crate) const COUNT: usize = Self::AuditLost as usize + 1;
-}
+use super::tally::{Counts, Tally};
+use crate::outcome::{Ending, Matched, Reason};
 
 /// What is counted outside the readers.
 #[derive(Clone, Copy, Default)]
@@ -45,6 +22,7 @@ pub(crate) struct Levels {
     pub state_write_failures: u64,
     pub datafill_stale: u64,
     pub subscribers: u64,
+    pub memory_locked: u64,
 }
 
 /// A Prometheus metric. With a label it has a series for each counter, whose
@@ -112,39 +90,49 @@ pub struct Counters(Vec<Counter>);
 
 impl Counters {
     #[rustfmt::skip]
-    pub(crate) fn new(events: [u64; Event::COUNT], levels: Levels) -> Self {
-        use Event::*;
-        let n = |event: Event| events[event as usize];
-        let sum = |first: Event, last: Event| events[first as usize..=last as usize].iter().sum();
+    pub(super) fn new(tallies: &[Arc<Tally>], levels: Levels) -> Self {
+        use {Ending::*, Reason::*};
+        let n = |of: &dyn Fn(&Counts) -> &AtomicU64| -> u64 {
+            tallies.iter().map(|tally| of(&tally.counts).load(Relaxed)).sum()
+        };
+        let accepted = [0, 1, 2, 3].map(|step| [0, 1].map(|digit| n(&|it| &it.accepted[step][digit])));
+        let refused: [u64; Reason::LIMIT] = std::array::from_fn(|code| n(&|it| &it.refused[code]));
+        let step = |matched: Matched, digit: bool| accepted[matched as usize][usize::from(digit)];
+        let because = |reason: Reason| refused[reason as usize];
+        let ended = |ending: Ending| n(&|it| &it.ended[ending as usize]);
         let of = |family, name, value, description| Counter { name, description, family, gauge: false, value };
         let gauge = |name, value, description| Counter { gauge: true, ..of(None, name, value, description) };
         let (decisions, steps, refusals, ends, reloads) =
             (Some(&DECISIONS), Some(&STEPS), Some(&REFUSALS), Some(&ENDS), Some(&RELOADS));
         Self(vec![
-            of(decisions, c"decision.accepted", sum(Plain, ByReference), c"Calls accepted"),
-            of(decisions, c"decision.joined", n(Joined), c"Dispatchers joined to an on-going call"),
-            of(decisions, c"decision.refused", sum(Malformed, Ongoing), c"Calls refused"),
-            of(steps, c"step.sector", n(Sector), c"A sector was dialled and has an entry"),
-            of(steps, c"step.fallback_default", n(FallbackDefault), c"A sector was dialled and has no entry; sector 0 answered"),
-            of(steps, c"step.fallback_plain", n(FallbackPlain), c"A sector was dialled and has no entry; the plain entry answered"),
-            of(steps, c"step.default", n(Default), c"No sector was dialled; sector 0 answered"),
-            of(steps, c"step.plain", n(Plain), c"No sector was dialled; the plain entry answered"),
-            of(steps, c"step.reference", n(ByReference), c"A dispatcher or another MSC named the reference"),
-            of(refusals, c"refused.malformed", n(Malformed), c"The message or number could not be read"),
-            of(refusals, c"refused.unknown_subscriber", n(UnknownSubscriber), c"The VLR did not know the caller"),
-            of(refusals, c"refused.not_subscribed", n(NotSubscribed), c"The caller was not in the group"),
-            of(refusals, c"refused.unknown_cell", n(UnknownCell), c"The datafill did not have the cell"),
-            of(refusals, c"refused.no_entry", n(NoEntry), c"The datafill had no entry for the call"),
-            of(refusals, c"refused.not_authorized", n(NotAuthorized), c"The calling number may not start the call"),
-            of(refusals, c"refused.barred", n(Barred), c"A rule barred the call"),
-            of(refusals, c"refused.ongoing", n(Ongoing), c"The call was already on-going"),
-            of(ends, c"ended.termination", n(Terminated), c"Calls ended at a caller's request"),
-            of(ends, c"ended.release", n(Released), c"Calls released by the host"),
-            of(ends, c"ended.expiry", n(Expired), c"Leases that had run out unreleased when the next call came"),
-            of(None, c"terminations_refused", n(TerminationRefused), c"Requests to end a call that were refused"),
-            of(None, c"flawed", n(Flawed), c"Messages with a flaw in a part that the decision does not need"),
-            of(None, c"admitted", n(Admitted), c"Emergency calls that a rule let past the VLR"),
-            of(None, c"audit_lost", n(AuditLost), c"Audit records dropped because the queue was full"),
+            of(decisions, c"decision.accepted", accepted.as_flattened().iter().sum(), c"Calls accepted"),
+            of(decisions, c"decision.joined", n(&|it| &it.joined), c"Dispatchers joined to an on-going call"),
+            of(decisions, c"decision.refused", refused.iter().sum(), c"Calls refused"),
+            of(steps, c"step.sector", step(Matched::Sector, true), c"A sector was dialled and has an entry"),
+            of(steps, c"step.fallback_default", step(Matched::Default, true), c"A sector was dialled and has no entry; sector 0 answered"),
+            of(steps, c"step.fallback_plain", step(Matched::Plain, true), c"A sector was dialled and has no entry; the plain entry answered"),
+            of(steps, c"step.default", step(Matched::Default, false), c"No sector was dialled; sector 0 answered"),
+            of(steps, c"step.plain", step(Matched::Plain, false), c"No sector was dialled; the plain entry answered"),
+            of(steps, c"step.reference", accepted[0].iter().sum(), c"A dispatcher or another MSC named the reference"),
+            of(refusals, c"refused.malformed", because(Malformed), c"The message or number could not be read"),
+            of(refusals, c"refused.unknown_subscriber", because(UnknownSubscriber), c"The VLR did not know the caller"),
+            of(refusals, c"refused.not_subscribed", because(NotSubscribed), c"The caller was not in the group"),
+            of(refusals, c"refused.unknown_cell", because(UnknownCell), c"The datafill did not have the cell"),
+            of(refusals, c"refused.no_entry", because(NoEntry), c"The datafill had no entry for the call"),
+            of(refusals, c"refused.not_authorized", because(NotAuthorized), c"The calling number may not start the call"),
+            of(refusals, c"refused.barred", because(Barred), c"A rule barred the call"),
+            of(refusals, c"refused.ongoing", because(Ongoing), c"The call was already on-going"),
+            of(refusals, c"refused.unheard", because(Unheard), c"The reference was held by a call that the caller's cell does not hear"),
+            of(ends, c"ended.termination", ended(Termination), c"Calls ended at a caller's request"),
+            of(ends, c"ended.release", ended(Release), c"Calls released by the host"),
+            of(ends, c"ended.expiry", ended(Expiry) + ended(ClockStep), c"Leases that had run out unreleased when the next call came"),
+            of(ends, c"ended.prepare", ended(Prepare), c"Calls at a relay that the anchor prepared again"),
+            of(None, c"clock_steps", ended(ClockStep), c"Leases taken for expired because a request's time lay more than 10 s behind"),
+            of(None, c"lacking", n(&|it| &it.lacking), c"Emergency callers who met a running call that lacks part of their own area"),
+            of(None, c"terminations_refused", n(&|it| &it.terminations_refused), c"Requests to end a call that were refused"),
+            of(None, c"flawed", n(&|it| &it.flawed), c"Requests with a flaw in a part that the decision does not need"),
+            of(None, c"admitted", n(&|it| &it.admitted), c"Emergency calls that a rule let past the VLR"),
+            of(None, c"audit_lost", n(&|it| &it.audit_lost), c"Audit records dropped because the queue was full"),
             of(reloads, c"reload.ok", levels.reloads_ok, c"Reloads that went into service"),
             of(reloads, c"reload.failed", levels.reloads_failed, c"Reloads of a datafill that was unreadable or had errors"),
             of(reloads, c"reload.refused", levels.reloads_refused, c"Reloads that the guard refused"),
@@ -152,6 +140,7 @@ impl Counters {
             gauge(c"generation", levels.generation, c"Generation of the datafill in service"),
             gauge(c"datafill_stale", levels.datafill_stale, c"1 while the datafill on disk is refused and an earlier one serves"),
             gauge(c"subscribers", levels.subscribers, c"Subscribers in the VLR"),
+            gauge(c"memory_locked", levels.memory_locked, c"1 while all that a call reads is locked in memory"),
         ])
     }
 

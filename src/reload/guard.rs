@@ -3,10 +3,13 @@
 
 use std::fmt;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use crate::{
-    CellId, Finding, GroupId, Matched, Service, Severity, datafill::Datafill, rules::Class,
+    datafill::{Datafill, Finding, Severity},
+    ids::{CellId, EmergencyNumber, GroupId},
+    outcome::Matched,
+    serving::Stranded,
     table::Tables,
 };
 
@@ -33,19 +36,17 @@ impl fmt::Display for LostCall {
 
 /// What `old` answers and `new`, compiled from `datafill`, does not.
 pub fn lost_calls(old: &Tables, new: &Tables, datafill: &Datafill) -> Vec<LostCall> {
-    let kept = new
-        .emergency_calls()
-        .map(|(cell, group, digits)| ((cell, group), digits));
-    let kept: FxHashMap<_, _> = kept.collect();
-    let retired: FxHashSet<_> = datafill.network.retired_cells.iter().collect();
-    let lost = old.emergency_calls().filter_map(|(cell, group, digits)| {
-        let lost = digits & !kept.get(&(cell, group)).unwrap_or(&0);
-        let cell = cell.seen_from(datafill.network.plmn);
-        let dialled = lost.trailing_zeros() * 1000 + group.get();
-        (lost != 0 && !retired.contains(&cell)).then_some(LostCall {
-            cell,
-            group,
-            dialled,
+    let lost = guarded_cells(old, datafill).flat_map(|(named, cell)| {
+        GroupId::EMERGENCIES.into_iter().filter_map(move |group| {
+            let mut numbers = EmergencyNumber::all().into_iter();
+            let works = |tables: &Tables, number| tables.emergency(named, number).is_some();
+            let lost = numbers.find(|&it| it.group() == group && works(old, it) && !works(new, it));
+            let dialled = lost?.dialled();
+            Some(LostCall {
+                cell,
+                group,
+                dialled,
+            })
         })
     });
     let mut lost: Vec<_> = lost.collect();
@@ -53,42 +54,34 @@ pub fn lost_calls(old: &Tables, new: &Tables, datafill: &Datafill) -> Vec<LostCa
     lost
 }
 
+/// The cells of `old` that are not retired: with their network named, and as `datafill` writes them.
+fn guarded_cells(old: &Tables, datafill: &Datafill) -> impl Iterator<Item = (CellId, CellId)> {
+    let retired: FxHashSet<_> = datafill.network.retired_cells.iter().collect();
+    let cells = old
+        .cells()
+        .map(|cell| (cell, cell.seen_from(datafill.network.plmn)));
+    cells.filter(move |(_, written)| !retired.contains(written))
+}
+
 /// Whether `new` keeps cells of this MSC, but gives them all to others. A neighbour's copy of a
 /// shared datafill does that: no entry is missing, yet this MSC would set up none of its cells,
 /// and across a border would not even know them by LAC and CI.
 pub fn serves_another_msc(old: &Tables, new: &Tables) -> bool {
     let own: FxHashSet<_> = new.own_cells().iter().collect();
-    let declared = |&cell: &CellId| new.row(new.own_name(cell)).is_some();
+    let declared = |&cell: &CellId| new.has_cell(cell);
     old.own_cells().iter().any(declared) && !old.own_cells().iter().any(|cell| own.contains(cell))
 }
 
 /// A warning for the emergency numbers whose own entry has gone, and which now fall back. That
 /// is how a sector is withdrawn, but also how a file looks that was cut before a sector's entry.
 pub(super) fn lost_sectors(old: &Tables, new: &Tables, datafill: &Datafill) -> Option<Finding> {
-    let step = |tables: &Tables, cell, dialled| {
-        let slot = tables.find(
-            tables.own_name(cell),
-            Service::Vgcs,
-            dialled,
-            Class::RELAYED,
-        );
-        slot.ok().map(|slot| slot.matched)
-    };
-    let retired: FxHashSet<_> = datafill.network.retired_cells.iter().collect();
     let mut lost = Vec::new();
-    for (cell, group, _) in old.emergency_calls() {
-        let written = cell.seen_from(datafill.network.plmn);
-        for digit in 0..10 {
-            let dialled = digit * 1000 + group.get();
-            let own_entry = match digit {
-                0 => Matched::Default,
-                _ => Matched::Sector,
-            };
-            if step(old, cell, dialled) == Some(own_entry)
-                && step(new, cell, dialled).is_some_and(|step| step != own_entry)
-                && !retired.contains(&written)
-            {
-                lost.push((written, dialled));
+    for (named, written) in guarded_cells(old, datafill) {
+        for number in EmergencyNumber::all() {
+            let step = |tables: &Tables| Some(tables.emergency(named, number)?.matched);
+            let own_entry = Matched::of(Some(number.digit));
+            if step(old) == Some(own_entry) && step(new).is_some_and(|step| step != own_entry) {
+                lost.push((written, number.dialled()));
             }
         }
     }
@@ -111,6 +104,14 @@ pub(super) fn describe(lost: &[LostCall]) -> String {
         "emergency calls would be lost: {}; restore their entries, name the cells in \
          `[network] retired_cells`, or force the reload",
         first_few(lost.iter().map(LostCall::to_string))
+    )
+}
+
+pub(super) fn describe_stranded(stranded: &[Stranded]) -> String {
+    format!(
+        "emergency callers would be sent to a running call that their cell does not hear: {}; \
+         reload when it has ended, as a watcher will",
+        first_few(stranded.iter().map(Stranded::to_string))
     )
 }
 

@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use parking_lot::Mutex;
 use tracing::{error, info, warn};
 
-use super::{Publisher, ReloadError, Reloaded, guard, last_good::LastGood, lost_calls};
+use super::{ReloadError, Reloaded, guard, last_good::LastGood, lost_calls};
 use crate::{
-    Finding, LoadError, Options,
-    datafill::{Cores, Datafill, Sources, with_own_pool},
+    datafill::{Cores, Datafill, Finding, LoadError, Severity, Sources, with_own_pool},
     ops::Levels,
+    options::Options,
+    serving::{Shared, stranded},
     table::Tables,
 };
 
@@ -59,6 +60,8 @@ struct History {
     sealed: bool,
     /// What the latest attempt read.
     tried: Option<Result<u64, LoadError>>,
+    /// What it made of that, if only a running call stands in the way.
+    waiting: Option<Candidate>,
 }
 
 pub(crate) struct Loader {
@@ -146,29 +149,25 @@ impl Loader {
         kept.inspect_err(|why| warn!("{why}")).ok().flatten()
     }
 
-    pub(crate) fn reload(
-        &self,
-        publisher: &Publisher,
-        mode: Mode,
-    ) -> Result<Reloaded, ReloadError> {
+    pub(crate) fn reload(&self, shared: &Shared, mode: Mode) -> Result<Reloaded, ReloadError> {
         let mut history = self.history.lock();
-        self.attempt(&mut history, self.read(), publisher, mode)
+        self.attempt(&mut history, self.read(), shared, mode)
     }
 
     /// For the watcher: reloads if the text is new. `false` if it could not be
     /// read, which may pass without any change to the files.
-    pub(super) fn reload_if_new(&self, publisher: &Publisher) -> bool {
+    pub(super) fn reload_if_new(&self, shared: &Shared) -> bool {
         let mut history = self.history.lock();
         let sources = self.read();
         let digest = digest_of(&sources);
         let readable = !matches!(digest, Err(LoadError::Unreadable(_)));
         if digest == Ok(history.serving) {
-            history.tried = Some(digest);
+            (history.tried, history.waiting) = (Some(digest), None);
             if self.status.lock().1.take().is_some() {
                 info!("the datafill on disk is again the one in service");
             }
         } else if history.tried != Some(digest) {
-            _ = self.attempt(&mut history, sources, publisher, Mode::Guarded); // Logged.
+            _ = self.attempt(&mut history, sources, shared, Mode::Guarded); // Logged.
         }
         readable
     }
@@ -177,30 +176,19 @@ impl Loader {
         &self,
         history: &mut History,
         sources: Result<Sources, LoadError>,
-        publisher: &Publisher,
+        shared: &Shared,
         mode: Mode,
     ) -> Result<Reloaded, ReloadError> {
-        history.tried = Some(digest_of(&sources));
+        (history.tried, history.waiting) = (Some(digest_of(&sources)), None);
         let new = sources.and_then(|sources| self.compile(sources, Cores::Half));
-        let old = publisher.load();
+        let old = shared.tables.load();
         let new = new
             .map_err(ReloadError::from)
             .and_then(|new| new.follow(&old.tables, history.sealed, mode));
         let generation = old.generation;
         drop(old);
-        match new {
-            Ok(new) => {
-                let (generation, warnings) = self.accept(history, new, generation + 1, |tables| {
-                    let generation = publisher.publish(tables);
-                    let (levels, stale) = &mut *self.status.lock();
-                    (levels.reloads_ok, *stale) = (levels.reloads_ok + 1, None);
-                    generation
-                });
-                Ok(Reloaded {
-                    generation,
-                    warnings,
-                })
-            }
+        match new.and_then(|new| self.publish(history, new, shared, mode)) {
+            Ok(reloaded) => Ok(reloaded),
             Err(why) => {
                 error!("reload refused, generation {generation} stays in service: {why}");
                 let (levels, stale) = &mut *self.status.lock();
@@ -211,6 +199,57 @@ impl Loader {
                 Err(stale.insert(why).clone())
             }
         }
+    }
+
+    /// For the watcher: puts a datafill into service that only a running call kept out.
+    pub(super) fn retry(&self, shared: &Shared) {
+        let mut history = self.history.lock();
+        if let Some(waiting) = history.waiting.take() {
+            _ = self.publish(&mut history, waiting, shared, Mode::Guarded); // Logged the first time.
+        }
+    }
+
+    fn publish(
+        &self,
+        history: &mut History,
+        new: Candidate,
+        shared: &Shared,
+        mode: Mode,
+    ) -> Result<Reloaded, ReloadError> {
+        let (old, clock) = (shared.tables.load(), shared.clock());
+        let stranded = stranded(
+            &old.tables,
+            &new.tables,
+            &shared.tables.unlapsed(&old, clock),
+        );
+        if mode == Mode::Guarded && !stranded.is_empty() {
+            history.waiting = Some(new);
+            return Err(ReloadError::CallRunning(stranded));
+        }
+        let next = old.generation + 1;
+        drop(old);
+        let (generation, mut warnings) = self.accept(history, new, next, |tables| {
+            let generation = shared.tables.publish(tables, clock);
+            let (levels, stale) = &mut *self.status.lock();
+            (levels.reloads_ok, *stale) = (levels.reloads_ok + 1, None);
+            generation
+        });
+        if let Err(why) = shared.relock() {
+            let (file, help) = (self.given.to_string_lossy(), "calls may meet page faults");
+            let warning = Finding::of_file(
+                &file,
+                Severity::Warning,
+                "memory-not-locked",
+                &why.to_string(),
+                help,
+            );
+            error!("{warning}");
+            warnings.push(warning);
+        }
+        Ok(Reloaded {
+            generation,
+            warnings,
+        })
     }
 
     /// Hands the tables to `serve` first: keeping a copy may be slow.

@@ -3,13 +3,14 @@
 mod guard;
 mod last_good;
 mod loader;
-mod publish;
 mod watch;
 
-use crate::{Finding, LoadError};
+use crate::{
+    datafill::{Finding, LoadError},
+    serving::Stranded,
+};
 pub use guard::{LostCall, lost_calls, serves_another_msc};
 pub(crate) use loader::{Loader, Mode};
-pub(crate) use publish::{Published, Publisher};
 pub use watch::Watcher;
 
 /// A reload that went into service.
@@ -45,4 +46,8 @@ pub enum ReloadError {
          copy; check `[network] msc`, or force the reload"
     )]
     OtherMsc,
+    /// Emergency callers would find their reference held by a running call that their cell does
+    /// not hear. A watcher tries again until that call has ended.
+    #[error("{}", guard::describe_stranded(.0))]
+    CallRunning(Vec<Stranded>),
 }

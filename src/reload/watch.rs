@@ -15,7 +15,11 @@ use std::{
 
 use tracing::{Dispatch, dispatcher, error};
 
-use crate::{LoadError, datafill::Listing, gcr::Shared};
+use super::Loader;
+use crate::{
+    datafill::{Listing, LoadError},
+    serving::Shared,
+};
 
 const SHORTEST_INTERVAL: Duration = Duration::from_millis(1);
 
@@ -29,7 +33,11 @@ pub struct Watcher {
 }
 
 impl Watcher {
-    pub(crate) fn start(shared: Arc<Shared>, interval: Duration) -> io::Result<Self> {
+    pub(crate) fn start(
+        loader: Arc<Loader>,
+        shared: Arc<Shared>,
+        interval: Duration,
+    ) -> io::Result<Self> {
         let (stop, stopped) = mpsc::channel();
         let log = dispatcher::get_default(Dispatch::clone);
         let interval = interval.max(SHORTEST_INTERVAL);
@@ -39,7 +47,7 @@ impl Watcher {
                 let _log = dispatcher::set_default(&log);
                 let mut seen = Seen::default();
                 while stopped.recv_timeout(interval) == Err(mpsc::RecvTimeoutError::Timeout) {
-                    if catch_unwind(AssertUnwindSafe(|| seen.look(&shared))).is_err() {
+                    if catch_unwind(AssertUnwindSafe(|| seen.look(&loader, &shared))).is_err() {
                         error!("internal fault in a reload; the old tables stay in service");
                     }
                 }
@@ -72,16 +80,18 @@ struct Seen {
 }
 
 impl Seen {
-    fn look(&mut self, shared: &Shared) {
-        let listing = Some(Listing::of(&shared.loader.path));
+    fn look(&mut self, loader: &Loader, shared: &Shared) {
+        let listing = Some(Listing::of(&loader.path));
         if listing != self.previous {
             *self = Self {
                 previous: listing,
                 read: false,
             };
         } else if !std::mem::replace(&mut self.read, true) {
-            self.read = shared.loader.reload_if_new(&shared.tables);
+            self.read = loader.reload_if_new(shared);
+        } else {
+            loader.retry(shared);
         }
-        shared.tables.reclaim();
+        shared.reclaim();
     }
 }

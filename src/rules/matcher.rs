@@ -115,6 +115,16 @@ impl<'a> Matcher<'a> {
         &self.by_call[&(call.service, call.group, call.sector)]
     }
 
+    /// Whether a rule admits this class of caller to `group`, in some cell and sector.
+    pub(crate) fn admits(&self, group: GroupId, class: Class) -> bool {
+        let rules = self.by_class[class.index()].iter();
+        rules.map(|index| &self.datafill.rules[index]).any(|rule| {
+            rule.then.admit == Some(true)
+                && rule.when.service != Some(Service::Vbs)
+                && allows(rule.when.groups.as_deref(), Some(group))
+        })
+    }
+
     /// The rules whose conditions on the cell of origin hold.
     pub(crate) fn for_cell(&self, cell: CellIndex) -> RuleSet {
         let (mut named, mut tagged) = (self.any_cell.clone(), self.any_tag.clone());

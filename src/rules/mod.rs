@@ -20,14 +20,6 @@ pub(crate) struct Class {
 }
 
 impl Class {
-    #[inline(always)]
-    pub(crate) fn subscribed(nationality: Nationality) -> Self {
-        Self {
-            standing: Standing::Subscribed,
-            nationality: Some(nationality),
-        }
-    }
-
     pub(crate) const COUNT: usize = 9;
 
     /// A caller whom a relay MSC has checked, and of whom the anchor knows no more.

@@ -8,9 +8,10 @@ use rustc_hash::FxHashMap;
 
 use super::Site;
 use crate::{
-    AppliedRule, Area, CellId, Dispatcher, Msc, Source,
-    area::{Coverage, Effects, Parties, Routing, Text},
+    area::{AppliedRule, Area, Coverage, Dispatcher, Effects, Msc, Rights, Routing, Source, Text},
     datafill::{Call, DispatcherIndex, MscIndex, Place},
+    ids::CellId,
+    numbering,
     rules::{RuleSet, Verdict, add_new},
 };
 
@@ -22,18 +23,12 @@ pub(super) struct Ruling {
     pub admit: bool,
 }
 
-type Dispatchers<'a> = (
-    Cow<'a, [DispatcherIndex]>,
-    &'a [DispatcherIndex],
-    &'a [DispatcherIndex],
-);
-
 pub(super) struct Areas<'a> {
     /// The first ones are the datafill's calls, in order and without rules.
     pub all: Vec<Arc<Area>>,
     site: &'a Site<'a>,
     files: Vec<Text>,
-    parties: FxHashMap<Dispatchers<'a>, Arc<Parties>>,
+    called: FxHashMap<Cow<'a, [DispatcherIndex]>, Arc<[Dispatcher]>>,
     verdicts: FxHashMap<RuleSet, Arc<(Verdict<'a>, Arc<Effects>)>>,
     rulings: FxHashMap<(usize, RuleSet), Ruling>,
     dispatchers: Vec<Dispatcher>,
@@ -45,7 +40,7 @@ impl<'a> Areas<'a> {
         let datafill = site.datafill;
         let dispatchers = datafill.dispatchers.iter().map(|dispatcher| Dispatcher {
             name: Text::new(&dispatcher.name),
-            number: site.number(dispatcher.number),
+            number: site.number(dispatcher.number).into(),
         });
         let mut areas = Self {
             all: Vec::new(),
@@ -56,7 +51,7 @@ impl<'a> Areas<'a> {
                 .iter()
                 .map(|file| Text::new(&file.name))
                 .collect(),
-            parties: FxHashMap::default(),
+            called: FxHashMap::default(),
             verdicts: FxHashMap::default(),
             rulings: FxHashMap::default(),
             dispatchers: dispatchers.collect(),
@@ -68,33 +63,38 @@ impl<'a> Areas<'a> {
         });
         areas.rules = rules.collect();
 
-        let mut routings = FxHashMap::default();
+        let (mut routings, mut rights) = (FxHashMap::default(), FxHashMap::default());
         let shared = datafill.calls.iter().map(|call| {
             let routing = routings.entry(site.routing(call));
-            let routing = routing.or_insert_with_key(|key| Arc::new(routing_of(site, key)));
-            (Arc::clone(routing), areas.parties(call, &[]))
+            let routing = routing.or_insert_with_key(|key| routing_of(site, key));
+            let rights = rights.entry((&call.may_initiate, &call.may_terminate));
+            let rights = rights.or_insert_with(|| areas.rights(call));
+            (routing.clone(), Arc::clone(rights), areas.called(call, &[]))
         });
         let shared: Vec<_> = shared.collect();
         let cells = Cells::new(site);
-        let all = datafill
-            .calls
-            .par_iter()
-            .zip(shared)
-            .map(|(call, (routing, parties))| {
-                Arc::new(Area {
-                    service: call.service,
-                    reference: call.reference,
-                    group: call.group,
-                    sector: call.sector,
-                    priority: call.priority,
-                    no_activity_s: call.no_activity_s,
-                    coverage: cells.coverage(call),
-                    routing,
-                    parties,
-                    effects: None,
-                    source: areas.source(call.place),
-                })
-            });
+        let all =
+            datafill
+                .calls
+                .par_iter()
+                .zip(shared)
+                .map(|(call, (routing, rights, dispatchers))| {
+                    Arc::new(Area {
+                        service: call.service,
+                        reference: call.reference,
+                        group: call.group,
+                        sector: call.sector,
+                        priority: call.priority,
+                        no_activity_s: call.no_activity_s,
+                        coverage: cells.coverage(call),
+                        routing,
+                        rights,
+                        dispatchers,
+                        number: numbering::of_call(call.service, call.reference).c_text(),
+                        effects: None,
+                        source: areas.source(call.place),
+                    })
+                });
         areas.all = all.collect();
         areas
     }
@@ -116,7 +116,7 @@ impl<'a> Areas<'a> {
         let entry = &self.site.datafill.calls[call];
         let area = Area {
             priority: verdict.priority.or(entry.priority),
-            parties: self.parties(entry, &verdict.dispatchers),
+            dispatchers: self.called(entry, &verdict.dispatchers),
             effects: Some(Arc::clone(effects)),
             ..Area::clone(&self.all[call])
         };
@@ -147,30 +147,29 @@ impl<'a> Areas<'a> {
         Arc::clone(verdict)
     }
 
-    fn parties(&mut self, call: &'a Call, added: &[DispatcherIndex]) -> Arc<Parties> {
+    fn called(&mut self, call: &'a Call, added: &[DispatcherIndex]) -> Arc<[Dispatcher]> {
         let mut called = Cow::from(&call.dispatchers);
         if !added.is_empty() {
             add_new(called.to_mut(), added);
         }
-        let (all, site) = (&self.dispatchers, self.site);
-        let numbers = |list: &[DispatcherIndex]| {
-            let forms = list
-                .iter()
-                .flat_map(|&one| site.calling_numbers(all[one].number));
-            forms.collect()
-        };
-        let parties = self
-            .parties
-            .entry((called, &call.may_initiate, &call.may_terminate));
+        let all = &self.dispatchers;
+        let shared = self.called.entry(called);
         Arc::clone(
-            parties.or_insert_with_key(|(called, may_initiate, may_terminate)| {
-                Arc::new(Parties {
-                    called: called.iter().map(|&one| all[one].clone()).collect(),
-                    may_initiate: numbers(may_initiate),
-                    may_terminate: numbers(may_terminate),
-                })
-            }),
+            shared.or_insert_with_key(|key| key.iter().map(|&one| all[one].clone()).collect()),
         )
+    }
+
+    fn rights(&self, call: &Call) -> Arc<Rights> {
+        let numbers = |list: &[DispatcherIndex]| {
+            let numbers = list.iter().map(|&one| self.dispatchers[one].number());
+            numbers
+                .flat_map(|number| self.site.calling_numbers(number))
+                .collect()
+        };
+        Arc::new(Rights {
+            may_initiate: numbers(&call.may_initiate),
+            may_terminate: numbers(&call.may_terminate),
+        })
     }
 
     fn source(&self, place: Place) -> Source {
@@ -182,19 +181,19 @@ impl<'a> Areas<'a> {
     }
 }
 
-fn routing_of(site: &Site<'_>, (anchor, relays): &(Option<MscIndex>, Vec<MscIndex>)) -> Routing {
+fn routing_of(
+    site: &Site<'_>,
+    (anchor, relays): &(Option<MscIndex>, Vec<MscIndex>),
+) -> Option<Arc<Routing>> {
     let msc = |&index: &MscIndex| {
         let msc = &site.datafill.mscs[index];
         Msc {
             name: Text::new(&msc.name),
-            address: msc.address,
+            address: msc.address.map(Into::into),
             numbering: msc.numbering,
         }
     };
-    Routing {
-        anchor: anchor.as_ref().map(msc),
-        relays: relays.iter().map(msc).collect(),
-    }
+    Routing::new(anchor.as_ref().map(msc), relays.iter().map(msc).collect())
 }
 
 /// Each cell's identity and, if it is this MSC's, its place among the `bscs`.

@@ -5,14 +5,15 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{
-    ByCell, Direct, Row, Run, Site, Slot, Tables,
+    AreaSet, Site, Tables,
     areas::{Areas, Ruling},
+    flat::Flat,
+    layout::{ByCi, Direct, Ordinary, Row, Run, Slot},
 };
 use crate::{
-    LoadError, Matched, Sector, Severity,
-    calls::CallKey,
-    datafill::{Call, Datafill, Nationality, with_pool},
-    ids::EmergencyNumber,
+    datafill::{Call, Datafill, LoadError, Severity, with_pool},
+    ids::{CallKey, CellId, EmergencyNumber, GroupId, Sector},
+    outcome::Matched,
     rules::{Class, Matcher, RuleSet},
 };
 
@@ -58,61 +59,63 @@ impl Compiler<'_> {
                 .for_each(|&origin| starting[origin].push(index));
         }
 
-        let mut rows = Vec::with_capacity(cells.len());
-        let (mut ordinary, mut by_ci) = (FxHashMap::default(), FxHashMap::default());
-        let mut own_cells = Vec::new();
+        let (mut rows, mut ordinary) = (Vec::with_capacity(cells.len()), Vec::new());
+        let (mut own_cells, mut by_ci) = (Vec::new(), FxHashMap::default());
         let is_ordinary = |call: &Call| !call.group.is_emergency(call.service);
-        for (cell, entries) in starting.iter_mut().enumerate() {
-            let (id, rules) = (self.site.cell_id(cell), self.matcher.for_cell(cell));
+        for (index, mut entries) in starting.into_iter().enumerate() {
+            let (cell, rules) = (self.site.cell_id(index), self.matcher.for_cell(index));
             for entry in entries.extract_if(.., |entry| is_ordinary(&calls[*entry])) {
                 let group = CallKey::new(calls[entry].service, calls[entry].group.get());
-                ordinary.insert((id, group), self.run(&[entry], &rules)?);
+                let run = self.run(&[entry], &rules)?;
+                ordinary.push(Ordinary { cell, group, run });
             }
-        }
-        // Apart from those, so that the emergency calls fill few cache lines.
-        for (cell, entries) in starting.into_iter().enumerate() {
-            let (id, rules) = (self.site.cell_id(cell), self.matcher.for_cell(cell));
-            let picks = EmergencyNumber::all().map(|number| pick(calls, &entries, number));
-            let run = self.run(&entries, &rules)?;
-            let at_home = &self.slots[run.start(Class::subscribed(Nationality::Home))..];
-            let at_hand = std::array::from_fn(|pick| at_home[..entries.len()].get(pick).cloned());
-            rows.push((
-                id,
-                Row {
-                    run,
-                    picks,
-                    at_hand,
-                },
-            ));
-            if self.site.has_cell(cell) {
-                own_cells.push(id.in_network(id.plmn().unwrap_or(self.site.home.plmn)));
-                by_ci
-                    .entry(id.ci())
+            rows.push(self.row(cell, &entries, &rules)?);
+            if self.site.has_cell(index) {
+                own_cells.push(cell.in_network(cell.plmn().unwrap_or(self.site.home.plmn)));
+                let named = by_ci.entry(cell.ci());
+                named
                     .and_modify(|shared| *shared = None)
-                    .or_insert(Some(id));
+                    .or_insert(Some(cell));
             }
         }
 
-        let by_reference = calls.iter().enumerate().map(|(index, call)| {
-            (
-                CallKey::new(call.service, call.reference.value()),
-                self.direct(index),
-            )
+        let by_reference: Vec<_> = (0..calls.len()).map(|entry| self.direct(entry)).collect();
+        let admitted = GroupId::EMERGENCIES.map(|group| {
+            let classes = Class::all().filter(|&class| self.matcher.admits(group, class));
+            classes.fold(0, |bits, class| bits | 1 << class.index())
         });
         Some(Tables {
-            by_reference: by_reference.collect(),
-            rows: ByCell::new(rows),
-            ordinary,
-            by_ci,
+            references: by_reference.iter().map(|direct| direct.key).collect(),
+            by_reference: Flat::new(by_reference),
+            rows: Flat::new(rows),
+            ordinary: Flat::new(ordinary),
+            by_ci: Flat::new(by_ci.into_iter().map(|(ci, cell)| ByCi(ci, cell)).collect()),
+            admitted,
             own_cells: own_cells.into(),
             slots: self.slots.into(),
-            areas: self.areas.all.into(),
+            areas: AreaSet::new(self.areas.all),
             home: self.site.home,
         })
     }
 
-    /// Adds a slot for each of one cell's `entries`, and a copy of them all for
-    /// each class of caller if the rules tell classes apart.
+    fn row(&mut self, cell: CellId, entries: &[usize], rules: &RuleSet) -> Option<Row> {
+        let calls = &self.site.datafill.calls;
+        let far = self.run(entries, rules)?;
+        let first = far.start()..self.slots.len().min(far.start() + Row::NEAR);
+        let mut near = self.slots.drain(first);
+        Some(Row {
+            near: std::array::from_fn(|_| near.next()),
+            far,
+            picks: EmergencyNumber::all().map(|number| {
+                let steps = [Some(number.digit), Some(Sector::DEFAULT), None];
+                pick(calls, entries, number.group(), &steps)
+            }),
+            cell,
+        })
+    }
+
+    /// Adds a slot for each of one cell's `entries`, and as many again for each
+    /// further class of caller if the rules tell classes apart.
     fn run(&mut self, entries: &[usize], cell_rules: &RuleSet) -> Option<Run> {
         let calls = &self.site.datafill.calls;
         let rules = entries
@@ -129,18 +132,14 @@ impl Compiler<'_> {
         let run = Run::new(self.slots.len(), if alike { 0 } else { entries.len() })?;
         for class in classes.iter().take(if alike { 1 } else { Class::COUNT }) {
             for (&entry, rules) in entries.iter().zip(&rules) {
-                let Ruling {
-                    area,
-                    barred,
-                    admit,
-                } = self.areas.under(entry, rules & class);
+                let later: &[_] = match Matched::of(calls[entry].sector) {
+                    Matched::Sector => &[Some(Sector::DEFAULT), None],
+                    Matched::Default => &[None],
+                    Matched::Plain => &[],
+                };
                 self.slots.push(Slot {
-                    area: Arc::clone(&self.areas.all[area]),
-                    reference: calls[entry].reference,
-                    priority: self.areas.all[area].priority,
-                    matched: Matched::of(calls[entry].sector),
-                    barred,
-                    admit,
+                    next: pick(calls, entries, calls[entry].group, later),
+                    ..slot(&mut self.areas, entry, rules & class)
                 });
             }
         }
@@ -150,9 +149,7 @@ impl Compiler<'_> {
     fn direct(&mut self, entry: usize) -> Direct {
         let call = &self.site.datafill.calls[entry];
         let rules = self.matcher.for_call(call);
-        let dispatcher = self
-            .areas
-            .under(entry, rules & &self.matcher.for_dispatcher);
+        let dispatcher = slot(&mut self.areas, entry, rules & &self.matcher.for_dispatcher);
 
         // Another MSC does not say in which of its cells the call began, so a
         // rule on cells acts only if it holds in every origin that is not ours.
@@ -162,30 +159,46 @@ impl Compiler<'_> {
             .filter(|&&cell| !self.site.has_cell(cell))
             .peekable();
         let relayed = match elsewhere.peek() {
-            None => dispatcher,
+            None => dispatcher.clone(),
             Some(_) => {
                 let rules = rules & &self.matcher.by_class[Class::RELAYED.index()];
                 let rules =
                     elsewhere.fold(rules, |rules, &cell| &rules & &self.matcher.for_cell(cell));
-                self.areas.under(entry, rules)
+                slot(&mut self.areas, entry, rules)
             }
         };
         Direct {
-            dispatcher: dispatcher.area as u32,
-            dispatcher_barred: dispatcher.barred,
-            relayed: relayed.area as u32,
+            key: dispatcher.area.key(),
+            dispatcher,
+            relayed,
         }
     }
 }
 
-/// O-3151 §5.1 g and h: the sector's entry, else sector 0's, else the plain
-/// one. With no digit dialled the search starts at sector 0 (d).
-fn pick(calls: &[Call], entries: &[usize], number: EmergencyNumber) -> u8 {
-    let find = |sector: Option<Sector>| {
+/// Until the tables are bound, a slot's claim is the number of its entry.
+fn slot(areas: &mut Areas<'_>, entry: usize, rules: RuleSet) -> Slot {
+    let Ruling {
+        area,
+        barred,
+        admit,
+    } = areas.under(entry, rules);
+    let area = Arc::clone(&areas.all[area]);
+    Slot {
+        matched: Matched::of(area.sector),
+        area,
+        claim: entry as u32,
+        barred,
+        admit,
+        next: Row::NO_ENTRY,
+    }
+}
+
+/// O-3151 §5.1 g and h: the first of `steps` that has an entry. They are the sector
+/// dialled, sector 0 (where the search starts if none was, d), and the plain entry.
+fn pick(calls: &[Call], entries: &[usize], group: GroupId, steps: &[Option<Sector>]) -> u8 {
+    let found = steps.iter().find_map(|&sector| {
         let mut entries = entries.iter().map(|&entry| &calls[entry]);
-        entries.position(|call| call.group == number.group() && call.sector == sector)
-    };
-    let steps = [Some(number.digit), Some(Sector::DEFAULT), None];
-    let found = steps.into_iter().find_map(find);
+        entries.position(|call| call.group == group && call.sector == sector)
+    });
     found.map_or(Row::NO_ENTRY, |pick| pick as u8)
 }

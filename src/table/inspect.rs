@@ -1,10 +1,10 @@
 //! The tables as the tools read them: every answer, without a request.
 
-use super::Tables;
+use super::{Slot, Tables};
 use crate::{
-    Area, CallReference, CellId, Service,
-    calls::CallKey,
+    area::Area,
     datafill::{Nationality, Standing},
+    ids::{CallKey, CallReference, CellId, Service},
     rules::Class,
 };
 
@@ -31,27 +31,29 @@ impl Tables {
             standing,
             nationality,
         };
-        let slot = self.find(cell, service, dialled, class).ok()?;
-        Some(Answer {
-            area: &slot.area,
-            barred: slot.barred,
-            admit: slot.admit,
-        })
+        let slot = self.find(self.origin(cell), service, dialled, class);
+        slot.ok().map(Answer::from)
     }
 
     /// What a dispatcher gets who may start the call.
     pub fn answer_dispatcher(&self, service: Service, call: CallReference) -> Option<Answer<'_>> {
-        let (area, barred) = self.for_dispatcher(CallKey::new(service, call.value()))?;
-        Some(Answer {
-            area,
-            barred,
-            admit: false,
-        })
+        let direct = self.direct(CallKey::new(service, call.value()))?;
+        Some(Answer::from(&direct.dispatcher))
     }
 
     /// The area of a call that began on another MSC.
     pub fn answer_other_msc(&self, service: Service, call: CallReference) -> Option<&Area> {
-        let area = self.for_other_msc(CallKey::new(service, call.value()))?;
-        Some(area)
+        let direct = self.direct(CallKey::new(service, call.value()))?;
+        Some(&direct.relayed.area)
+    }
+}
+
+impl<'a> From<&'a Slot> for Answer<'a> {
+    fn from(slot: &'a Slot) -> Self {
+        Self {
+            area: &slot.area,
+            barred: slot.barred,
+            admit: slot.admit,
+        }
     }
 }

@@ -2,8 +2,8 @@
 
 use super::Home;
 use crate::{
-    CellId, Digits, Finding, LoadError, Severity,
-    datafill::{Call, CellIndex, Datafill, MscIndex},
+    datafill::{Call, CellIndex, Datafill, Finding, LoadError, MscIndex, Severity},
+    ids::{CellId, Digits},
 };
 
 /// The MSC that a register serves.

@@ -5,25 +5,18 @@
 //! fills a table of twice the size and then points readers at it. The old one
 //! stays, frozen, for any reader that is still inside; all of them together
 //! are smaller than the one in use.
-#![deny(
-    clippy::indexing_slicing,
-    clippy::unwrap_used,
-    clippy::expect_used,
-    clippy::panic
-)]
+//!
+//! This file uses nothing but `super::sync`, so that it can be model-checked as it stands.
 
 use std::{
-    hint::select_unpredictable,
-    sync::{
-        OnceLock,
-        atomic::{
-            AtomicU32, AtomicU64, AtomicUsize,
-            Ordering::{Acquire, Relaxed, Release},
-        },
-    },
+    hint::{cold_path, select_unpredictable},
+    sync::OnceLock,
 };
 
-use crate::likely::{at, usually};
+use super::sync::{
+    AtomicU32, AtomicU64, AtomicUsize,
+    Ordering::{Acquire, Relaxed, Release},
+};
 
 const WAYS: usize = 5;
 /// Entries that two buckets hold on average before the table grows.
@@ -36,6 +29,7 @@ pub(super) const FREE: u32 = u32::MAX;
 /// take `is_it` tell their values apart with that.
 ///
 /// Any number of threads may read; the owner sees to it that one writes at a time.
+#[repr(C)]
 pub(super) struct Index {
     /// Nearly always the only one, so it is found without an index.
     first: Table,
@@ -48,9 +42,9 @@ pub(super) struct Index {
 impl Index {
     pub(super) fn with_capacity(capacity: usize) -> Self {
         Self {
-            first: Table::new((2 * capacity).div_ceil(LOAD).max(64)),
-            level: 0.into(),
-            len: 0.into(),
+            first: Table::new((2 * capacity).div_ceil(LOAD).max(1)),
+            level: AtomicUsize::new(0),
+            len: AtomicUsize::new(0),
             later: [const { OnceLock::new() }; LEVELS],
         }
     }
@@ -61,23 +55,16 @@ impl Index {
         if level == 0 {
             return &self.first;
         }
-        let later = self.later.get(level - 1);
+        self.later_table(level)
+    }
+
+    #[inline(never)]
+    fn later_table(&self, level: usize) -> &Table {
+        let later = self.later.get(level.wrapping_sub(1));
         later.and_then(OnceLock::get).unwrap_or(&self.first)
     }
 
-    /// A quick look for a tag that no two keys share. It can miss the entry while
-    /// a neighbour is being removed, which [`get`](Self::get) does not.
     #[inline(always)]
-    pub(super) fn peek(&self, tag: u32) -> Option<u64> {
-        usually(tag != FREE)?;
-        let table = self.table();
-        let home = table.home(tag);
-        if let Some(value) = at(&table.buckets, home)?.peek(tag) {
-            return Some(value);
-        }
-        at(&table.buckets, home + 1)?.peek(tag)
-    }
-
     pub(super) fn get(&self, tag: u32, is_it: impl Fn(u64) -> bool) -> Option<u64> {
         Some(self.table().find(tag, is_it)?.value)
     }
@@ -109,6 +96,17 @@ impl Index {
 
     pub(super) fn len(&self) -> usize {
         self.len.load(Relaxed)
+    }
+
+    /// How often it has grown.
+    pub(super) fn level(&self) -> usize {
+        self.level.load(Relaxed)
+    }
+
+    /// The memory that a search reads.
+    pub(super) fn parts(&self) -> (&[impl Sized], &[AtomicU32]) {
+        let table = self.table();
+        (&table.buckets, &table.passed)
     }
 
     fn grow(&self, old: &Table) {
@@ -147,7 +145,7 @@ impl Table {
     fn new(buckets: usize) -> Self {
         Self {
             buckets: (0..buckets).map(|_| Bucket::new()).collect(),
-            passed: (0..buckets).map(|_| 0.into()).collect(),
+            passed: (0..buckets).map(|_| AtomicU32::new(0)).collect(),
         }
     }
 
@@ -164,8 +162,11 @@ impl Table {
         order.filter_map(|index| Some((self.buckets.get(index)?, self.passed.get(index)?)))
     }
 
+    #[inline(always)]
     fn find(&self, tag: u32, is_it: impl Fn(u64) -> bool) -> Option<Found<'_>> {
-        for (distance, (bucket, passed)) in self.probe(tag).enumerate() {
+        let (mut index, mut distance) = (self.home(tag), 0);
+        loop {
+            let bucket = self.buckets.get(index)?;
             if let Some((slot, value)) = bucket.find(tag, &is_it) {
                 return Some(Found {
                     bucket,
@@ -174,11 +175,13 @@ impl Table {
                     value,
                 });
             }
-            if passed.load(Acquire) == 0 {
-                break;
+            cold_path();
+            distance += 1;
+            if self.passed.get(index)?.load(Acquire) == 0 || distance == self.buckets.len() {
+                return None;
             }
+            index = (index + 1).checked_rem(self.buckets.len())?;
         }
-        None
     }
 
     fn add(&self, tag: u32, value: u64) {
@@ -205,9 +208,9 @@ struct Bucket {
 impl Bucket {
     fn new() -> Self {
         Self {
-            removals: 0.into(),
-            tags: [const { AtomicU32::new(FREE) }; WAYS],
-            values: Default::default(),
+            removals: AtomicU32::new(0),
+            tags: std::array::from_fn(|_| AtomicU32::new(FREE)),
+            values: std::array::from_fn(|_| AtomicU64::new(0)),
         }
     }
 
@@ -216,64 +219,25 @@ impl Bucket {
     }
 
     /// Tries again only when a writer has made progress, so it never waits for one.
-    fn find(&self, tag: u32, is_it: impl Fn(u64) -> bool) -> Option<(Slot<'_>, u64)> {
-        loop {
-            let removals = self.removals.load(Acquire);
-            let found = (self.slots())
-                .filter(|slot| slot.0.load(Acquire) == tag && tag != FREE)
-                .map(|slot| (slot, slot.1.load(Acquire)))
-                .find(|&(_, value)| is_it(value));
-            if self.removals.load(Relaxed) == removals {
-                return found;
-            }
-        }
-    }
-
     #[inline(always)]
-    fn peek(&self, tag: u32) -> Option<u64> {
-        let removals = self.removals.load(Acquire);
-        // No branch on which way holds the tag: that cannot be predicted.
-        let ways = self.tags.iter().enumerate();
-        let way = ways.fold(WAYS, |found, (way, held)| {
-            select_unpredictable(held.load(Acquire) == tag, way, found)
-        });
-        let value = at(&self.values, way)?.load(Acquire);
-        usually(self.removals.load(Relaxed) == removals)?;
-        Some(value)
-    }
-}
-
-#[cfg(test)]
-#[allow(clippy::unwrap_used, clippy::panic)]
-mod tests {
-    use std::collections::HashMap;
-
-    use proptest::prelude::*;
-
-    use super::*;
-
-    proptest! {
-        #[test]
-        fn agrees_with_a_map_through_churn_and_growth(
-            keys_a_tag in 1..4_u32,
-            steps in prop::collection::vec((0..600_u32, prop::option::weighted(0.7, any::<u32>())), 0..2000),
-        ) {
-            let (index, mut map) = (Index::with_capacity(0), HashMap::new());
-            let is = |key: u32| move |value: u64| value as u32 == key;
-            for (key, value) in steps {
-                let tag = key / keys_a_tag;
-                match value.map(|value| u64::from(value) << 32 | u64::from(key)) {
-                    Some(value) => prop_assert_eq!(index.insert(tag, is(key), value), map.insert(key, value)),
-                    None => prop_assert_eq!(index.remove(tag, is(key)), map.remove(&key)),
-                }
+    fn find(&self, tag: u32, is_it: impl Fn(u64) -> bool) -> Option<(Slot<'_>, u64)> {
+        let (mut removals, mut below) = (self.removals.load(Acquire), WAYS);
+        loop {
+            // No branch on which way holds the tag: that cannot be predicted.
+            let ways = self.tags.iter().enumerate();
+            let way = ways.fold(WAYS, |found, (way, held)| {
+                select_unpredictable((held.load(Acquire) == tag) & (way < below), way, found)
+            });
+            let slot = (
+                self.tags.get(way).filter(|_| tag != FREE)?,
+                self.values.get(way)?,
+            );
+            let (value, now) = (slot.1.load(Acquire), self.removals.load(Acquire));
+            if now == removals && is_it(value) {
+                return Some((slot, value));
             }
-            prop_assert_eq!(index.len(), map.len());
-            for key in 0..600 {
-                let value = map.get(&key).copied();
-                prop_assert_eq!(index.get(key / keys_a_tag, is(key)), value);
-                prop_assert!(keys_a_tag > 1 || [None, value].contains(&index.peek(key)));
-            }
-            prop_assert_eq!((index.get(FREE, |_| true), index.peek(FREE)), (None, None));
+            cold_path();
+            (below, removals) = (if now == removals { way } else { WAYS }, now);
         }
     }
 }

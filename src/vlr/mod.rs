@@ -1,8 +1,8 @@
 //! The visitor location register: who is here, and in which groups.
 //!
-//! The records are in a [`DashMap`]. In front of it stand two lock-free
-//! indexes, by TMSI and by IMSI, that answer for the common groups. So an
-//! emergency call takes no lock and writes to no shared cache line.
+//! Calls ask three lock-free indexes: who has this TMSI, who has this IMSI, and whether this
+//! IMSI is in that group. The first two also answer for 299 and 599, so an emergency call reads
+//! one cache line. The records behind them are for writers alone.
 #![deny(
     clippy::indexing_slicing,
     clippy::unwrap_used,
@@ -14,22 +14,26 @@ mod index;
 mod profile;
 mod subscriber;
 
-use dashmap::{DashMap, try_result::TryResult};
+use std::{
+    hint::cold_path,
+    sync::atomic::{self as sync, AtomicBool, Ordering::Relaxed},
+};
+
 use parking_lot::Mutex;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::FxHashMap;
 
 use self::{
     index::{FREE, Index},
-    profile::Profile,
+    profile::{Profile, memberships},
 };
-use crate::{GroupId, Identity, Imsi, Service, Tmsi, ids::EmergencyNumber, likely::usually};
+use crate::{
+    ids::{CallKey, GroupId, Identity, Imsi, Service, Tmsi},
+    os::Pages,
+};
 pub use subscriber::Subscriber;
 
-/// Many shards keep each one small, and so the time for which it is locked.
-const SHARDS: usize = 256;
-/// How often a reader tries a locked shard before it sleeps: about a
-/// millisecond, which a writer exceeds only if it has lost its processor.
-const SPINS: u32 = 20_000;
+/// The least room in an index.
+const SMALLEST: usize = 160;
 
 /// Why the VLR refused a change. It is left as it was.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -46,6 +50,7 @@ pub enum VlrError {
     UnknownSubscriber(Imsi),
 }
 
+#[derive(Clone)]
 struct Record {
     subscriber: Subscriber,
     /// A TMSI that the mobile has been sent and has not yet confirmed.
@@ -62,26 +67,34 @@ impl Record {
 /// while calls are resolved, and a reload leaves the subscribers alone.
 ///
 /// A TMSI belongs to whoever was given it last: the host is the authority.
+#[repr(C)]
 pub struct Vlr {
     by_tmsi: Index,
     by_imsi: Index,
-    records: DashMap<Imsi, Record, FxBuildHasher>,
+    /// The IMSI, under a tag that it makes with the group.
+    members: Index,
     /// Held by whoever changes any of the above. Calls never take it.
-    writer: Mutex<()>,
+    records: Mutex<Records>,
+    /// Whether an index that grows is to be locked in memory, and whether the last one was.
+    locking: AtomicBool,
+    locked: AtomicBool,
 }
+
+type Records = FxHashMap<Imsi, Record>;
 
 impl Vlr {
     pub(crate) fn with_capacity(subscribers: usize) -> Self {
+        let index = || Index::with_capacity(subscribers.max(SMALLEST));
         Self {
-            by_tmsi: Index::with_capacity(subscribers),
-            by_imsi: Index::with_capacity(subscribers),
-            // The shards do not fill evenly.
-            records: DashMap::with_capacity_and_hasher_and_shard_amount(
-                subscribers + subscribers / 4,
-                FxBuildHasher,
-                SHARDS,
-            ),
-            writer: Mutex::new(()),
+            by_tmsi: index(),
+            by_imsi: index(),
+            members: index(),
+            records: Mutex::new(Records::with_capacity_and_hasher(
+                subscribers,
+                Default::default(),
+            )),
+            locking: false.into(),
+            locked: false.into(),
         }
     }
 
@@ -94,16 +107,19 @@ impl Vlr {
         if subscriber.groups.len().max(subscriber.broadcasts.len()) > Subscriber::MAX_GROUPS {
             return Err(VlrError::TooManyGroups(subscriber.imsi));
         }
-        let _writing = self.writer.lock();
+        let mut records = self.records.lock();
         // The HLR may send new groups at any moment, also when the mobile has
         // taken its new TMSI and the confirmation is still to come.
-        let offered = (self.records.get(&subscriber.imsi))
+        let offered = (records.get(&subscriber.imsi))
             .filter(|held| held.subscriber.tmsi == subscriber.tmsi)
             .and_then(|held| held.offered);
-        self.store(Record {
-            subscriber,
-            offered,
-        })
+        self.store(
+            &mut records,
+            Record {
+                subscriber,
+                offered,
+            },
+        )
     }
 
     /// Starts a TMSI reallocation (TS 24.008 §4.3.1): the subscriber is known by
@@ -112,12 +128,7 @@ impl Vlr {
     /// # Errors
     /// The subscriber is unknown, or the TMSI reserved.
     pub fn offer_tmsi(&self, imsi: Imsi, tmsi: Tmsi) -> Result<(), VlrError> {
-        let _writing = self.writer.lock();
-        let subscriber = self.get(imsi).ok_or(VlrError::UnknownSubscriber(imsi))?;
-        self.store(Record {
-            subscriber,
-            offered: Some(tmsi),
-        })
+        self.change(imsi, |record| record.offered = Some(tmsi))
     }
 
     /// Makes `tmsi` the subscriber's only TMSI, or with `None` takes any away.
@@ -125,29 +136,28 @@ impl Vlr {
     /// # Errors
     /// The subscriber is unknown, or the TMSI reserved.
     pub fn set_tmsi(&self, imsi: Imsi, tmsi: Option<Tmsi>) -> Result<(), VlrError> {
-        let _writing = self.writer.lock();
-        let mut subscriber = self.get(imsi).ok_or(VlrError::UnknownSubscriber(imsi))?;
-        subscriber.tmsi = tmsi;
-        self.store(Record {
-            subscriber,
-            offered: None,
+        self.change(imsi, |record| {
+            (record.subscriber.tmsi, record.offered) = (tmsi, None)
         })
     }
 
     /// Removes a subscriber, and returns what was held.
     pub fn remove(&self, imsi: Imsi) -> Option<Subscriber> {
-        let _writing = self.writer.lock();
-        let (_, record) = self.records.remove(&imsi)?;
+        let mut records = self.records.lock();
+        let record = records.remove(&imsi)?;
         for tmsi in record.tmsis().into_iter().flatten() {
             self.by_tmsi.remove(tmsi.0, any);
         }
         self.by_imsi.remove(tag(imsi), of(imsi));
+        for group in memberships(&record.subscriber) {
+            self.members.remove(member_tag(imsi, group), is(imsi));
+        }
         Some(record.subscriber)
     }
 
     /// A copy of what is held for a subscriber.
     pub fn get(&self, imsi: Imsi) -> Option<Subscriber> {
-        Some(self.records.get(&imsi)?.subscriber.clone())
+        Some(self.records.lock().get(&imsi)?.subscriber.clone())
     }
 
     /// How many subscribers there are.
@@ -160,52 +170,96 @@ impl Vlr {
         self.len() == 0
     }
 
-    /// New keys go in before old ones go out, so that a subscriber who is
-    /// being updated is never unknown.
-    fn store(&self, record: Record) -> Result<(), VlrError> {
+    fn change(&self, imsi: Imsi, change: impl FnOnce(&mut Record)) -> Result<(), VlrError> {
+        let mut records = self.records.lock();
+        let held = records.get(&imsi).cloned();
+        let mut record = held.ok_or(VlrError::UnknownSubscriber(imsi))?;
+        change(&mut record);
+        self.store(&mut records, record)
+    }
+
+    /// New keys go in before old ones go out, so that a subscriber who is being
+    /// updated is never unknown, nor out of a group that he stays in.
+    fn store(&self, records: &mut Records, record: Record) -> Result<(), VlrError> {
         let (imsi, tmsis) = (record.subscriber.imsi, record.tmsis());
         if tmsis.contains(&Some(Tmsi(FREE))) {
             return Err(VlrError::ReservedTmsi);
         }
-        let profile = Profile::of(&record.subscriber);
-        let old = self.records.insert(imsi, record);
+        let (profile, levels) = (
+            Profile::of(&record.subscriber),
+            self.indexes().map(Index::level),
+        );
+        for group in memberships(&record.subscriber) {
+            self.members
+                .insert(member_tag(imsi, group), is(imsi), imsi.packed());
+        }
         self.by_imsi.insert(tag(imsi), of(imsi), profile.0);
         for tmsi in tmsis.into_iter().flatten() {
             let before = self.by_tmsi.insert(tmsi.0, any, profile.0);
             let holder = before.and_then(|word| Profile(word).imsi());
             let loser = holder.filter(|&holder| holder != imsi);
-            if let Some(mut loser) = loser.and_then(|loser| self.records.get_mut(&loser)) {
+            if let Some(loser) = loser.and_then(|loser| records.get_mut(&loser)) {
                 loser.subscriber.tmsi.take_if(|held| *held == tmsi);
                 loser.offered.take_if(|held| *held == tmsi);
             }
         }
-        for tmsi in old.iter().flat_map(Record::tmsis).flatten() {
-            if !tmsis.contains(&Some(tmsi)) {
-                self.by_tmsi.remove(tmsi.0, any);
+        if let Some(old) = records.get(&imsi) {
+            for tmsi in old.tmsis().into_iter().flatten() {
+                if !tmsis.contains(&Some(tmsi)) {
+                    self.by_tmsi.remove(tmsi.0, any);
+                }
             }
+            for group in memberships(&old.subscriber) {
+                if !memberships(&record.subscriber).any(|kept| kept == group) {
+                    self.members.remove(member_tag(imsi, group), is(imsi));
+                }
+            }
+        }
+        records.insert(imsi, record);
+        if self.locking.load(Relaxed) && levels != self.indexes().map(Index::level) {
+            let mut pages = Pages::new();
+            self.pages(&mut pages);
+            self.locked.store(pages.lock().is_ok(), Relaxed);
         }
         Ok(())
     }
 
+    fn indexes(&self) -> [&Index; 3] {
+        [&self.by_tmsi, &self.by_imsi, &self.members]
+    }
+
+    /// Adds what calls read. From now on, an index that grows is locked in memory.
+    pub(crate) fn pages(&self, pages: &mut Pages) {
+        self.locking.store(true, Relaxed);
+        self.locked.store(true, Relaxed);
+        for (buckets, passed) in self.indexes().map(Index::parts) {
+            pages.add(buckets).add(passed);
+        }
+    }
+
+    pub(crate) fn is_locked(&self) -> bool {
+        self.locked.load(Relaxed)
+    }
+
+    #[inline(always)]
     fn profile(&self, identity: Identity) -> Option<Profile> {
         let word = match identity {
             Identity::Tmsi(tmsi) => self.by_tmsi.get(tmsi.0, any),
-            Identity::Imsi(imsi) => self.by_imsi.get(tag(imsi), of(imsi)),
+            Identity::Imsi(imsi) => self.profile_by_imsi(imsi),
         };
         word.map(Profile)
     }
 
-    /// Who has `tmsi`, if a quick look shows that they are in the group of `number`.
-    #[inline(always)]
-    pub(crate) fn emergency_caller(&self, tmsi: Tmsi, number: EmergencyNumber) -> Option<Imsi> {
-        let profile = Profile(self.by_tmsi.peek(tmsi.0)?);
-        usually(profile.has_emergency(number.shunting()))?;
-        usually(profile.imsi().is_some())?;
-        profile.imsi()
+    #[inline(never)]
+    fn profile_by_imsi(&self, imsi: Imsi) -> Option<u64> {
+        self.by_imsi.get(tag(imsi), of(imsi))
     }
 
-    pub(crate) fn imsi_of(&self, identity: Identity) -> Option<Imsi> {
-        self.profile(identity)?.imsi()
+    /// The IMSI behind a TMSI, where that is known.
+    #[inline(never)]
+    pub(crate) fn identify(&self, identity: Identity) -> Identity {
+        let imsi = self.profile(identity).and_then(Profile::imsi);
+        imsi.map_or(identity, Identity::Imsi)
     }
 
     /// The subscription check (O-3151 §5.1 c): who this is, and whether in the group.
@@ -218,28 +272,21 @@ impl Vlr {
     ) -> Option<(Imsi, bool)> {
         let profile = self.profile(identity)?;
         let imsi = profile.imsi()?;
-        let member = profile.has(service, group);
+        if group.is_emergency(service) {
+            return Some((imsi, profile.has(group)));
+        }
+        cold_path();
         Some((
             imsi,
-            member.or_else(|| self.check_record(imsi, service, group))?,
+            self.is_member(imsi, CallKey::new(service, group.get())),
         ))
     }
 
     #[inline(never)]
-    fn check_record(&self, imsi: Imsi, service: Service, group: GroupId) -> Option<bool> {
-        let has = |record: &Record| match service {
-            Service::Vgcs => record.subscriber.groups.contains(&group),
-            Service::Vbs => record.subscriber.broadcasts.contains(&group),
-        };
-        for _ in 0..SPINS {
-            match self.records.try_get(&imsi) {
-                TryResult::Present(record) => return Some(has(&record)),
-                TryResult::Absent => return None,
-                TryResult::Locked => std::hint::spin_loop(),
-            }
-        }
-        // Spinning on could starve a writer of lower scheduling priority for good.
-        self.records.get(&imsi).map(|record| has(&record))
+    fn is_member(&self, imsi: Imsi, group: CallKey) -> bool {
+        self.members
+            .get(member_tag(imsi, group), is(imsi))
+            .is_some()
     }
 }
 
@@ -256,10 +303,52 @@ fn of(imsi: Imsi) -> impl Fn(u64) -> bool {
     move |word| Profile(word).imsi() == Some(imsi)
 }
 
+/// For one IMSI, no two groups have the same tag, and none has [`FREE`].
+fn member_tag(imsi: Imsi, group: CallKey) -> u32 {
+    (imsi.packed().wrapping_mul(0xD6E8_FEB8_6659_FD93) >> 33) as u32 ^ group.0
+}
+
+fn is(imsi: Imsi) -> impl Fn(u64) -> bool {
+    move |word| word == imsi.packed()
+}
+
 impl std::fmt::Debug for Vlr {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Vlr")
             .field("len", &self.len())
             .finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+#[allow(clippy::unwrap_used, clippy::panic)]
+mod tests {
+    use std::collections::HashMap;
+
+    use proptest::prelude::*;
+
+    use super::index::{FREE, Index};
+
+    proptest! {
+        #[test]
+        fn an_index_agrees_with_a_map_through_churn_and_growth(
+            keys_a_tag in 1..4_u32,
+            steps in prop::collection::vec((0..600_u32, prop::option::weighted(0.7, 0..u32::MAX)), 0..2000),
+        ) {
+            let (index, mut map) = (Index::with_capacity(0), HashMap::new());
+            let is = |key: u32| move |value: u64| value as u32 == key;
+            for (key, value) in steps {
+                let tag = key / keys_a_tag;
+                match value.map(|value| u64::from(value) << 32 | u64::from(key)) {
+                    Some(value) => prop_assert_eq!(index.insert(tag, is(key), value), map.insert(key, value)),
+                    None => prop_assert_eq!(index.remove(tag, is(key)), map.remove(&key)),
+                }
+            }
+            prop_assert_eq!(index.len(), map.len());
+            for key in 0..600 {
+                prop_assert_eq!(index.get(key / keys_a_tag, is(key)), map.get(&key).copied());
+            }
+            prop_assert_eq!(index.get(FREE, |_| true), None);
+        }
     }
 }

@@ -1,52 +1,20 @@
-//! What a call needs of a subscriber, in one word.
+//! What a call needs of a subscriber.
 
 use super::Subscriber;
-use crate::{GroupId, Imsi, Service};
+use crate::ids::{CallKey, GroupId, Imsi, Service};
 
-/// The groups that have a bit of their own: those of EIRENE SRS table 9-8,
-/// apart from the dedicated shunting groups. The emergency calls come first.
-const COMMON: [usize; 10] = [299, 599, 200, 500, 530, 539, 560, 569, 570, 579];
-const OTHER_GROUPS: u16 = 1 << COMMON.len();
-const BROADCASTS: u16 = OTHER_GROUPS << 1;
-
-#[expect(clippy::indexing_slicing, reason = "runs in the compiler")]
-static BITS: [u16; 600] = {
-    let mut bits = [OTHER_GROUPS; 600];
-    let mut index = 0;
-    while index < COMMON.len() {
-        bits[COMMON[index]] = 1 << index;
-        index += 1;
-    }
-    bits
-};
-
-#[inline(always)]
-fn bit(service: Service, group: GroupId) -> u16 {
-    match service {
-        Service::Vgcs => BITS
-            .get(group.get() as usize)
-            .copied()
-            .unwrap_or(OTHER_GROUPS),
-        Service::Vbs => BROADCASTS,
-    }
-}
-
-/// The IMSI, above a bit for each common group and one each for "has other
-/// groups" and "has broadcasts".
+/// The IMSI, above a bit for each emergency group.
 #[derive(Clone, Copy)]
 pub(super) struct Profile(pub u64);
 
 impl Profile {
-    const SHIFT: u32 = u64::BITS - Imsi::BITS;
+    const SHIFT: u32 = 2;
 
     pub(super) fn of(subscriber: &Subscriber) -> Self {
-        let groups = subscriber.groups.iter().map(|&id| bit(Service::Vgcs, id));
-        let broadcasts = subscriber
-            .broadcasts
-            .iter()
-            .map(|&id| bit(Service::Vbs, id));
-        let bits = groups.chain(broadcasts).fold(0, |bits, bit| bits | bit);
-        Self(subscriber.imsi.packed() << Self::SHIFT | u64::from(bits))
+        let groups = subscriber.groups.iter().copied();
+        let emergencies = groups.filter(|group| group.is_emergency(Service::Vgcs));
+        let bits = emergencies.fold(0, |bits, group| bits | bit(group));
+        Self(subscriber.imsi.packed() << Self::SHIFT | bits)
     }
 
     #[inline(always)]
@@ -55,17 +23,22 @@ impl Profile {
     }
 
     #[inline(always)]
-    pub(super) fn has_emergency(self, shunting: bool) -> bool {
-        self.0 >> u32::from(shunting) & 1 != 0
+    pub(super) fn has(self, emergency: GroupId) -> bool {
+        self.0 & bit(emergency) != 0
     }
+}
 
-    /// Whether the subscriber is in the group, or `None` if only the record can tell.
-    #[inline(always)]
-    pub(super) fn has(self, service: Service, group: GroupId) -> Option<bool> {
-        match self.0 as u16 & bit(service, group) {
-            0 => Some(false),
-            OTHER_GROUPS.. => None,
-            _ => Some(true),
-        }
-    }
+#[inline(always)]
+fn bit(emergency: GroupId) -> u64 {
+    1 + u64::from(emergency == GroupId::SHUNTING_EMERGENCY)
+}
+
+/// The groups and broadcasts that a profile has no bit for.
+pub(super) fn memberships(subscriber: &Subscriber) -> impl Iterator<Item = CallKey> {
+    let groups = subscriber.groups.iter().map(|&id| (Service::Vgcs, id));
+    let broadcasts = subscriber.broadcasts.iter().map(|&id| (Service::Vbs, id));
+    let ordinary = groups
+        .chain(broadcasts)
+        .filter(|(service, id)| !id.is_emergency(*service));
+    ordinary.map(|(service, id)| CallKey::new(service, id.get()))
 }

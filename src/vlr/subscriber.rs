@@ -1,6 +1,6 @@
 //! What the VLR knows of one subscriber.
 
-use crate::{Digits, GroupId, Imsi, Tmsi};
+use crate::ids::{Digits, GroupId, Imsi, Tmsi};
 
 /// A subscriber, and the calls that they may start.
 #[derive(Clone, Debug, PartialEq, Eq)]

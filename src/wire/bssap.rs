@@ -1,6 +1,6 @@
 //! How a layer 3 message crosses the A interface (TS 48.006 §9.3, TS 48.008).
 
-use super::{DecodeError, EncodeError, Encoded, Fault, cursor::Cursor};
+use super::{DecodeError, EncodeError, Encoded, Fault, cursor::Cursor, encode::Longest};
 use crate::{CellId, Plmn};
 
 const BSSMAP: u8 = 0x00;
@@ -66,13 +66,13 @@ impl<'a> Bssap<'a> {
     /// The layer 3 message is too long for BSSAP's one length octet.
     pub fn encode(&self) -> Result<Encoded, EncodeError> {
         const ELEMENT: &str = "layer 3 message";
-        let mut out = Encoded::new();
+        let mut out = Longest::new();
         let Some(cell) = self.cell else {
             out.put(&[DTAP, 0])?;
             out.length_value(self.layer3, ELEMENT)?;
-            return Ok(out);
+            return Ok(Encoded(out));
         };
-        let mut body = Encoded::new();
+        let mut body = Longest::new();
         body.put(&[COMPLETE_LAYER_3, CELL_IDENTIFIER])?;
         match cell.plmn() {
             Some(plmn) => {
@@ -87,7 +87,7 @@ impl<'a> Bssap<'a> {
         body.length_value(self.layer3, ELEMENT)?;
         out.put(&[BSSMAP])?;
         out.length_value(&body, ELEMENT)?;
-        Ok(out)
+        Ok(Encoded(out))
     }
 }
 

@@ -12,22 +12,28 @@ pub struct EncodeError(pub(super) &'static str);
 
 /// An encoded message, held inline. Dereferences to its bytes.
 #[derive(Clone, Copy)]
-pub struct Encoded {
-    bytes: [u8; Self::CAPACITY],
+pub struct Encoded(pub(super) Longest);
+
+/// The longest message is a SETUP: 9 octets around a user-user element of 255.
+pub(super) type Longest = Octets<264>;
+
+/// Up to `N` octets of a message. Dereferences to them.
+#[derive(Clone, Copy)]
+pub(crate) struct Octets<const N: usize> {
+    bytes: [u8; N],
     len: usize,
 }
 
-impl Encoded {
-    /// The longest message is a SETUP: 9 octets around a user-user element of 255.
-    const CAPACITY: usize = 264;
-
+impl<const N: usize> Octets<N> {
+    #[inline(always)]
     pub(super) fn new() -> Self {
         Self {
-            bytes: [0; Self::CAPACITY],
+            bytes: [0; N],
             len: 0,
         }
     }
 
+    #[inline(always)]
     pub(super) fn put(&mut self, bytes: &[u8]) -> Result<(), EncodeError> {
         let end = self.len + bytes.len();
         let room = self.bytes.get_mut(self.len..end);
@@ -53,6 +59,7 @@ impl Encoded {
     }
 
     /// §9.4.1.
+    #[inline(always)]
     fn call(&mut self, call: CallField) -> Result<(), EncodeError> {
         require(GroupId::new(call.value).is_ok(), "call reference")?;
         let priority = call.priority.map_or(0, |level| 0x10 | level.code() << 1);
@@ -87,6 +94,7 @@ impl Encoded {
     }
 
     /// §9.4.3: bit 8 marks the last cause.
+    #[inline(always)]
     fn cause(&mut self, cause: Cause) -> Result<(), EncodeError> {
         require(cause.0 < 0x80, "cause")?;
         self.put(&[1, 0x80 | cause.0])
@@ -100,6 +108,15 @@ impl Encoded {
 impl Deref for Encoded {
     type Target = [u8];
 
+    fn deref(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+impl<const N: usize> Deref for Octets<N> {
+    type Target = [u8];
+
+    #[inline(always)]
     fn deref(&self) -> &[u8] {
         self.bytes.get(..self.len).unwrap_or_default()
     }
@@ -124,12 +141,18 @@ impl Message<'_> {
     /// # Errors
     /// A field is outside the range that its documentation gives.
     pub fn encode(&self) -> Result<Encoded, EncodeError> {
+        self.octets().map(Encoded)
+    }
+
+    /// [`encode`](Self::encode), into no more room than the caller knows to be enough.
+    #[inline(always)]
+    pub(crate) fn octets<const N: usize>(&self) -> Result<Octets<N>, EncodeError> {
         // The reserved 7 is let through: a reply must echo it.
         require(self.transaction.id <= 7, "transaction identifier")?;
         let talker_fits = self.service == Service::Vgcs || self.body.talker().is_none();
         require(talker_fits, "talker priority")?;
 
-        let mut out = Encoded::new();
+        let mut out = Octets::new();
         out.put(&[self.transaction.nibble() << 4 | self.service as u8])?;
         let sequence = if self.sequence { SEQUENCE_BIT } else { 0 };
         match self.body {

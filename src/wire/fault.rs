@@ -74,7 +74,7 @@ impl fmt::Display for DecodeError {
     }
 }
 
-/// Faults in parts of a message that the decision on a call does not need.
+/// Faults in parts of a request that the decision on a call does not need.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Flaws(pub(crate) u16);
 
@@ -95,8 +95,12 @@ impl Flaws {
     pub const BAD_OPTIONAL_IE: Self = Self(1 << 6);
     /// An unknown element was skipped. Alone of the flaws, this breaks no rule.
     pub const UNKNOWN_IE: Self = Self(1 << 7);
+    /// What a C host gave as the IMSI is none, and was ignored.
+    pub const BAD_IMSI: Self = Self(1 << 8);
+    /// A C host gave more groups than a subscriber can have. All were looked at.
+    pub const TOO_MANY_GROUPS: Self = Self(1 << 9);
 
-    const NAMES: [(Self, &'static str); 8] = [
+    const NAMES: [(Self, &'static str); 10] = [
         (Self::OTDI_CUT, "otdi_cut"),
         (Self::OTDI_OVERSIZED, "otdi_oversized"),
         (Self::RESERVED_PRIORITY, "reserved_priority"),
@@ -105,6 +109,8 @@ impl Flaws {
         (Self::SHORT_CLASSMARK, "short_classmark"),
         (Self::BAD_OPTIONAL_IE, "bad_optional_ie"),
         (Self::UNKNOWN_IE, "unknown_ie"),
+        (Self::BAD_IMSI, "bad_imsi"),
+        (Self::TOO_MANY_GROUPS, "too_many_groups"),
     ];
 
     /// Whether there is no flaw.

@@ -275,6 +275,8 @@ impl Cause {
     pub const NORMAL: Self = Self(16);
     /// Busy: the call is on-going, and the mobile should join it.
     pub const BUSY: Self = Self(20);
+    /// Congestion: the mobile should try again.
+    pub const CONGESTION: Self = Self(22);
     /// User not originator of call.
     pub const NOT_ORIGINATOR: Self = Self(23);
     /// Requested service option not subscribed.

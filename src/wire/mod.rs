@@ -21,10 +21,8 @@ mod decode;
 mod encode;
 mod fault;
 mod message;
-pub(crate) mod usual;
 
 pub use bssap::Bssap;
 pub use encode::{EncodeError, Encoded};
 pub use fault::{DecodeError, Fault, Flaws};
 pub use message::{Access, Body, CallField, Cause, Message, TalkerPriority, Transaction};
-pub(crate) use usual::UsualSetup;

@@ -3,7 +3,6 @@
 mod border;
 mod calls;
 mod dispatchers;
-mod express;
 mod frozen;
 mod lookup;
 mod manual;

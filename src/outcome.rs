@@ -2,7 +2,7 @@
 
 use std::ffi::CStr;
 
-use crate::Sector;
+use crate::ids::Sector;
 
 /// What the register was asked to do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,13 +35,13 @@ pub enum Outcome {
 }
 
 impl Outcome {
-    /// 0 is accepted, 1 to 8 a refusal's reason, 9 joined.
+    /// 0 is accepted, 255 joined, and the rest are the reasons for a refusal.
     #[inline(always)]
     pub(crate) fn code(self) -> u8 {
         match self {
             Self::Accepted => 0,
             Self::Refused(reason) => reason as u8,
-            Self::Joined => 9,
+            Self::Joined => u8::MAX,
         }
     }
 
@@ -75,9 +75,16 @@ pub enum Reason {
     Barred = 7,
     /// The call is already on-going, and the mobile should join it.
     Ongoing = 8,
+    /// The reference of an emergency call is held by a call that the mobile's cell does not
+    /// hear, and no other entry can serve. The host should add what that call
+    /// [lacks](crate::Decision::lacks); the mobile tries again.
+    Unheard = 9,
 }
 
 impl Reason {
+    /// Every code is below this.
+    pub(crate) const LIMIT: usize = 10;
+
     pub(crate) fn from_code(code: u8) -> Option<Self> {
         use Reason::*;
         let all = [
@@ -89,6 +96,7 @@ impl Reason {
             NotAuthorized,
             Barred,
             Ongoing,
+            Unheard,
         ];
         all.into_iter().find(|&reason| reason as u8 == code)
     }
@@ -108,7 +116,35 @@ impl Reason {
             Self::NotAuthorized => c"not_authorized",
             Self::Barred => c"barred",
             Self::Ongoing => c"ongoing",
+            Self::Unheard => c"unheard",
         }
+    }
+}
+
+/// What ended a call's claim on its reference.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// The originator or an entitled dispatcher asked for it.
+    Termination = 1,
+    /// The host released it.
+    Release = 2,
+    /// Its lease had run out when the next call came.
+    Expiry = 3,
+    /// The next call came with a time that lay more than 10 s before its last refresh.
+    ClockStep = 4,
+    /// The anchor prepared the call again, and it has a new [`CallId`](crate::CallId).
+    Prepare = 5,
+}
+
+impl Ending {
+    /// Every code is below this.
+    pub(crate) const LIMIT: usize = 6;
+
+    pub(crate) fn from_code(code: u8) -> Option<Self> {
+        use Ending::*;
+        let all = [Termination, Release, Expiry, ClockStep, Prepare];
+        all.into_iter().find(|&ending| ending as u8 == code)
     }
 }
 

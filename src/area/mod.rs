@@ -1,27 +1,41 @@
 //! A group call area: everything that the register holds on one reference.
 
-use std::{ffi::c_char, fmt, ops::Range, sync::Arc};
+mod few;
+mod lack;
+mod text;
 
+use std::{ffi::c_char, fmt, sync::Arc};
+
+use self::few::Few;
 use crate::{
-    CallReference, CellId, Digits, GroupId, Priority, Sector, Service, datafill::Numbering,
-    numbering,
+    datafill::Numbering,
+    ids::{CallKey, CallReference, CellId, Digits, GroupId, Priority, Sector, Service},
+    numbering::{self, CallNumber},
+    os::Pages,
 };
+pub use lack::Lack;
+pub(crate) use text::{Number, Text};
 
 /// The attributes of one group call reference (TS 43.068 §8.1), as this MSC
 /// sees them and after the operator's rules. Never changes once made.
 #[derive(Clone, Debug)]
+#[repr(C)] // In the order in which a call reads it.
 pub struct Area {
-    pub(crate) service: Service,
+    pub(crate) rights: Arc<Rights>,
     pub(crate) reference: CallReference,
     pub(crate) group: GroupId,
-    pub(crate) sector: Option<Sector>,
+    pub(crate) service: Service,
     pub(crate) priority: Option<Priority>,
+    pub(crate) sector: Option<Sector>,
+    /// [`number`](Self::number) as C text.
+    pub(crate) number: [c_char; 12],
     pub(crate) no_activity_s: Option<u32>,
-    pub(crate) coverage: Coverage,
-    pub(crate) routing: Arc<Routing>,
-    pub(crate) parties: Arc<Parties>,
+    /// `None` for a call that stays within this MSC.
+    pub(crate) routing: Option<Arc<Routing>>,
     pub(crate) effects: Option<Arc<Effects>>,
+    pub(crate) dispatchers: Arc<[Dispatcher]>,
     pub(crate) source: Source,
+    pub(crate) coverage: Coverage,
 }
 
 impl Area {
@@ -56,38 +70,36 @@ impl Area {
     }
 
     /// Every cell that hears the call, on whichever MSC, in the datafill's order.
+    #[inline]
     pub fn cells(&self) -> &[CellId] {
-        self.coverage.cells(&(0..self.coverage.listed))
+        self.coverage.cells(0, self.coverage.listed)
     }
 
     /// The cells that this MSC must set up, grouped by BSC.
     pub fn own_cells(&self) -> impl ExactSizeIterator<Item = Bsc<'_>> {
-        let bscs = self.coverage.bscs.iter();
-        bscs.map(|(name, range)| Bsc {
-            name: name.as_ref(),
-            cells: self.coverage.cells(range),
-        })
+        let parts = self.coverage.parts.iter();
+        parts.map(|part| self.coverage.bsc(part))
     }
 
     /// The anchor MSC; `None` if this MSC is the anchor (TS 43.068 §11.6).
     pub fn anchor(&self) -> Option<&Msc> {
-        self.routing.anchor.as_ref()
+        self.routing.as_ref()?.anchor.as_ref()
     }
 
     /// The relay MSCs that this MSC must prepare; none unless it is the anchor.
     pub fn relays(&self) -> &[Msc] {
-        &self.routing.relays
+        self.routing.as_ref().map_or(&[], |routing| &routing.relays)
     }
 
     /// The dispatchers whom the anchor MSC calls at set-up.
     pub fn dispatchers(&self) -> &[Dispatcher] {
-        &self.parties.called
+        &self.dispatchers
     }
 
     /// The calling number to present to dispatchers (O-3151 §9.1 b), and from a
     /// relay to the anchor (TS 43.068 §11.5): 50 or 51, then the reference.
     pub fn number(&self) -> Digits {
-        numbering::of_call(self.service, self.reference).unwrap_or(Digits::ZERO)
+        numbering::of_call(self.service, self.reference)
     }
 
     /// The FRMCS group to which a rule links the call.
@@ -108,15 +120,79 @@ impl Area {
     pub fn source(&self) -> &Source {
         &self.source
     }
+
+    #[inline]
+    pub(crate) fn key(&self) -> CallKey {
+        CallKey::new(self.service, self.reference.value())
+    }
+
+    pub(crate) fn is_emergency(&self) -> bool {
+        self.group.is_emergency(self.service)
+    }
+
+    /// Whether `number`, dialled in the network `home`, means this area. A digit
+    /// too few must not reach the area that has a leading zero in its place.
+    pub(crate) fn is_reached_by(&self, number: CallNumber, home: &Numbering) -> bool {
+        let via_anchor = (self.anchor()).is_some_and(|msc| msc.numbering.is_named_by(number.via));
+        self.reference == number.reference && (via_anchor || home.may_be_named_by(number.via))
+    }
+
+    /// Whether `cell` hears the call.
+    pub(crate) fn has(&self, cell: CellId) -> bool {
+        self.cells().contains(&cell)
+    }
+
+    /// Where it lies in memory, which no other area does for as long as this one lasts.
+    #[inline]
+    pub(crate) fn address(self: &Arc<Self>) -> u64 {
+        Arc::as_ptr(self).addr() as u64
+    }
+
+    /// Adds all that a call can read of it.
+    pub(crate) fn pages(self: &Arc<Self>, pages: &mut Pages) {
+        pages.add_shared(self).add_shared(&self.dispatchers);
+        pages.add(&*self.coverage.cells).add(&*self.coverage.parts);
+        pages.add(&*self.rights).add(self.source.file());
+        pages
+            .add(&*self.rights.may_initiate)
+            .add(&*self.rights.may_terminate);
+        if let Some(routing) = &self.routing {
+            pages.add(&**routing).add(&*routing.relays);
+        }
+        if let Some(effects) = &self.effects {
+            pages.add(&**effects).add(&*effects.rules);
+        }
+        let bscs = self.own_cells().filter_map(|bsc| bsc.name());
+        let mscs = self
+            .anchor()
+            .into_iter()
+            .chain(self.relays())
+            .map(Msc::name);
+        for name in bscs
+            .chain(mscs)
+            .chain(self.dispatchers.iter().map(Dispatcher::name))
+        {
+            pages.add(name);
+        }
+    }
 }
 
-/// An area's cells, in one allocation.
+/// An area's cells.
 #[derive(Clone, Debug)]
+#[repr(C)]
 pub(crate) struct Coverage {
-    /// The `listed` cells, then this MSC's again if grouping changes their order.
-    cells: Box<[CellId]>,
     listed: u32,
-    bscs: Box<[(Option<Text>, Range<u32>)]>,
+    parts: Few<Part, 2>,
+    /// The `listed` cells, then this MSC's again if grouping changes their order.
+    cells: Few<CellId, 7>,
+}
+
+/// Those of the cells that one BSC has.
+#[derive(Clone, Debug, Default)]
+struct Part {
+    name: Option<Text>,
+    start: u32,
+    len: u32,
 }
 
 impl Coverage {
@@ -129,33 +205,54 @@ impl Coverage {
             cells.extend(own_cells);
             next = listed;
         }
-        let bscs = own.chunk_by(|a, b| a.0 == b.0).map(|group| {
-            let start = next;
-            next += group.len() as u32;
-            (group[0].0.cloned(), start..next)
+        let parts = own.chunk_by(|a, b| a.0 == b.0).map(|group| {
+            let (name, start, len) = (group[0].0.cloned(), next, group.len() as u32);
+            next += len;
+            Part { name, start, len }
         });
         Self {
-            bscs: bscs.collect(),
-            cells: cells.into(),
+            parts: Few::new(&parts.collect::<Vec<_>>(), &Part::default()),
+            cells: Few::new(&cells, &CellId::NONE),
             listed,
         }
     }
 
-    fn cells(&self, range: &Range<u32>) -> &[CellId] {
-        let cells = self.cells.get(range.start as usize..range.end as usize);
-        cells.unwrap_or_default()
+    #[inline]
+    fn cells(&self, start: u32, len: u32) -> &[CellId] {
+        let (start, len) = (start as usize, len as usize);
+        self.cells.get(start..start + len).unwrap_or_default()
+    }
+
+    #[inline]
+    fn bsc<'a>(&'a self, part: &'a Part) -> Bsc<'a> {
+        Bsc {
+            name: part.name.as_ref(),
+            cells: self.cells(part.start, part.len),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn nth_bsc(&self, index: usize) -> Option<Bsc<'_>> {
+        Some(self.bsc(self.parts.get(index)?))
     }
 }
 
 #[derive(Debug)]
 pub(crate) struct Routing {
-    pub anchor: Option<Msc>,
-    pub relays: Vec<Msc>,
+    anchor: Option<Msc>,
+    relays: Vec<Msc>,
 }
 
+impl Routing {
+    /// `None` if no other MSC takes part.
+    pub(crate) fn new(anchor: Option<Msc>, relays: Vec<Msc>) -> Option<Arc<Self>> {
+        (anchor.is_some() || !relays.is_empty()).then(|| Arc::new(Self { anchor, relays }))
+    }
+}
+
+/// The numbers from which dispatchers may start and end the call.
 #[derive(Debug)]
-pub(crate) struct Parties {
-    pub called: Vec<Dispatcher>,
+pub(crate) struct Rights {
     pub may_initiate: Vec<Digits>,
     pub may_terminate: Vec<Digits>,
 }
@@ -189,7 +286,7 @@ impl<'a> Bsc<'a> {
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Msc {
     pub(crate) name: Text,
-    pub(crate) address: Option<Digits>,
+    pub(crate) address: Option<Number>,
     #[serde(flatten)]
     pub(crate) numbering: Numbering,
 }
@@ -202,7 +299,7 @@ impl Msc {
 
     /// Its E.164 address, if the datafill gives one.
     pub fn address(&self) -> Option<Digits> {
-        self.address
+        self.address.map(Digits::from)
     }
 }
 
@@ -210,7 +307,7 @@ impl Msc {
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Dispatcher {
     pub(crate) name: Text,
-    pub(crate) number: Digits,
+    pub(crate) number: Number,
 }
 
 impl Dispatcher {
@@ -221,7 +318,7 @@ impl Dispatcher {
 
     /// Its number, as this MSC dials it.
     pub fn number(&self) -> Digits {
-        self.number
+        self.number.digits
     }
 }
 
@@ -266,42 +363,5 @@ impl Source {
 impl fmt::Display for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}:{}", self.file(), self.line)
-    }
-}
-
-/// Shared text that ends in a NUL, so that C can borrow it too.
-#[derive(Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-#[serde(from = "String", into = "String")]
-pub(crate) struct Text(Arc<str>);
-
-impl Text {
-    pub(crate) fn new(text: &str) -> Self {
-        Self([text, "\0"].concat().into())
-    }
-
-    pub(crate) fn as_str(&self) -> &str {
-        self.0.strip_suffix('\0').unwrap_or(&self.0)
-    }
-
-    pub(crate) fn as_ptr(&self) -> *const c_char {
-        self.0.as_ptr().cast()
-    }
-}
-
-impl From<String> for Text {
-    fn from(text: String) -> Self {
-        Self::new(&text)
-    }
-}
-
-impl From<Text> for String {
-    fn from(text: Text) -> Self {
-        text.as_str().into()
-    }
-}
-
-impl fmt::Debug for Text {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.as_str().fmt(f)
     }
 }

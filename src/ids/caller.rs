@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Digits, Identity, Imsi, Tmsi};
+use super::{Digits, Identity, Imsi, Tmsi};
 
 /// Who starts, joins or ends a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -36,6 +36,7 @@ pub(crate) struct Party(pub u64);
 
 impl Party {
     const SHIFT: u32 = 61;
+    pub(crate) const RELAY: Self = Self(3 << Self::SHIFT);
 
     pub(crate) fn caller(self) -> Option<Caller> {
         let value = self.0 % (1 << Self::SHIFT);
@@ -56,7 +57,7 @@ impl From<Caller> for Party {
             Caller::Imsi(imsi) => (0, imsi.packed()),
             Caller::Tmsi(tmsi) => (1, tmsi.0.into()),
             Caller::Dispatcher(number) => (2, number.packed()),
-            Caller::Relay => (3, 0),
+            Caller::Relay => return Self::RELAY,
         };
         Self(kind << Self::SHIFT | value)
     }

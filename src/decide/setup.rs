@@ -1,0 +1,265 @@
+//! Starting a call, or finding it running (TS 43.068 §11.3.6, §11.6).
+
+use std::{hint::cold_path, sync::Arc};
+
+use super::{
+    Decision, Input, Request,
+    control::{Control, Pin},
+};
+use crate::{
+    area::Area,
+    calls::{Action, Call, Event, Phase, Start, Status},
+    ids::{CallId, CallKey, Caller, EmergencyNumber, Identity, Party},
+    outcome::{Operation, Outcome, Reason},
+    rules::Class,
+    table::Slot,
+};
+
+/// What a caller finds on a reference.
+enum Found {
+    Started(CallId),
+    /// A call holds it. Its details are missing if they are just being written.
+    Held(CallId, Option<Call>),
+    /// Nobody holds it, but the last holder's details are still being written.
+    Unready,
+}
+
+impl<'a> Control<'a> {
+    /// Decides a request to start a call, and unless it is only a query, claims the reference.
+    #[inline(always)]
+    pub(super) fn setup(
+        self,
+        operation: Operation,
+        request: &Request<'_>,
+        pin: &'a mut Pin,
+    ) -> Decision<'a> {
+        let (published, vlr) = (&self.seat.published, &self.seat.shared.vlr);
+        let mut decision = Decision::new(operation, published.generation, request.flaws);
+        if let Input::Number { calling, called } = request.input {
+            return self.set_up_by_number(decision, calling, called, pin);
+        }
+        let (slot, class) = match decision.look_up_mobile(&published.tables, vlr, request) {
+            Ok(found) => found,
+            Err(reason) => {
+                cold_path();
+                decision.outcome = Outcome::Refused(reason);
+                return decision;
+            }
+        };
+        decision.outcome = Outcome::Accepted;
+        if operation == Operation::Resolve {
+            return decision;
+        }
+        let mut start = decision.start(self.now);
+        if class.nationality.is_none() {
+            cold_path();
+            start.party = self.identify(start.party);
+        }
+        decision.call = self.start(slot, start);
+        if decision.call.is_none() {
+            return self.contend(decision, slot, class, start, pin);
+        }
+        decision
+    }
+
+    /// A TMSI is only lent. If the VLR knows whose it is, that subscriber is meant.
+    #[inline(never)]
+    pub(super) fn identify(self, party: Party) -> Party {
+        match party.caller() {
+            Some(Caller::Tmsi(tmsi)) => self.seat.shared.vlr.identify(Identity::Tmsi(tmsi)).into(),
+            _ => party,
+        }
+    }
+
+    /// At a relay the claim only holds the initial talker, until the anchor prepares the call.
+    #[inline(always)]
+    fn start(self, slot: &Slot, start: Start) -> Option<CallId> {
+        let claim = self.seat.published.claims.at(slot.claim)?;
+        let phase = match slot.area.anchor() {
+            None => Phase::Ongoing,
+            Some(_) => Phase::InitialTalker,
+        };
+        let (action, serial) =
+            self.claim(claim, Event::Setup(phase), self.clock(), &slot.area, start);
+        (action != Action::Refuse).then(|| CallId::new(slot.area.key(), serial))
+    }
+
+    /// Starts the call or names its holder. It tries again only after another thread's release.
+    #[inline(never)]
+    fn start_or_find(self, slot: &Slot, start: Start) -> Found {
+        loop {
+            if let Some(call) = self.start(slot, start) {
+                return Found::Started(call);
+            }
+            let Some(claim) = self.seat.published.claims.at(slot.claim) else {
+                return Found::Unready;
+            };
+            let (state, call) = self.holder(claim);
+            match state.status(self.clock()) {
+                Status::Held(_) => {
+                    return Found::Held(CallId::new(slot.area.key(), state.serial()), call);
+                }
+                _ if state.is_filling() => return Found::Unready,
+                _ => {}
+            }
+        }
+    }
+
+    /// A mobile's reference is taken. He is sent to that call, but an emergency caller only if
+    /// his cell hears it. Otherwise the later steps of O-3151 §5.1 h are tried, and then the
+    /// entries that he had before a reload gave him this reference.
+    #[cold]
+    #[inline(never)]
+    fn contend(
+        self,
+        mut decision: Decision<'a>,
+        own: &'a Slot,
+        class: Class,
+        start: Start,
+        pin: &'a mut Pin,
+    ) -> Decision<'a> {
+        let (published, attic) = (&self.seat.published, self.seat.shared.tables.attic());
+        let dialled = 1000 * u32::from(decision.digit.get()) + own.area.group.get();
+        let number =
+            EmergencyNumber::of(own.area.service, dialled).filter(|_| own.area.is_emergency());
+        let serves = |found: &Found| match found {
+            Found::Started(_) | Found::Held(_, None) => true,
+            Found::Held(_, Some(call)) => number.is_none() || call.area.has(decision.cell),
+            Found::Unready => false,
+        };
+        let mut found = self.start_or_find(own, start);
+        let mut area = Arc::clone(&own.area);
+        let mut served = serves(&found);
+        if let Some(number) = number.filter(|_| !served) {
+            let earlier = attic
+                .generations
+                .iter()
+                .filter(|older| older.0 < published.generation);
+            let generations = earlier.map(|(generation, tables)| (*generation, tables));
+            let mut others = [(published.generation, &published.tables)]
+                .into_iter()
+                .chain(generations)
+                .flat_map(|(generation, tables)| {
+                    let steps = tables.steps(decision.cell, number, class);
+                    steps.map(move |slot| (generation, slot))
+                })
+                .filter(|(_, slot)| {
+                    slot.area.key() != own.area.key() && slot.area.has(decision.cell)
+                })
+                .map(|(generation, slot)| (generation, slot, self.start_or_find(slot, start)));
+            if let Some((generation, slot, other)) = others.find(|(.., found)| serves(found)) {
+                (decision.generation, decision.matched) = (generation, Some(slot.matched));
+                (found, area, served) = (other, Arc::clone(&slot.area), true);
+            }
+        }
+        let refusal = if served {
+            Reason::Ongoing
+        } else {
+            Reason::Unheard
+        };
+        self.conclude(
+            decision,
+            found,
+            (area, &own.area),
+            Outcome::Refused(refusal),
+            pin,
+        )
+    }
+
+    /// `area` is that of the entry that was tried, and `wanted` that of the caller's own.
+    fn conclude(
+        self,
+        mut decision: Decision<'a>,
+        found: Found,
+        (area, wanted): (Arc<Area>, &'a Arc<Area>),
+        if_held: Outcome,
+        pin: &'a mut Pin,
+    ) -> Decision<'a> {
+        match found {
+            Found::Started(call) => {
+                decision.call = Some(call);
+                decision.set_area(pin.insert(area));
+            }
+            Found::Unready => decision.outcome = Outcome::Refused(Reason::Unheard),
+            Found::Held(holder, call) => {
+                (decision.outcome, decision.holder, decision.wanted) =
+                    (if_held, Some(holder), Some(wanted));
+                match call {
+                    Some(call) => decision.describe(call, pin),
+                    None => decision.set_area(pin.insert(area)),
+                }
+                if wanted.is_emergency() && decision.lacks().next().is_some() {
+                    self.seat.tally.count_lacking();
+                }
+            }
+        }
+        decision
+    }
+
+    /// A dispatcher is joined to a running call; a relay's subscriber is refused, and joins by himself.
+    #[inline(never)]
+    fn set_up_by_number(
+        self,
+        mut decision: Decision<'a>,
+        calling: &[u8],
+        called: &[u8],
+        pin: &'a mut Pin,
+    ) -> Decision<'a> {
+        let tables = &self.seat.published.tables;
+        let slot = decision.look_up_number(tables, calling, called);
+        decision.conclude(slot.map(drop));
+        if decision.operation == Operation::Resolve {
+            return decision;
+        }
+        match slot {
+            // For the anchor to decide.
+            Ok(slot) if slot.area.anchor().is_some() => decision,
+            Ok(slot) => {
+                let found = self.start_or_find(slot, decision.start(self.now));
+                let if_held = match decision.party {
+                    Party::RELAY => Outcome::Refused(Reason::Ongoing),
+                    _ => Outcome::Joined,
+                };
+                self.conclude(
+                    decision,
+                    found,
+                    (Arc::clone(&slot.area), &slot.area),
+                    if_held,
+                    pin,
+                )
+            }
+            // A running call keeps its attributes, so a dispatcher whom they allow may
+            // join it whatever a reload has done to its entry.
+            Err(_) => {
+                if let Ok(call) = self.addressed(&mut decision, calling, called)
+                    && call.remaining_ms != 0
+                    && call.area.anchor().is_none()
+                    && decision.is_among(&call.area.rights.may_initiate)
+                {
+                    (decision.outcome, decision.holder) = (Outcome::Joined, Some(call.id));
+                    decision.describe(call, pin);
+                }
+                decision
+            }
+        }
+    }
+
+    /// The call that a dispatcher or relay dials.
+    pub(super) fn addressed(
+        self,
+        decision: &mut Decision<'_>,
+        calling: &[u8],
+        called: &[u8],
+    ) -> Result<Call, Reason> {
+        let tables = &self.seat.published.tables;
+        let number = decision.read_numbers(tables, calling, called)?;
+        self.call_on(CallKey::new(number.service, number.reference.value()))
+            .filter(|call| call.area.is_reached_by(number, &tables.home().numbering))
+            .ok_or(Reason::NoEntry)
+    }
+
+    /// The call that holds a reference, even if its lease has lapsed.
+    pub(super) fn call_on(self, reference: CallKey) -> Option<Call> {
+        self.holder(self.seat.published.claims.find(reference)?).1
+    }
+}

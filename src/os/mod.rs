@@ -1,0 +1,9 @@
+//! The other C boundary: what the library asks of the operating system, and the standard
+//! library does not offer. None of it is on the call path.
+#![allow(unsafe_code)]
+
+mod clock;
+mod pages;
+
+pub(crate) use clock::system_clocks;
+pub(crate) use pages::Pages;

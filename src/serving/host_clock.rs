@@ -1,0 +1,40 @@
+//! The host's time between the moments at which it gives it.
+
+use std::time::Instant;
+
+use crate::os::system_clocks;
+
+/// Tells a reload whether a lease has lapsed, also if no request has come since.
+pub(super) struct HostClock {
+    opened: [u64; 2],
+    /// The latest time that the host gave, and when that was first noticed.
+    latest: Option<(u64, Instant)>,
+}
+
+impl HostClock {
+    pub(super) fn new() -> Self {
+        Self {
+            opened: system_clocks(),
+            latest: None,
+        }
+    }
+
+    /// Exact for a host on one of the system's clocks. For any other it may lag, and so take a
+    /// lapsed lease for a running call, which is the safe side.
+    pub(super) fn now(&mut self, latest: Option<u64>) -> u64 {
+        let Some(latest) = latest else {
+            return 0;
+        };
+        // A coarse clock lags by a tick.
+        const TICK: u64 = 20;
+        let mut clocks = self.opened.into_iter().zip(system_clocks());
+        if let Some((_, now)) = clocks
+            .find(|&(opened, now)| (opened..=now + TICK).contains(&latest.saturating_add(TICK)))
+        {
+            return now;
+        }
+        self.latest.take_if(|&mut (known, _)| known != latest);
+        let (_, noticed) = self.latest.get_or_insert_with(|| (latest, Instant::now()));
+        latest.wrapping_add(noticed.elapsed().as_millis() as u64)
+    }
+}
