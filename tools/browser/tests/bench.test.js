@@ -22,7 +22,7 @@ test("the page of a bench", async (t) => {
       const run = await page.locator("#run").textContent();
       for (const text of [results.command, results.machine.system]) assert.ok(run.includes(text), text);
       assert.match(await page.locator("#eirene").textContent(), /not the radio's/);
-      assert.equal(await page.locator("#baselines tbody tr").count(), Object.keys(results.compare_ns).length);
+      assert.equal(await page.locator("#baselines tbody tr").count(), Object.keys(results.whole_call_ns).length);
       assert.deepEqual(JSON.parse(await page.locator("#page-data").textContent()), results);
     }),
   );

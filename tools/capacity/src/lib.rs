@@ -4,6 +4,7 @@
 //! encoded set-ups with the answers that they must get. The [`contenders`] answer
 //! it, and a [`Race`] times them side by side.
 
+mod audit;
 pub mod capture;
 pub mod contenders;
 pub mod harness;

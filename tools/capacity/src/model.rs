@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use erec::{
-    CallReference, CellId, GroupId, Sector, Service,
+    CellId, GroupId, Sector, Service,
     unstable::{
         Site,
         datafill::{Action, Call, CellIndex, Datafill, Nationality, Origin, Rule, Standing},
@@ -19,18 +19,11 @@ impl Answer {
     pub const REFUSED: Self = Self(u32::MAX);
 }
 
-impl From<Option<CallReference>> for Answer {
-    #[inline]
-    fn from(reference: Option<CallReference>) -> Self {
-        reference.map_or(Self::REFUSED, |reference| Self(reference.value()))
-    }
-}
-
 /// What a group call is filed under: cell of origin, group, and sector if any.
 pub type Entry = (CellId, GroupId, Option<Sector>);
 
 /// A datafill's group calls, without its rules.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Model {
     /// The reference of each entry.
     pub entries: HashMap<Entry, Answer>,
@@ -55,9 +48,10 @@ impl Model {
     /// The answer to a subscribed caller.
     #[inline]
     pub fn answer(&self, (cell, group, sector): Entry) -> Answer {
-        fall_back(group, sector, |sector| {
-            self.entries.get(&(cell, group, sector)).copied()
-        })
+        let found = fall_back(group, sector, |sector| {
+            self.entries.get(&(cell, group, sector))
+        });
+        found.copied().unwrap_or(Answer::REFUSED)
     }
 
     /// The origins of a group call from which a mobile reaches it. A plain entry
@@ -130,13 +124,13 @@ impl<'a> Rules<'a> {
 
 /// §5.1 f to h: tries the sector dialled, then sector 0, then the plain entry.
 #[inline(always)]
-pub(crate) fn fall_back(
+pub(crate) fn fall_back<T>(
     group: GroupId,
     sector: Option<Sector>,
-    mut probe: impl FnMut(Option<Sector>) -> Option<Answer>,
-) -> Answer {
+    mut probe: impl FnMut(Option<Sector>) -> Option<T>,
+) -> Option<T> {
     let default = group.is_emergency(Service::Vgcs).then_some(Sector::DEFAULT);
     let mut sectors = sector.into_iter().chain(default);
     let selective = sectors.find_map(|sector| probe(Some(sector)));
-    selective.or_else(|| probe(None)).unwrap_or(Answer::REFUSED)
+    selective.or_else(|| probe(None))
 }

@@ -7,7 +7,7 @@ use erec::{
 };
 use fastrand::Rng;
 
-use crate::{Answer, BATCH, Model};
+use crate::{Answer, BATCH, Entry, Model};
 
 /// A driver presses the red button.
 #[derive(Clone, Copy, Debug)]
@@ -16,39 +16,49 @@ pub struct Attempt {
     pub cell: CellId,
     /// IMMEDIATE SETUP 2.
     pub message: [u8; 20],
+    /// The caller's IMSI as C text, for a host with a VLR of its own.
+    pub(crate) imsi: [u8; 16],
     /// What the [`Model`] answers.
     pub expected: Answer,
 }
 
 impl Attempt {
-    /// What `tmsi` sends from `cell` to call `group`, with or without a sector digit.
-    pub fn new(model: &Model, tmsi: Tmsi, (cell, group, sector): crate::Entry) -> Self {
-        let body = Body::ImmediateSetup2 {
-            access: Access {
-                talker: Some(TalkerPriority::Normal),
-                cksn: 0,
-                classmark2: [0x53, 0x5f, 0x81],
-            },
-            tmsi,
-            call: CallField {
-                value: sector.map_or(0, |sector| 1000 * u32::from(sector.get())) + group.get(),
-                priority: Some(Priority::Level0),
-            },
-            otdi: format!("002{:07}01", tmsi.0 % 100_000).parse().ok(),
-        };
-        let message = Message {
-            service: Service::Vgcs,
-            transaction: Transaction::default(),
-            sequence: false,
-            body,
-        };
-        let encoded = message.encode().expect("every field is in range");
+    /// What `caller`, who has a TMSI, sends from a cell to call a group.
+    pub fn new(model: &Model, caller: &Subscriber, entry: Entry) -> Self {
+        let (digits, mut imsi) = (caller.imsi.to_string(), [0; 16]);
+        imsi[..digits.len()].copy_from_slice(digits.as_bytes());
         Self {
-            cell,
-            message: (*encoded).try_into().expect("it has no optional part"),
-            expected: model.answer((cell, group, sector)),
+            cell: entry.0,
+            message: immediate_setup(caller.tmsi.expect("the caller has a TMSI"), entry),
+            imsi,
+            expected: model.answer(entry),
         }
     }
+}
+
+/// IMMEDIATE SETUP 2 for a group, with or without a sector digit.
+pub(crate) fn immediate_setup(tmsi: Tmsi, (_, group, sector): Entry) -> [u8; 20] {
+    let body = Body::ImmediateSetup2 {
+        access: Access {
+            talker: Some(TalkerPriority::Normal),
+            cksn: 0,
+            classmark2: [0x53, 0x5f, 0x81],
+        },
+        tmsi,
+        call: CallField {
+            value: sector.map_or(0, |sector| 1000 * u32::from(sector.get())) + group.get(),
+            priority: Some(Priority::Level0),
+        },
+        otdi: format!("002{:07}01", tmsi.0 % 100_000).parse().ok(),
+    };
+    let message = Message {
+        service: Service::Vgcs,
+        transaction: Transaction::default(),
+        sequence: false,
+        body,
+    };
+    let encoded = message.encode().expect("every field is in range");
+    (*encoded).try_into().expect("it has no optional part")
 }
 
 /// A network, its subscribers, and emergency calls from random ones in random cells.
@@ -76,9 +86,9 @@ impl Workload {
     ) -> Result<Self, LoadError> {
         let site = Site::new(&datafill, None)?;
         let (model, mut rng) = (Model::new(&site), Rng::with_seed(seed));
-        let tmsis: Vec<_> = subscribers.iter().filter_map(|one| one.tmsi).collect();
+        let callers = Vec::from_iter(subscribers.iter().filter(|one| one.tmsi.is_some()));
         let sectors = || (1..=9).filter_map(|digit| Sector::new(digit).ok());
-        let attempts = (0..(2 * tmsis.len()).next_multiple_of(BATCH)).map(|_| {
+        let attempts = (0..(2 * callers.len()).next_multiple_of(BATCH)).map(|_| {
             let cell = site.cell_id(rng.usize(..datafill.cells.len()));
             let train = GroupId::TRAIN_EMERGENCY;
             let has = |&sector: &Sector| model.entries.contains_key(&(cell, train, Some(sector)));
@@ -90,7 +100,7 @@ impl Workload {
             };
             Attempt::new(
                 &model,
-                tmsis[rng.usize(..tmsis.len())],
+                callers[rng.usize(..callers.len())],
                 (cell, group, sector),
             )
         });

@@ -1,56 +1,36 @@
-//! The register, and the baselines that it is measured against. All use one
-//! decoder and give the same answers.
+//! The register, and the baselines that it is measured against. All give the
+//! same answers, but the baselines know no rules, and keep no counts or audit.
 
+mod area;
 mod c_abi;
 mod floor;
+mod host;
 mod locked;
-mod register;
+mod setup;
 mod sqlite;
 
 pub use c_abi::CAbi;
 pub use floor::Floor;
+pub use host::{Glance, Host};
 pub use locked::LockedMaps;
-pub use register::{Resolve, SetupAndRelease};
 pub use sqlite::Sqlite;
-
-use erec::unstable::UsualSetup;
 
 use crate::{Answer, Attempt};
 
-/// A way to get from a set-up to its reference.
+/// The host's clock stands still: every call is released before the next.
+const NOW_MS: u64 = 1;
+
+/// A way to answer a set-up.
 pub trait Contender {
-    /// Decodes, finds out who calls, checks their subscription and finds the area.
-    fn answer(&mut self, attempt: &Attempt) -> Answer;
+    /// The decision alone: decodes, checks the caller's subscription and finds the reference.
+    fn decide(&mut self, attempt: &Attempt) -> Answer;
+
+    /// The whole call: decides, claims the reference, gives `host` the area and
+    /// the reply, and releases the claim. A refused call has only its reply.
+    fn call(&mut self, attempt: &Attempt, host: &mut impl Host) -> Answer;
 
     /// What a host does between calls. It is not timed.
     fn tidy(&mut self) {}
-
-    /// Answers all of `attempts`.
-    fn count_wrong(&mut self, attempts: &[Attempt]) -> usize {
-        let mut wrong = 0;
-        for attempt in attempts {
-            wrong += usize::from(self.answer(attempt) != attempt.expected);
-        }
-        wrong
-    }
-
-    /// Whether all of `attempts` are answered rightly. Which comes next depends on
-    /// the last answer, so the processor cannot work on several calls at once.
-    fn answer_singly(&mut self, attempts: &[Attempt]) -> bool {
-        let (mut next, mut wrong) = (0, 0);
-        while let Some(attempt) = attempts.get(next) {
-            let off = self.answer(attempt).0 ^ attempt.expected.0;
-            next += 1 + off as usize;
-            wrong |= off;
-        }
-        wrong == 0
-    }
-}
-
-/// The register's quickest decoder. The compiler drops what a baseline does not use.
-#[inline(always)]
-fn decode(attempt: &Attempt) -> Option<UsualSetup> {
-    UsualSetup::read(bytes(attempt))
 }
 
 /// The message as an MSC has it, with a length that the compiler does not know.

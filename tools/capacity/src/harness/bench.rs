@@ -14,7 +14,7 @@ use fastrand::Rng;
 use tempfile::TempDir;
 
 use super::{
-    Burst, Checks, Error, Latency, Profile, Work,
+    Burst, Checks, Error, Latency, Profile,
     background::{self, ReloadWindow},
     gate::{Gate, join, spawn},
     line::{Line, Paced, Waits},
@@ -126,11 +126,11 @@ impl Bench {
     ///
     /// # Errors
     /// A thread does not start.
-    pub fn throughput(&mut self, threads: usize, time: Duration, work: Work) -> Result<f64, Error> {
+    pub fn throughput(&mut self, threads: usize, time: Duration) -> Result<f64, Error> {
         let gate = Gate::default();
         let run = |index, ready| {
             let mut line = Line::new(&self.gcr, &self.traffic, index, threads);
-            let elapsed = line.closed_loop(gate.wait(ready), time, work);
+            let elapsed = line.closed_loop(gate.wait(ready), time);
             (line.finish(), elapsed)
         };
         let lines = thread::scope(|scope| gate.run(scope, threads, &run))?;

@@ -14,21 +14,13 @@ use super::{
     pace::{Arrival, Server},
     traffic::{Call, Input, Traffic},
 };
+use crate::audit::{QUEUE, RECORDS_PER_CALL};
 
-/// Calls between two drains of the audit trail at full speed: a quarter of a queue.
-const DRAIN_EVERY: usize = 256;
+/// Audit records between two drains at full speed.
+const DRAIN_EVERY: usize = QUEUE / 4;
 /// With time to spare a thread drains this many, which fits into [`SPARE_NS`].
 const SMALL_DRAIN: usize = 32;
 const SPARE_NS: u64 = 10_000;
-
-/// What is done for each call.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Work {
-    /// Set-up, encoded reply and release, as an MSC does.
-    Setup,
-    /// The decision alone, which claims nothing.
-    Resolve,
-}
 
 /// How the answers compared with the model's.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -65,6 +57,7 @@ pub(super) struct Line<'a> {
     /// Whether no other thread can hold a reference.
     alone: bool,
     position: usize,
+    /// The most audit records that its calls have left since it drained.
     undrained: usize,
     /// The calls that it has started and not yet released.
     held: Vec<((Service, u32), CallId)>,
@@ -87,13 +80,13 @@ impl<'a> Line<'a> {
     }
 
     /// Calls as fast as it can, and returns when it stopped.
-    pub(super) fn closed_loop(&mut self, start: Instant, time: Duration, work: Work) -> Duration {
+    pub(super) fn closed_loop(&mut self, start: Instant, time: Duration) -> Duration {
         let mut elapsed = Duration::ZERO;
         loop {
             let now_ms = elapsed.as_millis() as u64;
-            for _ in 0..DRAIN_EVERY {
+            for _ in 0..DRAIN_EVERY / RECORDS_PER_CALL {
                 let call = self.next_call(&self.traffic.calls);
-                self.call(call, work, now_ms);
+                self.call(call, now_ms);
                 self.release_from(0);
             }
             self.drain(2 * DRAIN_EVERY);
@@ -115,14 +108,9 @@ impl<'a> Line<'a> {
     }
 
     #[inline]
-    fn call(&mut self, call: &Call, work: Work, now_ms: u64) {
-        let decision = match work {
-            Work::Setup => self.reader.setup(&call.request(), now_ms),
-            Work::Resolve => self.reader.resolve(&call.request(), now_ms),
-        };
-        if work == Work::Setup {
-            black_box(decision.reply());
-        }
+    fn call(&mut self, call: &Call, now_ms: u64) {
+        let decision = self.reader.setup(&call.request(), now_ms);
+        black_box(decision.reply());
         let (outcome, claim) = (decision.outcome(), decision.call());
         let reference = decision.reference().map(|reference| reference.value());
         let key = (call.service, reference.unwrap_or_default());
@@ -133,7 +121,7 @@ impl<'a> Line<'a> {
             (Ok(expected), _) if reference != Some(expected) => false,
             (Ok(_), Outcome::Accepted) if claim.is_some() => !mine,
             // A relay passes a dispatcher on to the anchor, and claims nothing.
-            (Ok(_), Outcome::Accepted) => work == Work::Resolve || !from_mobile,
+            (Ok(_), Outcome::Accepted) => !from_mobile,
             (Ok(_), Outcome::Joined | Outcome::Refused(Reason::Ongoing)) => {
                 self.checks.ongoing += 1;
                 (mine || !self.alone) && from_mobile != (outcome == Outcome::Joined)
@@ -141,7 +129,7 @@ impl<'a> Line<'a> {
             (Ok(_), _) => false,
         };
         self.checks.checked += 1;
-        self.undrained += 1;
+        self.undrained += RECORDS_PER_CALL;
         self.held.extend(claim.map(|claim| (key, claim)));
         if !right {
             self.checks.fail(1, || {
@@ -209,7 +197,7 @@ impl Server for Paced<'_, '_> {
             Some(_) => &traffic.burst,
             None => &traffic.calls,
         });
-        self.line.call(call, Work::Setup, now / 1_000_000);
+        self.line.call(call, now / 1_000_000);
         match arrival.burst {
             Some(0) => self.kept = 0,
             Some(_) => self.kept = self.line.held.len(),

@@ -29,7 +29,7 @@ use erec::{CellId, LoadError, ReloadError};
 
 pub use bench::{Bench, Load, Timed};
 pub use latency::Latency;
-pub use line::{Checks, Work};
+pub use line::Checks;
 pub use machine::{Machine, cores, on_one_core};
 pub use memory::{Memory, resident_bytes};
 pub use page::{PAGE, page};

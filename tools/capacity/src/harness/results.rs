@@ -33,6 +33,9 @@ pub struct Results {
     pub load: LoadTime,
     /// `None` where the system does not tell.
     pub memory: Option<Memory>,
+    /// Nanoseconds for a whole call, by contender.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub whole_call_ns: Option<BTreeMap<&'static str, f64>>,
     /// Nanoseconds for a decision, by contender.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub compare_ns: Option<BTreeMap<&'static str, f64>>,

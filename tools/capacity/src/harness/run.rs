@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use erec::{Gcr, unstable::Site};
 
 use super::{
-    Bench, Class, Error, Load, Machine, Memory, Results, Timed, Work, channels,
+    Bench, Class, Error, Load, Machine, Memory, Results, Timed, channels,
     latency::clock_cost_ns,
     results::{Budget, Channels, Eirene, Latencies, LoadTime, Network, Throughput, Trial},
 };
@@ -92,10 +92,11 @@ impl Bench {
         };
         let (latency, slowest_reload) = self.latencies(load, times)?;
         let budget = self.search(load, throughput[0].calls_per_s, settings.budget, times)?;
-        let compare_ns = match settings.compare {
+        let compared = match settings.compare {
             true => self.compare(times.take("baselines", COMPARE))?,
             false => None,
         };
+        let (whole_call_ns, compare_ns) = compared.unzip();
         times.take("memory and channels", 0.0);
         let network = self.network(&settings.name);
         let names = Class::ALL.map(Class::name);
@@ -115,6 +116,7 @@ impl Bench {
             },
             memory: Memory::of(&self.workload, network.entries),
             network,
+            whole_call_ns,
             compare_ns,
             channels: self.channels()?,
             answers: self.checks,
@@ -140,7 +142,7 @@ impl Bench {
         for round in 0..ROUNDS {
             for (&threads, rates) in counts.iter().zip(&mut rates) {
                 let time = times.take("throughput", THROUGHPUT / (ROUNDS * counts.len()) as f64);
-                rates[round] = self.throughput(threads, time, Work::Setup)?;
+                rates[round] = self.throughput(threads, time)?;
             }
         }
         let medians = counts.iter().zip(rates).map(|(&threads, mut rates)| {

@@ -30,12 +30,12 @@ macro_rules! row {
 pub fn sections(results: &Results, cells: usize) -> Vec<Section> {
     let sections = [
         Some(run(results)),
+        baselines(results),
         Some(throughput(results)),
         Some(latency(results)),
         Some(budget(results)),
         Some(eirene(results)),
         Some(footprint(results)),
-        baselines(results),
         Some(channels(results, cells)),
     ];
     sections.into_iter().flatten().collect()
@@ -233,17 +233,28 @@ fn footprint(results: &Results) -> Section {
 }
 
 fn baselines(results: &Results) -> Option<Section> {
-    let times = results.compare_ns.as_ref()?;
-    let ratio = |ns: f64| format!("{:.2}", ns / times["erec"]);
-    let rows = (times.iter()).map(|(name, &ns)| row![name, duration(ns), ratio(ns)]);
+    let (calls, decisions) = (
+        results.whole_call_ns.as_ref()?,
+        results.compare_ns.as_ref()?,
+    );
+    let rows = calls.keys().map(|&name| {
+        let mut row = row![name];
+        for times in [calls, decisions] {
+            let ratio = times[name] / times["erec"];
+            row.extend([duration(times[name]), format!("{ratio:.2}")]);
+        }
+        row
+    });
     Some(Section {
         id: "baselines",
-        title: "Baselines",
-        columns: &["", "a decision", "ratio"],
+        title: "The whole call, beside baselines",
+        columns: &["", "whole call", "ratio", "decision alone", "ratio"],
         rows: rows.collect(),
         notes: row![
-            "The decision alone, on emergency calls and one thread. erec is erec_resolve through \
-             the C ABI; the floor is two bare hash probes without synchronisation."
+            "Emergency calls on one thread, with warm caches. A whole call is set up and claimed, \
+             has its cells and dispatchers read and its reply encoded, and is released; each waits \
+             for the last. Decisions run back to back. erec is called through the C ABI. The floor \
+             is two bare hash probes, and only finds the reference."
         ],
     })
 }

@@ -13,8 +13,9 @@ use fastrand::Rng;
 
 use super::{Class, Error, Profile, channels::Cover};
 use crate::{
-    Answer, Attempt, Entry, Model, Workload,
+    Answer, Entry, Model, Workload,
     model::{Mobile, Rules},
+    workload::immediate_setup,
 };
 
 /// Above the TMSIs of the subscribers, and of the visitors that churn brings.
@@ -126,9 +127,8 @@ fn draw(choices: &[Choice<'_>], count: usize, workload: &Workload, rng: &mut Rng
             let known = subscribers[rng.usize(..subscribers.len())].tmsi;
             let known = known.filter(|_| expected != Err(Reason::UnknownSubscriber));
             let tmsi = known.unwrap_or_else(|| Tmsi(rng.u32(UNKNOWN_TMSIS)));
-            let attempt = Attempt::new(&workload.model, tmsi, entry);
             Call {
-                input: Input::Mobile(attempt.cell, attempt.message),
+                input: Input::Mobile(entry.0, immediate_setup(tmsi, entry)),
                 service: Service::Vgcs,
                 expected,
             }

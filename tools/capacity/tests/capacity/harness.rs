@@ -3,7 +3,7 @@
 use std::{fs, path::Path, time::Duration};
 
 use erec_capacity::{
-    harness::{Bench, Load, Profile, Work, duration},
+    harness::{Bench, Load, Profile, duration},
     synthetic::{Network, Size},
 };
 
@@ -23,7 +23,7 @@ fn bench(profile: Profile) -> Bench {
 
 /// Once round all of a small network's traffic.
 fn go_round(bench: &mut Bench) {
-    bench.throughput(16, Duration::ZERO, Work::Setup).unwrap();
+    bench.throughput(32, Duration::ZERO).unwrap();
 }
 
 #[test]
@@ -44,12 +44,14 @@ fn each_class_gives_the_outcomes_that_it_is_named_for() {
             mix,
             ..Profile::default()
         });
-        bench.throughput(16, Duration::ZERO, Work::Resolve).unwrap();
+        go_round(&mut bench);
         assert_eq!(bench.checks().first_wrong, None);
         let counters = bench.gcr().counters();
         let risen = counters.iter().filter(|counter| counter.value() > 0);
         let mut names: Vec<_> = risen.map(|counter| counter.name()).collect();
         names.retain(|name| name.starts_with("step.") || name.starts_with("refused."));
+        // Two threads may meet on one reference.
+        names.retain(|&name| name != "refused.ongoing");
         names.sort_unstable();
         assert_eq!(names.join(" "), expected);
     }
@@ -75,6 +77,26 @@ fn answers_stay_right_through_reloads_churn_and_bursts() {
     assert_eq!(bench.gcr().generation(), 3);
     assert_eq!(bench.gcr().vlr().len(), subscribers);
     assert!(bench.gcr().calls(0).is_empty());
+}
+
+#[test]
+fn a_thread_drains_its_audit_queue_in_time() {
+    let mut bench = bench(Profile::default());
+    let rushed = Load {
+        rate: 1e9,
+        reloads: false,
+        ..LOAD
+    };
+    // Several queues' worth each, however slow the machine.
+    let mut calls = 0;
+    while calls < 5000 {
+        bench.throughput(1, LOAD.time).unwrap();
+        calls = bench.checks().checked;
+    }
+    while bench.checks().checked < calls + 5000 {
+        bench.latency(rushed).unwrap();
+    }
+    assert_eq!(bench.gcr().counters().get("audit_lost"), Some(0));
 }
 
 #[test]

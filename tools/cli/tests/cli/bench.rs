@@ -15,6 +15,15 @@ fn absent(results: &Value) -> Vec<&str> {
     (mix.filter_map(|(class, share)| share.is_null().then_some(class.as_str()))).collect()
 }
 
+fn assert_compared(results: &Value) {
+    for field in ["whole_call_ns", "compare_ns"] {
+        let times = results[field].as_object().unwrap();
+        let names = Vec::from_iter(times.keys());
+        assert_eq!(names, ["erec", "floor", "locked_hashmap", "sqlite"]);
+        assert!(times.values().all(|ns| ns.as_f64() > Some(0.0)), "{field}");
+    }
+}
+
 #[test]
 fn json_has_every_figure() {
     let run = bench(
@@ -32,8 +41,8 @@ fn json_has_every_figure() {
     let quiet = ["p50", "p90", "p99", "p99_9", "p99_99", "max"]
         .map(|name| results["latency"]["quiet"][format!("{name}_ns")].as_u64());
     assert!(quiet.is_sorted() && quiet[0] > Some(0), "{quiet:?}");
-    let figures = "compare_ns/erec compare_ns/floor compare_ns/locked_hashmap compare_ns/sqlite \
-                   throughput/0/calls_per_s latency/clock_ns load/open_s eirene/max_share \
+    assert_compared(&results);
+    let figures = "throughput/0/calls_per_s latency/clock_ns load/open_s eirene/max_share \
                    memory/bytes_per_cell memory/bytes_per_entry channels/cells/0/channels";
     for path in figures.split(' ') {
         let figure = results.pointer(&format!("/{path}")).and_then(Value::as_f64);
@@ -42,6 +51,44 @@ fn json_has_every_figure() {
     // No less than an IMSI and a TMSI, and far less than a page.
     let subscriber = results["memory"]["bytes_per_subscriber"].as_u64().unwrap();
     assert!((12..2000).contains(&subscriber), "{subscriber}");
+}
+
+#[test]
+fn the_comparison_copes_with_relays_rules_and_refusals() {
+    let lab = Lab::new();
+    // A relay of its only emergency call, which most cells and all shunters lack.
+    let datafill = "
+        network = { mcc = '204', mnc = '21', msc = 'a' }
+        msc = [{ name = 'a', address = '+31840000001' }, { name = 'b', address = '+31840000002' }]
+        dispatcher = [{ name = 'D', number = '71' }]
+        cell = [{ id = '1-1' }, { id = '1-2' }, { id = '1-3', msc = 'b' }]
+        call = [
+            { area = '00001', group = 299, anchor = 'b', origins = ['1-1'], cells = ['1-1', '1-3'] },
+            { area = '1', group = 200, origins = ['1-1'], cells = ['1-1'] },
+        ]
+        rule = [
+            { name = 'no', when = { groups = [200] }, then = { bar = true } },
+            { name = 'more', when = { groups = [299] }, then = { add_dispatchers = ['D'] } },
+        ]";
+    lab.write("relay.toml", datafill);
+    for datafill in ["relay.toml", "gcr-data/border"] {
+        let run = bench(&lab, &format!("{datafill} --threads 1 --compare --json"));
+        let results = run.exits(0).json();
+        assert_compared(&results);
+        assert_eq!(results["audit_lost"], 0);
+    }
+}
+
+#[test]
+fn the_whole_call_leads_the_figures_if_it_is_asked_for() {
+    let lab = Lab::new();
+    let run = bench(&lab, "gcr-data/o3151 --compare --html page.html").exits(0);
+    for text in [run.stdout, lab.sh("cat page.html").stdout] {
+        let places = ["whole call", "decision alone", "Throughput"].map(|it| text.find(it));
+        assert!(places[0].is_some() && places.is_sorted(), "{text}");
+    }
+    let results = bench(&lab, "gcr-data/o3151 --json").exits(0).json();
+    assert_eq!(results.get("whole_call_ns"), None);
 }
 
 #[test]

@@ -55,7 +55,7 @@ pub struct Args {
     /// Measure latency with each thread on a core of its own, and reloads on the last core
     #[arg(long)]
     pin: bool,
-    /// Also time the baselines: bare hash probes, locked hash maps and SQLite
+    /// Also time the whole call beside baselines: bare hash probes, locked hash maps and SQLite
     #[arg(long)]
     compare: bool,
     /// Print one JSON object

@@ -12,7 +12,7 @@ use std::{
 
 use erec::{Gcr, unstable::datafill::with_pool};
 use erec_capacity::{
-    harness::{Bench, Load, Profile, Work, duration, on_one_core, resident_bytes},
+    harness::{Bench, Load, Profile, duration, on_one_core, resident_bytes},
     synthetic::{Network, Size},
 };
 use rayon::prelude::*;
@@ -76,18 +76,16 @@ fn sorted(mut values: Vec<f64>) -> Vec<f64> {
 fn threads(bench: &mut Bench) -> Result {
     const TURNS: usize = 21;
     println!("  calls/s, audit drained      1 thread   2 threads   ratio (target 1.8)");
-    for (name, work) in [("set-up", Work::Setup), ("resolve", Work::Resolve)] {
-        let mut rates = [Vec::new(), Vec::new()];
-        for _ in 0..TURNS {
-            for (index, rates) in rates.iter_mut().enumerate() {
-                rates.push(bench.throughput(index + 1, Duration::from_millis(80), work)?);
-            }
+    let mut rates = [Vec::new(), Vec::new()];
+    for _ in 0..TURNS {
+        for (index, rates) in rates.iter_mut().enumerate() {
+            rates.push(bench.throughput(index + 1, Duration::from_millis(80))?);
         }
-        let [one, two] = rates.map(sorted);
-        for (turn, at) in [("median", TURNS / 2), ("best", TURNS - 1)] {
-            let (label, one, two) = (format!("{name}, {turn} turn"), one[at], two[at]);
-            println!("    {label:<22}{one:>12.0}{two:>12.0}{:>8.2}", two / one);
-        }
+    }
+    let [one, two] = rates.map(sorted);
+    for (label, at) in [("median turn", TURNS / 2), ("best turn", TURNS - 1)] {
+        let (one, two) = (one[at], two[at]);
+        println!("    {label:<22}{one:>12.0}{two:>12.0}{:>8.2}", two / one);
     }
     Ok(())
 }
@@ -196,7 +194,7 @@ fn reloads(bench: &mut Bench) -> Result {
         let mut sizes = Vec::new();
         for _ in 0..100 {
             bench.gcr().reload()?;
-            bench.throughput(1, Duration::ZERO, Work::Setup)?;
+            bench.throughput(1, Duration::ZERO)?;
             sizes.push(resident_bytes().ok_or("the resident set is not known")? as f64 / 1e6);
         }
         let sizes = sorted(sizes);
