@@ -4,7 +4,7 @@ mod few;
 mod lack;
 mod text;
 
-use std::{ffi::c_char, fmt, sync::Arc};
+use std::{ffi::c_char, fmt, mem::offset_of, sync::Arc};
 
 use self::few::Few;
 use crate::{
@@ -12,6 +12,7 @@ use crate::{
     ids::{CallKey, CallReference, CellId, Digits, GroupId, Priority, Sector, Service},
     numbering::{self, CallNumber},
     os::Pages,
+    prefetch::prefetch_at,
 };
 pub use lack::Lack;
 pub(crate) use text::{Number, Text};
@@ -21,21 +22,22 @@ pub(crate) use text::{Number, Text};
 #[derive(Clone, Debug)]
 #[repr(C)] // In the order in which a call reads it.
 pub struct Area {
-    pub(crate) rights: Arc<Rights>,
     pub(crate) reference: CallReference,
     pub(crate) group: GroupId,
     pub(crate) service: Service,
     pub(crate) priority: Option<Priority>,
     pub(crate) sector: Option<Sector>,
     /// [`number`](Self::number) as C text.
-    pub(crate) number: [c_char; 12],
-    pub(crate) no_activity_s: Option<u32>,
+    pub(crate) number: [c_char; 16],
+    /// 0 for none.
+    pub(crate) no_activity_s: u32,
     /// `None` for a call that stays within this MSC.
     pub(crate) routing: Option<Arc<Routing>>,
     pub(crate) effects: Option<Arc<Effects>>,
     pub(crate) dispatchers: Arc<[Dispatcher]>,
     pub(crate) source: Source,
     pub(crate) coverage: Coverage,
+    pub(crate) rights: Arc<Rights>,
 }
 
 impl Area {
@@ -66,7 +68,7 @@ impl Area {
 
     /// Seconds of silence after which the anchor MSC should end the call.
     pub fn no_activity_s(&self) -> Option<u32> {
-        self.no_activity_s
+        Some(self.no_activity_s).filter(|&seconds| seconds != 0)
     }
 
     /// Every cell that hears the call, on whichever MSC, in the datafill's order.
@@ -77,21 +79,29 @@ impl Area {
 
     /// The cells that this MSC must set up, grouped by BSC.
     pub fn own_cells(&self) -> impl ExactSizeIterator<Item = Bsc<'_>> {
-        let parts = self.coverage.parts.iter();
+        let parts = self
+            .coverage
+            .parts
+            .places()
+            .iter()
+            .take(self.coverage.bscs as usize);
         parts.map(|part| self.coverage.bsc(part))
     }
 
     /// The anchor MSC; `None` if this MSC is the anchor (TS 43.068 §11.6).
+    #[inline]
     pub fn anchor(&self) -> Option<&Msc> {
         self.routing.as_ref()?.anchor.as_ref()
     }
 
     /// The relay MSCs that this MSC must prepare; none unless it is the anchor.
+    #[inline]
     pub fn relays(&self) -> &[Msc] {
         self.routing.as_ref().map_or(&[], |routing| &routing.relays)
     }
 
     /// The dispatchers whom the anchor MSC calls at set-up.
+    #[inline]
     pub fn dispatchers(&self) -> &[Dispatcher] {
         &self.dispatchers
     }
@@ -112,6 +122,7 @@ impl Area {
     }
 
     /// The rules that acted, in order.
+    #[inline]
     pub fn rules(&self) -> &[AppliedRule] {
         self.effects.as_ref().map_or(&[], |effects| &effects.rules)
     }
@@ -123,7 +134,7 @@ impl Area {
 
     #[inline]
     pub(crate) fn key(&self) -> CallKey {
-        CallKey::new(self.service, self.reference.value())
+        CallKey::of(self.service, self.reference)
     }
 
     pub(crate) fn is_emergency(&self) -> bool {
@@ -148,10 +159,23 @@ impl Area {
         Arc::as_ptr(self).addr() as u64
     }
 
+    /// Sends for all of it, for the host to walk.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self) {
+        const START: usize = offset_of!(Area, number);
+        const LAST: usize = offset_of!(Area, rights) - 1;
+        const _: () = assert!(LAST <= 256);
+        for offset in [0, 64, 128, 192, LAST] {
+            prefetch_at(&self.number, offset.wrapping_sub(START));
+        }
+    }
+
     /// Adds all that a call can read of it.
     pub(crate) fn pages(self: &Arc<Self>, pages: &mut Pages) {
         pages.add_shared(self).add_shared(&self.dispatchers);
-        pages.add(&*self.coverage.cells).add(&*self.coverage.parts);
+        pages
+            .add(self.coverage.cells.places())
+            .add(self.coverage.parts.places());
         pages.add(&*self.rights).add(self.source.file());
         pages
             .add(&*self.rights.may_initiate)
@@ -182,9 +206,10 @@ impl Area {
 #[repr(C)]
 pub(crate) struct Coverage {
     listed: u32,
+    pub bscs: u32,
     parts: Few<Part, 2>,
     /// The `listed` cells, then this MSC's again if grouping changes their order.
-    cells: Few<CellId, 7>,
+    cells: Few<CellId, 6>,
 }
 
 /// Those of the cells that one BSC has.
@@ -210,8 +235,10 @@ impl Coverage {
             next += len;
             Part { name, start, len }
         });
+        let parts: Vec<_> = parts.collect();
         Self {
-            parts: Few::new(&parts.collect::<Vec<_>>(), &Part::default()),
+            bscs: parts.len() as u32,
+            parts: Few::new(&parts, &Part::default()),
             cells: Few::new(&cells, &CellId::NONE),
             listed,
         }
@@ -220,7 +247,10 @@ impl Coverage {
     #[inline]
     fn cells(&self, start: u32, len: u32) -> &[CellId] {
         let (start, len) = (start as usize, len as usize);
-        self.cells.get(start..start + len).unwrap_or_default()
+        self.cells
+            .places()
+            .get(start..start + len)
+            .unwrap_or_default()
     }
 
     #[inline]
@@ -233,7 +263,8 @@ impl Coverage {
 
     #[inline]
     pub(crate) fn nth_bsc(&self, index: usize) -> Option<Bsc<'_>> {
-        Some(self.bsc(self.parts.get(index)?))
+        let part = self.parts.places().get(index);
+        Some(self.bsc(part.filter(|_| index < self.bscs as usize)?))
     }
 }
 

@@ -6,7 +6,6 @@
 
 use std::{
     hash::{BuildHasher, RandomState},
-    hint::cold_path,
     iter,
     sync::{
         Arc,
@@ -22,10 +21,7 @@ use super::{
     lease::{Clock, Lease},
     machine::{Action, Event},
 };
-use crate::{
-    ids::{CallKey, spread},
-    os::Pages,
-};
+use crate::{ids::CallKey, os::Pages, prefetch::prefetch_at, spread::Spread};
 
 /// How far from its hash a claim may lie.
 const WINDOW: usize = 16;
@@ -53,7 +49,11 @@ impl Claim {
     }
 }
 
-type Block = Arc<[Claim]>;
+#[derive(Clone)]
+struct Block {
+    places: Arc<[Claim]>,
+    spread: Spread,
+}
 
 /// All claims. A clone shares them, but does not see the blocks that are added later.
 #[derive(Clone)]
@@ -63,9 +63,10 @@ pub(crate) struct Claims {
 }
 
 impl Claims {
-    pub(crate) fn with_capacity(references: usize) -> Self {
+    /// With room for `keys`, which have yet to be [placed](Self::place).
+    pub(crate) fn new(keys: &[CallKey]) -> Self {
         Self {
-            first: block(2 * references),
+            first: Block::new(keys, 2 * keys.len()),
             later: Arc::new([]),
         }
     }
@@ -78,44 +79,59 @@ impl Claims {
     #[inline(always)]
     pub(crate) fn at(&self, number: u32) -> Option<&Claim> {
         self.first
+            .places
             .get(number as usize)
             .or_else(|| self.at_later(number as usize))
+    }
+
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, number: u32) {
+        prefetch_at(&self.first.places, number as usize);
     }
 
     #[cold]
     fn at_later(&self, mut number: usize) -> Option<&Claim> {
         self.blocks().find_map(|block| {
-            let claim = block.get(number);
-            number = number.saturating_sub(block.len());
+            let claim = block.places.get(number);
+            number = number.saturating_sub(block.places.len());
             claim
         })
     }
 
     #[inline(always)]
     pub(crate) fn find(&self, key: CallKey) -> Option<&Claim> {
-        if key.0 == VACANT {
-            return None;
+        let first = self.first.places.get(self.first.home(key));
+        match first.filter(|claim| claim.key() == key && key.0 != VACANT) {
+            Some(claim) => Some(claim),
+            None => self.find_further_on(key),
         }
-        if let Some((_, claim)) = search(&self.first, key, key.0) {
-            return Some(claim);
-        }
-        cold_path();
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn find_further_on(&self, key: CallKey) -> Option<&Claim> {
         self.at(self.number(key, key.0)?)
+            .filter(|_| key.0 != VACANT)
     }
 
     /// The first place near the hash of `key` that holds `wanted`.
-    #[inline(never)]
     fn number(&self, key: CallKey, wanted: u32) -> Option<u32> {
         let mut start = 0;
         self.blocks().find_map(|block| {
-            let found = search(block, key, wanted).map(|(index, _)| (start + index) as u32);
-            start += block.len();
+            let found = (block.home(key)..).take(WINDOW).find(|&index| {
+                block
+                    .places
+                    .get(index)
+                    .is_some_and(|claim| claim.key().0 == wanted)
+            });
+            let found = found.map(|index| (start + index) as u32);
+            start += block.places.len();
             found
         })
     }
 
     pub(crate) fn taken(&self) -> impl Iterator<Item = &Claim> {
-        let all = self.blocks().flat_map(|block| block.iter());
+        let all = self.blocks().flat_map(|block| block.places.iter());
         all.filter(|claim| claim.is_taken())
     }
 
@@ -124,12 +140,16 @@ impl Claims {
     pub(crate) fn place(&mut self, keys: &[CallKey]) -> Vec<u32> {
         let mut numbers: Vec<_> = keys.iter().map(|&key| self.settle(key)).collect();
         loop {
-            let homeless = numbers.iter().filter(|number| number.is_none()).count();
-            if homeless == 0 {
+            let all = keys.iter().zip(&numbers);
+            let homeless: Vec<_> = all
+                .filter(|(_, number)| number.is_none())
+                .map(|(&key, _)| key)
+                .collect();
+            if homeless.is_empty() {
                 return numbers.into_iter().flatten().collect();
             }
-            let last = self.later.last().map_or(0, |block| block.len());
-            let more = block((4 * homeless).max(2 * last));
+            let last = self.later.last().map_or(0, |block| block.places.len());
+            let more = Block::new(&homeless, (4 * homeless.len()).max(2 * last));
             self.later = self.later.iter().cloned().chain([more]).collect();
             for (number, &key) in numbers.iter_mut().zip(keys) {
                 *number = number.or_else(|| self.settle(key));
@@ -147,7 +167,7 @@ impl Claims {
 
     /// Gives up the free claims of the references that are not `listed`.
     pub(crate) fn forget(&self, clock: Clock, listed: impl Fn(CallKey) -> bool) {
-        for claim in self.blocks().flat_map(|block| block.iter()) {
+        for claim in self.blocks().flat_map(|block| block.places.iter()) {
             let (key, state) = (claim.key(), claim.lease.state());
             if key.0 != VACANT
                 && !listed(key)
@@ -161,31 +181,31 @@ impl Claims {
 
     pub(crate) fn pages(&self, pages: &mut Pages) {
         pages.add_shared(&self.later);
-        self.blocks().for_each(|block| _ = pages.add_shared(block));
+        self.blocks()
+            .for_each(|block| _ = pages.add_shared(&block.places));
     }
 }
 
-/// Serials start at random, so that a call is not taken for one of another
-/// register, of an earlier run, or from before the reference was deleted.
-fn block(places: usize) -> Block {
-    let random = RandomState::new();
-    let claim = |index| Claim {
-        lease: Lease::new(random.hash_one(index) as u32),
-        key: VACANT.into(),
-    };
-    (0..places.max(64) + WINDOW).map(claim).collect()
-}
-
-#[inline(always)]
-fn search(block: &[Claim], key: CallKey, wanted: u32) -> Option<(usize, &Claim)> {
-    let home = spread(key.0.into(), block.len().saturating_sub(WINDOW));
-    for index in home..home + WINDOW {
-        let claim = block.get(index)?;
-        if claim.key.load(Acquire) == wanted {
-            return Some((index, claim));
+impl Block {
+    fn new(keys: &[CallKey], room: usize) -> Self {
+        // Serials start at random, so that a call is not taken for one of another
+        // register, of an earlier run, or from before the reference was deleted.
+        let random = RandomState::new();
+        let claim = |index| Claim {
+            lease: Lease::new(random.hash_one(index) as u32),
+            key: VACANT.into(),
+        };
+        let words: Vec<_> = keys.iter().map(|key| key.0.into()).collect();
+        Self {
+            places: (0..room.max(64) + WINDOW).map(claim).collect(),
+            spread: Spread::fitting(&words, room.max(64)),
         }
     }
-    None
+
+    #[inline(always)]
+    fn home(&self, key: CallKey) -> usize {
+        self.spread.place(key.0.into())
+    }
 }
 
 #[cfg(test)]
@@ -201,7 +221,7 @@ mod tests {
             initial_talker: 1,
             step: 1,
         };
-        let mut claims = Claims::with_capacity(0);
+        let mut claims = Claims::new(&[]);
         let kept: Vec<_> = (0..500).map(|value| CallKey(value * 2000)).collect();
         let numbers = claims.place(&kept);
         for round in 1..50 {
@@ -219,7 +239,13 @@ mod tests {
             assert!(keys.iter().all(|&key| claims.find(key).is_none()));
             assert_eq!(claims.place(&kept), numbers);
         }
-        assert!(claims.blocks().map(|block| block.len()).sum::<usize>() < 8000);
+        assert!(
+            claims
+                .blocks()
+                .map(|block| block.places.len())
+                .sum::<usize>()
+                < 8000
+        );
         assert!(claims.find(CallKey(VACANT)).is_none());
     }
 }

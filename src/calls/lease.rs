@@ -212,12 +212,15 @@ impl<const N: usize> Lease<N> {
         clock: Clock,
         fill: impl FnOnce(Change) -> [u64; N],
     ) -> Change {
-        let mut before = self.state();
-        let change = loop {
-            match self.attempt(before, event, clock) {
-                Ok(change) => break change,
-                Err(newer) => before = newer,
-            }
+        // A reference that is wanted is nearly always free, and then the compiler reads the table.
+        let before = self.state();
+        let first = (before.0 & (PHASE | FILLING) == 0).then(
+            #[inline(always)]
+            || self.attempt(before, event, clock),
+        );
+        let change = match first {
+            Some(Ok(change)) => change,
+            _ => self.persist(event, clock),
         };
         if writes(change.action) {
             // A reader that sees any new detail must also see that the state changed.
@@ -240,6 +243,18 @@ impl<const N: usize> Lease<N> {
             match self.attempt(before, Event::End(serial), clock) {
                 Ok(change) if change.action != Action::End => return None,
                 Ok(_) => return Some((!before.is_filling()).then_some(details)),
+                Err(newer) => before = newer,
+            }
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn persist(&self, event: Event, clock: Clock) -> Change {
+        let mut before = self.state();
+        loop {
+            match self.attempt(before, event, clock) {
+                Ok(change) => return change,
                 Err(newer) => before = newer,
             }
         }

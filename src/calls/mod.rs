@@ -22,7 +22,7 @@ use std::sync::atomic as sync;
 pub use call::{Call, Originator};
 pub(crate) use claims::{Claim, Claims};
 pub(crate) use details::{Details, Start};
-pub(crate) use lease::{Clock, State, Terms};
+pub(crate) use lease::{Change, Clock, State, Terms};
 pub use machine::Phase;
 pub(crate) use machine::{Action, Event, Status};
 pub use transfer::ImportError;

@@ -139,7 +139,7 @@ impl Record {
             group: area.group.get(),
             sector: area.sector.map(Sector::get),
             priority: area.priority,
-            no_activity_s: area.no_activity_s,
+            no_activity_s: area.no_activity_s(),
             cells: area.cells().to_vec(),
             bscs: bscs
                 .map(|bsc| BscRecord {
@@ -169,7 +169,7 @@ impl Record {
             group: GroupId::new(self.group).ok()?,
             sector: self.sector.map(Sector::new).transpose().ok()?,
             priority: self.priority,
-            no_activity_s: self.no_activity_s,
+            no_activity_s: self.no_activity_s.unwrap_or(0),
             coverage: Coverage::new(self.cells, &own.collect::<Vec<_>>()),
             routing: Routing::new(self.anchor, self.relays),
             number: numbering::of_call(self.service, self.reference).c_text(),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Decision;
 use crate::{
     area::Area,
-    calls::{Action, Call, Claim, Clock, Details, Event, Start, State, Status, Terms},
+    calls::{Action, Call, Change, Claim, Clock, Details, Event, State, Status, Terms},
     ids::{CallId, Sector},
     ops::{Entry, Tally},
     outcome::{Ending, Operation, Outcome},
@@ -57,33 +57,32 @@ impl Control<'_> {
             .holder(&self.seat.published, claim, self.clock())
     }
 
-    /// Applies an event that may give the reference to a call in `area`, and records the end of
-    /// any claim whose place that takes. Returns the action, and the serial that holds afterwards.
+    /// Applies an event that may give the reference to the call that `details` describes, and
+    /// records the end of any claim whose place that takes.
     #[inline(always)]
     pub(super) fn claim(
         self,
         claim: &Claim,
         event: Event,
         clock: Clock,
-        area: &Arc<Area>,
-        start: Start,
-    ) -> (Action, u32) {
-        let mut details = Details::new(area, start);
-        let change = claim.lease.apply(event, clock, |change| {
-            if change.before.phase().is_some() {
-                let old = self.displace(claim, change.before);
-                if change.action == Action::Restart {
-                    details.start = old.start;
+        details: impl FnOnce(Action) -> Details,
+    ) -> Change {
+        claim.lease.apply(
+            event,
+            clock,
+            #[inline(always)]
+            |change| {
+                if change.before.phase().is_some() {
+                    self.record_displaced(claim, change.before);
                 }
-            }
-            details.pack()
-        });
-        (change.action, change.serial)
+                details(change.action).pack()
+            },
+        )
     }
 
     #[cold]
     #[inline(never)]
-    fn displace(self, claim: &Claim, old: State) -> Details {
+    fn record_displaced(self, claim: &Claim, old: State) {
         let ending = match old.status(self.clock()) {
             Status::Ahead(_) => Ending::ClockStep,
             Status::Held(_) => Ending::Prepare,
@@ -91,15 +90,26 @@ impl Control<'_> {
         };
         let details = Details::unpack(claim.lease.details());
         self.record_end(CallId::new(claim.key(), old.serial()), details, ending);
-        details
     }
 
-    /// Frees the reference if `call` holds it, and gives what the claim held of that call.
+    /// Frees the reference if `call` holds it. Gives its details, unless they were being written.
     #[inline(always)]
-    pub(super) fn end(self, call: CallId) -> Option<Details> {
+    pub(super) fn end(self, call: CallId) -> Option<Option<Details>> {
         let claim = self.seat.published.claims.find(call.key())?;
         let details = claim.lease.end(call.serial(), self.clock())?;
-        Some(details.map_or_else(|| Details::unknown(call.key()), Details::unpack))
+        Some(details.map(Details::unpack))
+    }
+
+    /// Counts and audits a decision.
+    #[inline(never)]
+    pub(super) fn record(self, decision: &Decision<'_>) {
+        self.seat.tally.record(&decision.entry(), self.now);
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(super) fn record_unknown_end(self, call: CallId, ending: Ending) {
+        self.record_end(call, Details::unknown(call.key()), ending);
     }
 
     /// Counts and audits an end that no caller asked for.

@@ -14,6 +14,9 @@ use crate::{
     wire::{Body, CallField, Cause, Encoded, Flaws, Message, TalkerPriority, Transaction},
 };
 
+/// The request was no GCC or BCC message.
+pub(crate) const NO_TRANSACTION: u8 = 0xFF;
+
 /// The answer to one request, wholly from one generation of the datafill.
 ///
 /// It borrows its [`Reader`](crate::Reader), and no reload disturbs it. To keep
@@ -32,6 +35,8 @@ pub struct Decision<'a> {
     pub(crate) party: Party,
     pub(crate) functional_number: FunctionalNumber,
     pub(crate) group: Option<GroupId>,
+    /// Whether that is 299 or 599.
+    pub(crate) is_emergency: bool,
     /// 0 if none was dialled.
     pub(crate) digit: Sector,
     pub(crate) service: Service,
@@ -40,7 +45,8 @@ pub struct Decision<'a> {
     pub(crate) matched: Option<Matched>,
     pub(crate) admitted: bool,
     pub(crate) flaws: Flaws,
-    pub(crate) transaction: Option<Transaction>,
+    /// As the message's first octet has it, or [`NO_TRANSACTION`].
+    pub(crate) transaction: u8,
     pub(crate) talker: Option<TalkerPriority>,
 }
 
@@ -161,15 +167,7 @@ impl<'a> Decision<'a> {
         let Outcome::Refused(reason) = self.outcome else {
             return ending.then_some(Cause::NORMAL);
         };
-        Some(match reason {
-            Reason::Malformed => Cause::INVALID_MESSAGE,
-            Reason::UnknownSubscriber | Reason::NotSubscribed => Cause::NOT_SUBSCRIBED,
-            Reason::UnknownCell | Reason::NoEntry => Cause::UNIDENTIFIED,
-            Reason::NotAuthorized if ending => Cause::NOT_ORIGINATOR,
-            Reason::NotAuthorized | Reason::Barred => Cause::NOT_AUTHORIZED,
-            Reason::Ongoing => Cause::BUSY,
-            Reason::Unheard => Cause::CONGESTION,
-        })
+        Some(cause_of(reason, ending))
     }
 
     /// What to send the mobile, in its own transaction: CONNECT once the call
@@ -181,10 +179,11 @@ impl<'a> Decision<'a> {
             value: self.reference().map_or(0, CallReference::value),
             priority: self.priority(),
         };
+        let nibble = Some(self.transaction).filter(|&nibble| nibble != NO_TRANSACTION)?;
         let encode = |message: Message<'_>| message.encode().ok();
         reply(
             self.service,
-            self.transaction?,
+            Transaction::from_nibble(nibble),
             self.cause(),
             rejected,
             call,
@@ -210,6 +209,7 @@ impl<'a> Decision<'a> {
             party: Party::default(),
             functional_number: FunctionalNumber::default(),
             group: None,
+            is_emergency: false,
             digit: Sector::DEFAULT,
             service: Service::Vgcs,
             operation,
@@ -217,7 +217,7 @@ impl<'a> Decision<'a> {
             matched: None,
             admitted: false,
             flaws,
-            transaction: None,
+            transaction: NO_TRANSACTION,
             talker: None,
         }
     }
@@ -226,6 +226,7 @@ impl<'a> Decision<'a> {
         self.area = Some(area);
         self.service = area.service;
         self.group = Some(area.group);
+        self.is_emergency = area.is_emergency();
     }
 
     pub(super) fn conclude(&mut self, result: Result<(), Reason>) {
@@ -255,7 +256,7 @@ impl<'a> Decision<'a> {
             party: self.party,
             cell: self.cell,
             functional_number: self.functional_number,
-            emergency: self.group.filter(|group| group.is_emergency(self.service)),
+            emergency: self.group.filter(|_| self.is_emergency),
             digit: self.digit,
             matched: self.matched,
             reference: self.reference(),
@@ -263,6 +264,20 @@ impl<'a> Decision<'a> {
             admitted: self.admitted,
             generation: self.generation,
         }
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn cause_of(reason: Reason, ending: bool) -> Cause {
+    match reason {
+        Reason::Malformed => Cause::INVALID_MESSAGE,
+        Reason::UnknownSubscriber | Reason::NotSubscribed => Cause::NOT_SUBSCRIBED,
+        Reason::UnknownCell | Reason::NoEntry => Cause::UNIDENTIFIED,
+        Reason::NotAuthorized if ending => Cause::NOT_ORIGINATOR,
+        Reason::NotAuthorized | Reason::Barred => Cause::NOT_AUTHORIZED,
+        Reason::Ongoing => Cause::BUSY,
+        Reason::Unheard => Cause::CONGESTION,
     }
 }
 

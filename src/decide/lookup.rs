@@ -2,10 +2,10 @@
 
 use std::hint::cold_path;
 
-use super::{Decision, Request, Subscription, read::Mobile};
+use super::{Decision, Request, Subscription};
 use crate::{
     datafill::Standing,
-    ids::{CallKey, Caller, GroupId, Identity, Imsi, Party, Sector, Service},
+    ids::{CallKey, Caller, Dialled, Imsi, Party},
     outcome::Reason,
     rules::Class,
     table::{Slot, Tables},
@@ -22,51 +22,52 @@ impl<'a> Decision<'a> {
         request: &Request<'_>,
     ) -> Result<(&'a Slot, Class), Reason> {
         // b: the sector digit and the group.
-        let Mobile {
-            origin,
-            dialled,
-            identity,
-        } = self.read_mobile(tables, request)?;
-        let service = self.service;
-        let (sector, group) = GroupId::split(service, dialled).map_err(|_| Reason::Malformed)?;
-        (self.digit, self.group) = (sector.unwrap_or(Sector::DEFAULT), Some(group));
-        if self.flaws.break_a_rule() && !group.is_emergency(service) {
+        let value = self.read_mobile(tables, request)?;
+        let dialled = Dialled::new(self.service, value).map_err(|_| Reason::Malformed)?;
+        (self.digit, self.group) = (dialled.digit, Some(dialled.group));
+        self.is_emergency = dialled.is_emergency;
+        if !dialled.is_emergency && self.flaws.break_a_rule() {
             cold_path();
             return Err(Reason::Malformed);
         }
 
         // c: the subscription, for the group without the digit.
-        let (imsi, standing) = standing(vlr, request.subscription, identity, service, group);
+        let (imsi, standing) = standing(vlr, request.subscription, self.party, dialled);
         if let Some(imsi) = imsi {
             self.party = Caller::Imsi(imsi).into();
         }
-
-        // f to h: the sector's entry, else sector 0's, else the plain one.
         let nationality = imsi.map(|imsi| tables.nationality(imsi));
         let class = Class {
             standing,
             nationality,
         };
-        let slot = tables.find(origin, service, dialled, class);
-
-        // The VLR is asked before the register (TS 43.068 §5.1), so its refusal comes first,
-        // unless a rule admits this caller, or would if the cell had an entry.
         if standing != Standing::Subscribed {
-            cold_path();
-            self.admitted = slot.is_ok_and(|slot| slot.admit);
-            match standing {
-                _ if self.admitted || (slot.is_err() && tables.admits(service, group, class)) => {}
-                Standing::Unknown => return Err(Reason::UnknownSubscriber),
-                _ => return Err(Reason::NotSubscribed),
-            }
+            self.admit(tables, dialled, class)?;
         }
-        let slot = slot?;
+
+        // f to h: the sector's entry, else sector 0's, else the plain one.
+        let slot = tables.find(self.cell, dialled, class)?;
+        slot.area.prefetch();
         (self.area, self.matched) = (Some(&slot.area), Some(slot.matched));
         if slot.barred {
             cold_path();
             return Err(Reason::Barred);
         }
         Ok((slot, class))
+    }
+
+    /// The VLR is asked before the register (TS 43.068 §5.1), so its refusal comes first, unless
+    /// a rule admits this caller, or would if the cell had an entry.
+    #[cold]
+    #[inline(never)]
+    fn admit(&mut self, tables: &Tables, dialled: Dialled, class: Class) -> Result<(), Reason> {
+        let slot = tables.find(self.cell, dialled, class);
+        self.admitted = slot.is_ok_and(|slot| slot.admit);
+        match class.standing {
+            _ if self.admitted || (slot.is_err() && tables.admits(dialled, class)) => Ok(()),
+            Standing::Unknown => Err(Reason::UnknownSubscriber),
+            _ => Err(Reason::NotSubscribed),
+        }
     }
 
     /// TS 43.068 §11.6: a call that arrives with a calling number.
@@ -77,7 +78,7 @@ impl<'a> Decision<'a> {
         called: &[u8],
     ) -> Result<&'a Slot, Reason> {
         let number = self.read_numbers(tables, calling, called)?;
-        let direct = tables.direct(CallKey::new(number.service, number.reference.value()));
+        let direct = tables.direct(CallKey::of(number.service, number.reference));
         let relayed = self.party == Party::RELAY;
         let slot = direct
             .map(|direct| {
@@ -109,24 +110,18 @@ impl<'a> Decision<'a> {
 fn standing(
     vlr: &Vlr,
     subscription: Subscription<'_>,
-    identity: Option<Identity>,
-    service: Service,
-    group: GroupId,
+    mobile: Party,
+    dialled: Dialled,
 ) -> (Option<Imsi>, Standing) {
-    let given = match identity {
-        Some(Identity::Imsi(imsi)) => Some(imsi),
-        _ => None,
-    };
+    let given = mobile.imsi();
     let (imsi, member) = match subscription {
-        Subscription::Vlr => {
-            match identity.and_then(|identity| vlr.check(identity, service, group)) {
-                Some((imsi, member)) => (Some(imsi), member),
-                None => return (given, Standing::Unknown),
-            }
-        }
+        Subscription::Vlr => match vlr.check(mobile, dialled) {
+            Some((imsi, member)) => (Some(imsi), member),
+            None => return (given, Standing::Unknown),
+        },
         // A plain loop: `contains` would be vectorised, for lists far longer than these.
         #[expect(clippy::manual_contains)]
-        Subscription::Groups(groups) => (given, groups.iter().any(|&one| one == group)),
+        Subscription::Groups(groups) => (given, groups.iter().any(|&one| one == dialled.group)),
         Subscription::Checked => (given, true),
     };
     (

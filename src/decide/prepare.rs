@@ -28,33 +28,34 @@ impl<'a> Control<'a> {
             decision.set_area(area);
         }
         let running = self.holder(claim).1.filter(|call| call.remaining_ms != 0);
-        let (action, serial) = match (relayed, &running) {
+        let change = match (relayed, &running) {
             // Anchored here, before a reload moved the anchor: no other MSC's word displaces it.
             (Some(area), Some(call)) if call.area.anchor().is_none() => {
                 (decision.holder, decision.wanted) = (Some(call.id), Some(area));
                 decision.describe(call.clone(), pin);
                 return Err(Reason::Ongoing);
             }
-            (Some(area), _) => self.claim(
-                claim,
-                Event::Prepare,
-                self.clock(),
-                area,
-                Start::by_nobody(self.now),
-            ),
-            (None, Some(call)) if call.area.anchor().is_some() => self.claim(
+            (Some(area), _) => {
+                Some(
+                    self.claim(claim, Event::Prepare, self.clock(), |action| match action {
+                        Action::Restart => {
+                            Details::new(area, Details::unpack(claim.lease.details()).start)
+                        }
+                        _ => Details::new(area, Start::by_nobody(self.now)),
+                    }),
+                )
+            }
+            (None, Some(call)) if call.area.anchor().is_some() => Some(self.claim(
                 claim,
                 Event::PrepareUnlisted,
                 self.clock(),
-                &call.area,
-                call.start,
-            ),
-            (None, _) => (Action::Refuse, 0),
+                |_| Details::new(&call.area, call.start),
+            )),
+            (None, _) => None,
         };
-        if action == Action::Refuse {
-            return Err(entry.map_or(Reason::NoEntry, |_| Reason::NotAuthorized));
-        }
-        decision.call = Some(CallId::new(key, serial));
+        let change = change.filter(|change| change.action != Action::Refuse);
+        let change = change.ok_or(entry.map_or(Reason::NoEntry, |_| Reason::NotAuthorized))?;
+        decision.call = Some(CallId::new(key, change.serial));
         if let Some(call) = self.holder(claim).1.or(running) {
             // Only a subscriber of this MSC is its initial talker.
             if call.cell().is_some() {

@@ -4,82 +4,78 @@ use std::hint::cold_path;
 
 use super::{Decision, Input, Request};
 use crate::{
-    ids::{Caller, CellId, Digits, FunctionalNumber, GroupId, Identity, Party},
+    ids::{Caller, CellId, Digits, FunctionalNumber, GroupId, Party},
     numbering::{self, CallNumber},
     outcome::{Operation, Reason},
-    table::{Origin, Tables},
+    table::Tables,
     wire::{Body, Bssap, Message},
 };
 
-/// What a mobile asks for.
-#[derive(Clone, Copy)]
-pub(super) struct Mobile<'a> {
-    pub origin: Origin<'a>,
-    /// The value of its Call Reference.
-    pub dialled: u32,
-    pub identity: Option<Identity>,
-}
-
 impl Decision<'_> {
-    /// O-3151 §5.1 b. Notes all that is understood, also of a request that is not.
+    /// O-3151 §5.1 b: notes what a mobile's request says, and gives the value of its Call
+    /// Reference. All that is understood is noted, also of a request that is not.
     #[inline(always)]
-    pub(super) fn read_mobile<'a>(
+    pub(super) fn read_mobile(
         &mut self,
-        tables: &'a Tables,
+        tables: &Tables,
         request: &Request<'_>,
-    ) -> Result<Mobile<'a>, Reason> {
+    ) -> Result<u32, Reason> {
         let (cell, layer3) = match request.input {
-            Input::Message { cell, layer3 } => (cell, Ok(layer3)),
+            Input::Message { cell, layer3 } => (cell, layer3),
             Input::Bssmap(bytes) => {
-                let (cell, layer3) = unwrap_bssmap(bytes).ok_or(Reason::Malformed)?;
-                (cell, Ok(layer3))
+                cold_path();
+                unwrap_bssmap(bytes).ok_or(Reason::Malformed)?
             }
-            Input::Dialled {
-                cell,
-                service,
-                value,
-            } => (cell, Err((service, value))),
-            Input::Number { .. } => return Err(Reason::Malformed),
+            _ => return self.read_dialled(tables, request),
         };
         // The cell first: its row comes from memory while the message is read.
-        let origin = tables.origin(cell);
-        self.cell = origin.cell;
-        let (dialled, named) = match layer3 {
-            Ok(layer3) => self.read_message(layer3)?,
-            Err((service, value)) => {
-                self.service = service;
-                (value, None)
-            }
-        };
-        let identity = request.identity.or(named);
-        self.party = identity.map(Party::from).unwrap_or_default();
-        Ok(Mobile {
-            origin,
-            dialled,
-            identity,
-        })
-    }
-
-    #[inline(always)]
-    fn read_message(&mut self, layer3: &[u8]) -> Result<(u32, Option<Identity>), Reason> {
-        let Ok((message, flaws)) = Message::decode_tolerantly(layer3) else {
+        self.cell = tables.expect_cell(cell);
+        let (mut flaws, caller) = (self.flaws, request.caller);
+        let read = Message::decode_tolerantly_into(
+            layer3,
+            &mut flaws,
+            #[inline(always)]
+            |message| self.note_message(message, caller),
+        );
+        let Ok(dialled) = read else {
             cold_path();
             if let Some((service, transaction)) = Message::sender(layer3) {
-                (self.service, self.transaction) = (service, Some(transaction));
+                (self.service, self.transaction) = (service, transaction.nibble());
             }
             return Err(Reason::Malformed);
         };
-        (self.service, self.transaction) = (message.service, Some(message.transaction));
-        self.flaws |= flaws;
+        self.flaws = flaws;
+        dialled.ok_or(Reason::Malformed)
+    }
+
+    #[inline(always)]
+    fn note_message(&mut self, message: Message<'_>, caller: Party) -> Option<u32> {
         let body = message.body;
+        (self.service, self.transaction) = (message.service, message.transaction.nibble());
         let expected = match self.operation {
             Operation::Terminate => matches!(body, Body::TerminationRequest { .. }),
             _ => body.is_setup(),
         };
-        let call = body.call().filter(|_| expected).ok_or(Reason::Malformed)?;
+        let call = body.call().filter(|_| expected)?;
+        self.party = caller.or(body.identity().map(Party::from).unwrap_or_default());
         self.functional_number = FunctionalNumber(body.functional_number().unwrap_or(0));
         self.talker = body.talker();
-        Ok((call.value, body.identity()))
+        Some(call.value)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn read_dialled(&mut self, tables: &Tables, request: &Request<'_>) -> Result<u32, Reason> {
+        let Input::Dialled {
+            cell,
+            service,
+            value,
+        } = request.input
+        else {
+            return Err(Reason::Malformed);
+        };
+        (self.cell, self.service, self.party) = (tables.expect_cell(cell), service, request.caller);
+        Ok(value)
     }
 
     /// Notes which dispatcher or relay calls, and returns what was dialled.
@@ -108,9 +104,9 @@ impl Decision<'_> {
     /// Notes an emergency group at the end of `digits`, so that the request is
     /// audited even if they name no entry and no call.
     pub(super) fn note_emergency(&mut self, digits: u32) {
-        self.group = self
-            .group
-            .or(GroupId::emergency_ending(self.service, digits));
+        if let (None, Some(group)) = (self.group, GroupId::emergency_ending(self.service, digits)) {
+            (self.group, self.is_emergency) = (Some(group), true);
+        }
     }
 
     pub(super) fn is_among(&self, dispatchers: &[Digits]) -> bool {
@@ -124,10 +120,10 @@ impl Request<'_> {
         let mut decision = Decision::new(operation, 0, self.flaws);
         if let Input::Number { calling, called } = self.input {
             _ = decision.read_numbers(tables, calling, called);
-        } else if let Ok(mobile) = decision.read_mobile(tables, self) {
-            decision.note_emergency(mobile.dialled);
+        } else if let Ok(dialled) = decision.read_mobile(tables, self) {
+            decision.note_emergency(dialled);
         }
-        decision.group.is_some()
+        decision.is_emergency
     }
 }
 

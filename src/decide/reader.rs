@@ -68,22 +68,24 @@ impl Reader {
         request: &Request<'_>,
         now_ms: u64,
     ) -> Decision<'_> {
-        self.decide(operation, request, now_ms)
+        self.decide(operation, request, now_ms, |decision| *decision)
     }
 
     /// The one path of [`resolve`](Self::resolve) and [`setup`](Self::setup). The C ABI has it
-    /// inlined, so that neither request nor decision is copied on the way.
+    /// inlined, and takes the decision where it lies.
     #[inline(always)]
-    pub(crate) fn decide(
-        &mut self,
+    pub(crate) fn decide<'a, T>(
+        &'a mut self,
         operation: Operation,
         request: &Request<'_>,
         now_ms: u64,
-    ) -> Decision<'_> {
+        then: impl FnOnce(&Decision<'a>) -> T,
+    ) -> T {
         let (control, pin) = self.control(now_ms);
-        let decision = control.setup(operation, request, pin);
-        control.seat.tally.record(&decision.entry(), now_ms);
-        decision
+        let mut decision =
+            Decision::new(operation, control.seat.published.generation, request.flaws);
+        control.setup(&mut decision, request, pin);
+        then(&decision)
     }
 
     /// At a relay: the anchor asks to prepare a call (TS 43.068 §11.6). Marks it
@@ -100,7 +102,7 @@ impl Reader {
         decision.note_emergency(reference);
         let result = control.prepare(&mut decision, CallKey::new(service, reference), pin);
         decision.conclude(result);
-        control.seat.tally.record(&decision.entry(), now_ms);
+        control.record(&decision);
         decision
     }
 
@@ -116,7 +118,7 @@ impl Reader {
         let mut decision = Decision::new(Operation::Terminate, generation, request.flaws);
         let result = control.terminate(&mut decision, request, pin);
         decision.conclude(result);
-        control.seat.tally.record(&decision.entry(), now_ms);
+        control.record(&decision);
         decision
     }
 
@@ -144,19 +146,22 @@ impl Reader {
     #[inline(always)]
     pub fn release(&mut self, call: CallId) -> bool {
         let mut control = self.control_untimed();
-        let Some(details) = control.end(call) else {
-            return false;
-        };
-        // This reader's time may be older than the call.
-        control.now = control.now.max(details.start.time_ms);
-        control.record_end(call, details, Ending::Release);
+        match control.end(call) {
+            Some(Some(details)) => {
+                // This reader's time may be older than the call.
+                control.now = control.now.max(details.start.time_ms);
+                control.record_end(call, details, Ending::Release);
+            }
+            Some(None) => control.record_unknown_end(call, Ending::Release),
+            None => return false,
+        }
         true
     }
 
     /// Whether a request is about a 299 or 599 call. Nothing is counted.
     #[cold]
     #[inline(never)]
-    pub(crate) fn is_emergency(&self, operation: Operation, request: Request<'_>) -> bool {
+    pub(crate) fn is_emergency(&self, operation: Operation, request: &Request<'_>) -> bool {
         request.is_emergency(operation, &self.seat.published.tables)
     }
 

@@ -1,7 +1,7 @@
 //! What a host asks.
 
 use crate::{
-    ids::{CallId, CellId, GroupId, Identity, Service},
+    ids::{CallId, CellId, GroupId, Identity, Party, Service},
     wire::Flaws,
 };
 
@@ -9,7 +9,8 @@ use crate::{
 #[derive(Clone, Copy, Debug)]
 pub struct Request<'a> {
     pub(crate) input: Input<'a>,
-    pub(crate) identity: Option<Identity>,
+    /// The mobile, if the host names it.
+    pub(crate) caller: Party,
     pub(crate) subscription: Subscription<'a>,
     /// The number of the call that a termination is for, or 0.
     pub(crate) call: u64,
@@ -45,10 +46,10 @@ pub(crate) enum Subscription<'a> {
 
 impl<'a> Request<'a> {
     #[inline]
-    fn new(input: Input<'a>) -> Self {
+    pub(crate) fn new(input: Input<'a>) -> Self {
         Self {
             input,
-            identity: None,
+            caller: Party::default(),
             subscription: Subscription::Vlr,
             call: 0,
             flaws: Flaws::default(),
@@ -97,7 +98,7 @@ impl<'a> Request<'a> {
     #[must_use]
     pub fn caller(self, identity: Identity) -> Self {
         Self {
-            identity: Some(identity),
+            caller: identity.into(),
             ..self
         }
     }

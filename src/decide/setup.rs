@@ -4,13 +4,14 @@ use std::{hint::cold_path, sync::Arc};
 
 use super::{
     Decision, Input, Request,
-    control::{Control, Pin},
+    control::{Control, Pin, Seat},
 };
 use crate::{
     area::Area,
-    calls::{Action, Call, Event, Phase, Start, Status},
-    ids::{CallId, CallKey, Caller, EmergencyNumber, Identity, Party},
+    calls::{Action, Call, Details, Event, Phase, Start, Status},
+    ids::{CallId, CallKey, Dialled, Party},
     outcome::{Operation, Outcome, Reason},
+    prefetch::prefetch_at,
     rules::Class,
     table::Slot,
 };
@@ -29,46 +30,56 @@ impl<'a> Control<'a> {
     #[inline(always)]
     pub(super) fn setup(
         self,
-        operation: Operation,
+        decision: &mut Decision<'a>,
         request: &Request<'_>,
         pin: &'a mut Pin,
-    ) -> Decision<'a> {
-        let (published, vlr) = (&self.seat.published, &self.seat.shared.vlr);
-        let mut decision = Decision::new(operation, published.generation, request.flaws);
-        if let Input::Number { calling, called } = request.input {
-            return self.set_up_by_number(decision, calling, called, pin);
-        }
-        let (slot, class) = match decision.look_up_mobile(&published.tables, vlr, request) {
+    ) {
+        let Seat {
+            published,
+            shared,
+            tally,
+            ..
+        } = self.seat;
+        let operation = decision.operation;
+        tally.prefetch();
+        let (slot, class) = match decision.look_up_mobile(&published.tables, &shared.vlr, request) {
             Ok(found) => found,
-            Err(reason) => {
-                cold_path();
-                decision.outcome = Outcome::Refused(reason);
-                return decision;
-            }
+            Err(reason) => return self.set_up_otherwise(decision, request, reason, pin),
         };
+        if operation == Operation::Setup {
+            published.claims.prefetch(slot.claim);
+            prefetch_at(&slot.area.dispatchers, 0);
+            let mut start = decision.start(self.now);
+            if class.nationality.is_none() {
+                cold_path();
+                start.party = shared.vlr.identify(start.party);
+            }
+            let Some(call) = self.start(slot, start) else {
+                return self.contend(decision, slot, class, pin);
+            };
+            decision.call = Some(call);
+        }
         decision.outcome = Outcome::Accepted;
-        if operation == Operation::Resolve {
-            return decision;
-        }
-        let mut start = decision.start(self.now);
-        if class.nationality.is_none() {
-            cold_path();
-            start.party = self.identify(start.party);
-        }
-        decision.call = self.start(slot, start);
-        if decision.call.is_none() {
-            return self.contend(decision, slot, class, start, pin);
-        }
-        decision
+        tally.record(&decision.entry(), self.now);
     }
 
-    /// A TMSI is only lent. If the VLR knows whose it is, that subscriber is meant.
+    /// The request is refused, or is no mobile's.
+    #[cold]
     #[inline(never)]
-    pub(super) fn identify(self, party: Party) -> Party {
-        match party.caller() {
-            Some(Caller::Tmsi(tmsi)) => self.seat.shared.vlr.identify(Identity::Tmsi(tmsi)).into(),
-            _ => party,
+    fn set_up_otherwise(
+        self,
+        decision: &mut Decision<'a>,
+        request: &Request<'_>,
+        reason: Reason,
+        pin: &'a mut Pin,
+    ) {
+        match request.input {
+            Input::Number { calling, called } => {
+                self.set_up_by_number(decision, calling, called, pin)
+            }
+            _ => decision.outcome = Outcome::Refused(reason),
         }
+        self.record(decision);
     }
 
     /// At a relay the claim only holds the initial talker, until the anchor prepares the call.
@@ -79,9 +90,14 @@ impl<'a> Control<'a> {
             None => Phase::Ongoing,
             Some(_) => Phase::InitialTalker,
         };
-        let (action, serial) =
-            self.claim(claim, Event::Setup(phase), self.clock(), &slot.area, start);
-        (action != Action::Refuse).then(|| CallId::new(slot.area.key(), serial))
+        let change = self.claim(
+            claim,
+            Event::Setup(phase),
+            self.clock(),
+            #[inline(always)]
+            |_| Details::new(&slot.area, start),
+        );
+        (change.action != Action::Refuse).then(|| CallId::new(slot.area.key(), change.serial))
     }
 
     /// Starts the call or names its holder. It tries again only after another thread's release.
@@ -110,21 +126,18 @@ impl<'a> Control<'a> {
     /// entries that he had before a reload gave him this reference.
     #[cold]
     #[inline(never)]
-    fn contend(
-        self,
-        mut decision: Decision<'a>,
-        own: &'a Slot,
-        class: Class,
-        start: Start,
-        pin: &'a mut Pin,
-    ) -> Decision<'a> {
+    fn contend(self, decision: &mut Decision<'a>, own: &'a Slot, class: Class, pin: &'a mut Pin) {
+        let (cell, mut start) = (decision.cell, decision.start(self.now));
+        start.party = self.seat.shared.vlr.identify(start.party);
+        decision.outcome = Outcome::Accepted;
         let (published, attic) = (&self.seat.published, self.seat.shared.tables.attic());
-        let dialled = 1000 * u32::from(decision.digit.get()) + own.area.group.get();
-        let number =
-            EmergencyNumber::of(own.area.service, dialled).filter(|_| own.area.is_emergency());
+        let value = 1000 * u32::from(decision.digit.get()) + own.area.group.get();
+        let number = Dialled::new(own.area.service, value)
+            .ok()
+            .and_then(Dialled::emergency);
         let serves = |found: &Found| match found {
             Found::Started(_) | Found::Held(_, None) => true,
-            Found::Held(_, Some(call)) => number.is_none() || call.area.has(decision.cell),
+            Found::Held(_, Some(call)) => number.is_none() || call.area.has(cell),
             Found::Unready => false,
         };
         let mut found = self.start_or_find(own, start);
@@ -140,12 +153,10 @@ impl<'a> Control<'a> {
                 .into_iter()
                 .chain(generations)
                 .flat_map(|(generation, tables)| {
-                    let steps = tables.steps(decision.cell, number, class);
+                    let steps = tables.steps(cell, number, class);
                     steps.map(move |slot| (generation, slot))
                 })
-                .filter(|(_, slot)| {
-                    slot.area.key() != own.area.key() && slot.area.has(decision.cell)
-                })
+                .filter(|(_, slot)| slot.area.key() != own.area.key() && slot.area.has(cell))
                 .map(|(generation, slot)| (generation, slot, self.start_or_find(slot, start)));
             if let Some((generation, slot, other)) = others.find(|(.., found)| serves(found)) {
                 (decision.generation, decision.matched) = (generation, Some(slot.matched));
@@ -163,18 +174,19 @@ impl<'a> Control<'a> {
             (area, &own.area),
             Outcome::Refused(refusal),
             pin,
-        )
+        );
+        self.record(decision);
     }
 
     /// `area` is that of the entry that was tried, and `wanted` that of the caller's own.
     fn conclude(
         self,
-        mut decision: Decision<'a>,
+        decision: &mut Decision<'a>,
         found: Found,
         (area, wanted): (Arc<Area>, &'a Arc<Area>),
         if_held: Outcome,
         pin: &'a mut Pin,
-    ) -> Decision<'a> {
+    ) {
         match found {
             Found::Started(call) => {
                 decision.call = Some(call);
@@ -193,27 +205,25 @@ impl<'a> Control<'a> {
                 }
             }
         }
-        decision
     }
 
     /// A dispatcher is joined to a running call; a relay's subscriber is refused, and joins by himself.
-    #[inline(never)]
     fn set_up_by_number(
         self,
-        mut decision: Decision<'a>,
+        decision: &mut Decision<'a>,
         calling: &[u8],
         called: &[u8],
         pin: &'a mut Pin,
-    ) -> Decision<'a> {
+    ) {
         let tables = &self.seat.published.tables;
         let slot = decision.look_up_number(tables, calling, called);
         decision.conclude(slot.map(drop));
         if decision.operation == Operation::Resolve {
-            return decision;
+            return;
         }
         match slot {
             // For the anchor to decide.
-            Ok(slot) if slot.area.anchor().is_some() => decision,
+            Ok(slot) if slot.area.anchor().is_some() => {}
             Ok(slot) => {
                 let found = self.start_or_find(slot, decision.start(self.now));
                 let if_held = match decision.party {
@@ -226,12 +236,12 @@ impl<'a> Control<'a> {
                     (Arc::clone(&slot.area), &slot.area),
                     if_held,
                     pin,
-                )
+                );
             }
             // A running call keeps its attributes, so a dispatcher whom they allow may
             // join it whatever a reload has done to its entry.
             Err(_) => {
-                if let Ok(call) = self.addressed(&mut decision, calling, called)
+                if let Ok(call) = self.addressed(decision, calling, called)
                     && call.remaining_ms != 0
                     && call.area.anchor().is_none()
                     && decision.is_among(&call.area.rights.may_initiate)
@@ -239,7 +249,6 @@ impl<'a> Control<'a> {
                     (decision.outcome, decision.holder) = (Outcome::Joined, Some(call.id));
                     decision.describe(call, pin);
                 }
-                decision
             }
         }
     }
@@ -253,7 +262,7 @@ impl<'a> Control<'a> {
     ) -> Result<Call, Reason> {
         let tables = &self.seat.published.tables;
         let number = decision.read_numbers(tables, calling, called)?;
-        self.call_on(CallKey::new(number.service, number.reference.value()))
+        self.call_on(CallKey::of(number.service, number.reference))
             .filter(|call| call.area.is_reached_by(number, &tables.home().numbering))
             .ok_or(Reason::NoEntry)
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::control::{Control, Seat};
 use crate::{
-    calls::{Action, Call, Clock, Event},
+    calls::{Action, Call, Clock, Details, Event},
     ids::{CallId, CallKey},
     serving::Shared,
 };
@@ -47,7 +47,10 @@ impl Takeover {
             most: most.max(call.remaining_ms),
             ..clock
         };
-        let taken = control.claim(claim, event, clock, &call.area, call.start).0 != Action::Refuse;
+        let change = control.claim(claim, event, clock, |_| {
+            Details::new(&call.area, call.start)
+        });
+        let taken = change.action != Action::Refuse;
         if taken {
             self.0.insert(key, call.id);
         }

@@ -3,12 +3,11 @@
 use super::{
     Decision, Input, Request,
     control::{Control, Pin},
-    read::Mobile,
 };
 use crate::{
     area::Area,
     calls::{Call, Details},
-    ids::{CallId, CallKey, GroupId, Party, Sector},
+    ids::{CallId, CallKey, Dialled, Party, Sector},
     outcome::Reason,
     rules::Class,
 };
@@ -24,11 +23,11 @@ impl<'a> Control<'a> {
         let call = match request.input {
             Input::Number { calling, called } => self.addressed(decision, calling, called)?,
             _ => {
-                let mobile = decision.read_mobile(&self.seat.published.tables, request)?;
-                decision.note_emergency(mobile.dialled);
-                decision.party = self.identify(decision.party);
+                let dialled = decision.read_mobile(&self.seat.published.tables, request)?;
+                decision.note_emergency(dialled);
+                decision.party = self.seat.shared.vlr.identify(decision.party);
                 match request.call {
-                    0 => self.meant(decision, mobile),
+                    0 => self.meant(decision, dialled),
                     named => CallId::from_number(named).and_then(|id| self.call_on(id.key())),
                 }
                 .ok_or(Reason::NoEntry)?
@@ -39,9 +38,9 @@ impl<'a> Control<'a> {
             return Err(Reason::NoEntry);
         }
         // A relay asks for one of its subscribers, whom it may name.
-        let behind_relay = request.identity.filter(|_| decision.party == Party::RELAY);
+        let behind_relay = decision.party == Party::RELAY;
         let entitled = is_originator(decision.party, call.start.party)
-            || behind_relay.is_some_and(|one| is_originator(one.into(), call.start.party))
+            || (behind_relay && is_originator(request.caller, call.start.party))
             || decision.is_among(&call.area.rights.may_terminate);
         decision.describe(call, pin);
         if !entitled {
@@ -54,27 +53,27 @@ impl<'a> Control<'a> {
 
     /// The call that a mobile means, where the host does not say. That its request holds the whole
     /// reference is unconfirmed, so the digits that it dialled will do as well.
-    fn meant(self, decision: &Decision<'_>, mobile: Mobile<'_>) -> Option<Call> {
+    fn meant(self, decision: &Decision<'_>, value: u32) -> Option<Call> {
         let (published, service) = (&self.seat.published, decision.service);
         let is_own = |call: &Call| is_originator(decision.party, call.start.party);
-        let by_reference = self.call_on(CallKey::new(service, mobile.dialled));
+        let by_reference = self.call_on(CallKey::new(service, value));
+        let dialled = Dialled::new(service, value).ok()?;
         let entry = published
             .tables
-            .find(mobile.origin, service, mobile.dialled, Class::RELAYED);
+            .find(decision.cell, dialled, Class::RELAYED);
         let here = entry.ok().and_then(|slot| self.call_on(slot.area.key()));
         if let Some(call) = by_reference.iter().chain(&here).find(|call| is_own(call)) {
             return Some(call.clone());
         }
-        self.dialled_elsewhere(decision, mobile)
+        self.dialled_elsewhere(decision, dialled)
             .or(by_reference)
             .or(here)
     }
 
     /// The originator has moved, or a reload has moved his entry. This looks at every claim.
     /// Of two calls that fit equally well it names none: the wrong one must not end.
-    fn dialled_elsewhere(self, decision: &Decision<'_>, mobile: Mobile<'_>) -> Option<Call> {
-        let (sector, group) = GroupId::split(decision.service, mobile.dialled).ok()?;
-        let sector = sector.unwrap_or(Sector::DEFAULT);
+    fn dialled_elsewhere(self, decision: &Decision<'_>, dialled: Dialled) -> Option<Call> {
+        let (sector, group) = (dialled.digit, dialled.group);
         let fit = |area: &Area| {
             let own = area.sector.unwrap_or(Sector::DEFAULT);
             let reaches = (area.service, area.group) == (decision.service, group)

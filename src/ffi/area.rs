@@ -1,6 +1,6 @@
 //! Reading an area.
 
-use std::{ffi::c_char, ptr, sync::Arc};
+use std::{ffi::c_char, mem::MaybeUninit, ptr, sync::Arc};
 
 use super::{EREC_NONE, EREC_NUMBER_SIZE, boundary::*, erec_cell, status::*};
 use crate::{
@@ -117,59 +117,91 @@ pub(super) fn text_or_null(text: Option<&Text>) -> *const c_char {
     text.map_or(ptr::null(), Text::as_ptr)
 }
 
+/// The body of an exported function that fills `out` from an area. `again` is that function.
+///
 /// # Safety
 /// The contract.
 #[inline(always)]
 unsafe fn describe<T: Growable>(
     area: *const erec_area,
     out: *mut T,
-    item: impl FnOnce(&Area) -> Option<T>,
+    again: impl FnOnce(*mut T) -> erec_status,
+    fill: impl FnOnce(&Area, &mut MaybeUninit<T>) -> Option<()>,
 ) -> erec_status {
-    contain(|| {
-        // SAFETY: the contract; an `erec_area` pointer is one to an `Area`.
-        unsafe {
-            let area = shared(area.cast::<Area>())?;
-            write(out, || item(area).ok_or(EREC_ERR_NOT_FOUND))
+    #[cold]
+    #[inline(never)]
+    unsafe fn resized<T: Growable, F: FnOnce(*mut T) -> erec_status>(
+        out: *mut T,
+        again: F,
+    ) -> erec_status {
+        // SAFETY: passed on to the caller.
+        contain(|| unsafe { write(out, |whole| result(again(whole))) })
+    }
+
+    // SAFETY: the contract; an `erec_area` pointer is one to an `Area`.
+    unsafe {
+        if !is_whole(out) {
+            return resized(out, again);
         }
-    })
+        contain(
+            #[inline(always)]
+            || {
+                let found = fill(shared(area.cast::<Area>())?, output(out)?);
+                require(found.is_some(), EREC_ERR_NOT_FOUND)
+            },
+        )
+    }
 }
 
 /// An area's attributes.
 ///
 /// Threads: any. Fit for the call path.
 #[unsafe(no_mangle)]
+#[cfg_attr(target_os = "linux", unsafe(link_section = ".text.erec_call"))]
 pub unsafe extern "C" fn erec_area_get(
     area: *const erec_area,
     out: *mut erec_area_info,
 ) -> erec_status {
-    let info = |area: &Area| erec_area_info {
-        size: erec_area_info::SIZE,
-        service: area.service as u8,
-        sector: area.sector.map_or(EREC_NONE, Sector::get),
-        priority: area.priority.map_or(0, Priority::code),
-        reference_digits: area.reference.digits() as u8,
-        reference: area.reference.value(),
-        group: area.group.get(),
-        no_activity_s: area.no_activity_s.unwrap_or(0),
-        line: area.source.line,
-        file: area.source.file.as_ptr(),
-        number: std::array::from_fn(|index| area.number.get(index).copied().unwrap_or(0)),
-        anchor: text_or_null(area.anchor().map(|anchor| &anchor.name)),
-        anchor_address: number_text(area.anchor().and_then(|anchor| anchor.address.as_ref())),
-        frmcs_group: text_or_null(
-            area.effects
-                .as_ref()
-                .and_then(|effects| effects.frmcs_group.as_ref()),
-        ),
-        cells: area.cells().as_ptr().cast(),
-        cell_count: area.cells().len(),
-        bsc_count: area.own_cells().len(),
-        dispatcher_count: area.dispatchers().len(),
-        relay_count: area.relays().len(),
-        rule_count: area.rules().len(),
-    };
+    #[inline(always)]
+    fn fill(area: &Area, out: &mut MaybeUninit<erec_area_info>) -> Option<()> {
+        let info = out.write(erec_area_info {
+            size: erec_area_info::SIZE,
+            service: area.service as u8,
+            sector: area.sector.map_or(EREC_NONE, Sector::get),
+            priority: area.priority.map_or(0, Priority::code),
+            reference_digits: area.reference.digits() as u8,
+            reference: area.reference.value(),
+            group: area.group.get(),
+            no_activity_s: area.no_activity_s,
+            line: area.source.line,
+            file: area.source.file.as_ptr(),
+            number: [0; EREC_NUMBER_SIZE],
+            anchor: ptr::null(),
+            anchor_address: [0; EREC_NUMBER_SIZE],
+            frmcs_group: ptr::null(),
+            cells: area.cells().as_ptr().cast(),
+            cell_count: area.cells().len(),
+            bsc_count: area.coverage.bscs as usize,
+            dispatcher_count: area.dispatchers().len(),
+            relay_count: 0,
+            rule_count: 0,
+        });
+        *info.number.first_chunk_mut()? = area.number;
+        if area.routing.is_some() {
+            info.relay_count = area.relays().len();
+            if let Some(anchor) = area.anchor() {
+                info.anchor = anchor.name.as_ptr();
+                info.anchor_address = number_text(anchor.address.as_ref());
+            }
+        }
+        if let Some(effects) = &area.effects {
+            info.rule_count = effects.rules.len();
+            info.frmcs_group = text_or_null(effects.frmcs_group.as_ref());
+        }
+        Some(())
+    }
     // SAFETY: the contract.
-    unsafe { describe(area, out, |area| Some(info(area))) }
+    unsafe { describe(area, out, move |out| erec_area_get(area, out), fill) }
 }
 
 /// The cells that this MSC must set up, one BSC for each `index` from 0.
@@ -177,6 +209,7 @@ pub unsafe extern "C" fn erec_area_get(
 ///
 /// Threads: any. Fit for the call path.
 #[unsafe(no_mangle)]
+#[cfg_attr(target_os = "linux", unsafe(link_section = ".text.erec_call"))]
 pub unsafe extern "C" fn erec_area_bsc(
     area: *const erec_area,
     index: usize,
@@ -191,7 +224,14 @@ pub unsafe extern "C" fn erec_area_bsc(
         })
     };
     // SAFETY: the contract.
-    unsafe { describe(area, out, item) }
+    unsafe {
+        describe(
+            area,
+            out,
+            move |out| erec_area_bsc(area, index, out),
+            |area, out| item(area).map(|item| _ = out.write(item)),
+        )
+    }
 }
 
 /// The dispatchers whom the anchor MSC calls at set-up, one for each `index` from
@@ -199,6 +239,7 @@ pub unsafe extern "C" fn erec_area_bsc(
 ///
 /// Threads: any. Fit for the call path.
 #[unsafe(no_mangle)]
+#[cfg_attr(target_os = "linux", unsafe(link_section = ".text.erec_call"))]
 pub unsafe extern "C" fn erec_area_dispatcher(
     area: *const erec_area,
     index: usize,
@@ -210,7 +251,14 @@ pub unsafe extern "C" fn erec_area_dispatcher(
             .map(|one| peer(&one.name, Some(&one.number)))
     };
     // SAFETY: the contract.
-    unsafe { describe(area, out, item) }
+    unsafe {
+        describe(
+            area,
+            out,
+            move |out| erec_area_dispatcher(area, index, out),
+            |area, out| item(area).map(|item| _ = out.write(item)),
+        )
+    }
 }
 
 /// The relay MSCs that this MSC must prepare, one for each `index` from 0.
@@ -218,6 +266,7 @@ pub unsafe extern "C" fn erec_area_dispatcher(
 ///
 /// Threads: any. Fit for the call path.
 #[unsafe(no_mangle)]
+#[cfg_attr(target_os = "linux", unsafe(link_section = ".text.erec_call"))]
 pub unsafe extern "C" fn erec_area_relay(
     area: *const erec_area,
     index: usize,
@@ -229,7 +278,14 @@ pub unsafe extern "C" fn erec_area_relay(
             .map(|relay| peer(&relay.name, relay.address.as_ref()))
     };
     // SAFETY: the contract.
-    unsafe { describe(area, out, item) }
+    unsafe {
+        describe(
+            area,
+            out,
+            move |out| erec_area_relay(area, index, out),
+            |area, out| item(area).map(|item| _ = out.write(item)),
+        )
+    }
 }
 
 #[inline(always)]
@@ -264,7 +320,14 @@ pub unsafe extern "C" fn erec_area_rule(
         })
     };
     // SAFETY: the contract.
-    unsafe { describe(area, out, item) }
+    unsafe {
+        describe(
+            area,
+            out,
+            move |out| erec_area_rule(area, index, out),
+            |area, out| item(area).map(|item| _ = out.write(item)),
+        )
+    }
 }
 
 /// Keeps an area valid, across reloads and `erec_close`, until `erec_area_drop`.

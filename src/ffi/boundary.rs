@@ -15,15 +15,17 @@ pub(super) type Result<T> = std::result::Result<T, erec_status>;
 
 /// No struct will grow past this, so a larger `size` is a mistake.
 const MAX_STRUCT: usize = 1024;
+/// The `size` itself is never copied.
+const SKIP: usize = size_of::<u32>();
 
 /// Runs an exported function's body. No panic reaches the host.
 #[inline(always)]
 pub(super) fn contain(body: impl FnOnce() -> Result<()>) -> erec_status {
-    match catch_unwind(AssertUnwindSafe(body)) {
-        Ok(Ok(())) => EREC_OK,
-        Ok(Err(status)) => status,
-        Err(_) => EREC_ERR_INTERNAL,
-    }
+    let status = AssertUnwindSafe(
+        #[inline(always)]
+        || body().err().unwrap_or(EREC_OK),
+    );
+    catch_unwind(status).unwrap_or(EREC_ERR_INTERNAL)
 }
 
 #[inline(always)]
@@ -138,30 +140,23 @@ unsafe fn size<T: Growable>(pointer: *const T) -> Result<usize> {
     require(known && whole, EREC_ERR_SIZE).map(|()| size)
 }
 
-/// A host's struct where it lies, or if it is of another version, a copy in `spare`. Fields that
-/// it lacks are zero, and fields that we lack must be.
+/// Whether a host's struct is of this version, and so can be used where it lies. A function on
+/// the call path goes round by [`read`] and [`write`] for any other.
 ///
 /// # Safety
-/// `pointer` is null, or points to as many bytes as its `size` says while `spare` is borrowed.
+/// `pointer` is null, or points to a struct whose `size` is set.
 #[inline(always)]
-pub(super) unsafe fn view<T: Growable>(
-    pointer: *const T,
-    spare: &mut MaybeUninit<T>,
-) -> Result<&T> {
-    // SAFETY: passed on to the caller. A struct is used whole only if its `size` is ours.
-    unsafe {
-        if *shared(pointer.cast::<u32>())? == T::SIZE {
-            return Ok(&*pointer);
-        }
-        convert(pointer, spare)
-    }
+pub(super) unsafe fn is_whole<T: Growable>(pointer: *const T) -> bool {
+    // SAFETY: passed on to the caller.
+    unsafe { pointer.cast::<u32>().as_ref() == Some(&T::SIZE) }
 }
 
+/// Copies a host's struct. Fields that it lacks are zero, and fields that we
+/// lack must be.
+///
 /// # Safety
-/// As for [`view`].
-#[cold]
-#[inline(never)]
-unsafe fn convert<T: Growable>(pointer: *const T, spare: &mut MaybeUninit<T>) -> Result<&T> {
+/// `pointer` is null, or points to as many bytes as its `size` says.
+pub(super) unsafe fn read<T: Growable>(pointer: *const T) -> Result<T> {
     // SAFETY: passed on to the caller. The copy is within both structs, and the
     // surplus within the host's.
     unsafe {
@@ -169,67 +164,38 @@ unsafe fn convert<T: Growable>(pointer: *const T, spare: &mut MaybeUninit<T>) ->
         let known = size.min(size_of::<T>());
         let surplus = slice::from_raw_parts(from.add(known), size - known);
         require(surplus.iter().all(|&byte| byte == 0), EREC_ERR_SIZE)?;
-        let value = spare.write(T::blank());
-        ptr::copy_nonoverlapping(from, ptr::from_mut(value).cast(), known);
+        let mut value = T::blank();
+        let to = (&raw mut value).cast::<u8>();
+        ptr::copy_nonoverlapping(from.add(SKIP), to.add(SKIP), known - SKIP);
         Ok(value)
     }
 }
 
-/// A copy of what [`view`] gives.
-///
-/// # Safety
-/// As for [`view`].
-pub(super) unsafe fn read<T: Growable>(pointer: *const T) -> Result<T> {
-    let mut spare = MaybeUninit::uninit();
-    // SAFETY: passed on to the caller.
-    unsafe { view(pointer, &mut spare) }.copied()
-}
-
-/// Checks the host's struct, and only then runs `make`. The host gets as much as it has room
-/// for. Fields that we lack are zeroed, and its `size` stays. On an error nothing is written.
+/// Checks a host's struct, lets `fill` fill one of this version, and gives the host as much as it
+/// has room for. Fields that we lack are zeroed, and its `size` stays. On an error nothing is written.
 ///
 /// # Safety
 /// `pointer` is null, or writable for as many bytes as its `size` says.
-#[inline(always)]
 pub(super) unsafe fn write<T: Growable>(
     pointer: *mut T,
-    make: impl FnOnce() -> Result<T>,
+    fill: impl FnOnce(&mut T) -> Result<()>,
 ) -> Result<()> {
     // SAFETY: passed on to the caller.
-    let size = *unsafe { shared(pointer.cast::<u32>()) }?;
-    let mut spare = MaybeUninit::<T>::uninit();
-    let mut target = pointer;
-    if size != T::SIZE {
-        cold_path();
-        // SAFETY: as above.
-        unsafe { self::size(pointer) }?;
-        target = spare.as_mut_ptr();
-    }
-    let value = make()?;
-    // SAFETY: either is writable for a whole `T`, and then holds one.
+    let (size, mut value) = (unsafe { size(pointer) }?, T::blank());
+    fill(&mut value)?;
+    let (from, to) = ((&raw const value).cast::<u8>(), pointer.cast::<u8>());
+    let known = size.min(size_of::<T>());
+    // SAFETY: `size` covers the first field, and that many bytes were promised.
     unsafe {
-        target.write(value);
-        if target != pointer {
-            resize(&*target, pointer);
-        }
+        ptr::copy_nonoverlapping(from.add(SKIP), to.add(SKIP), known - SKIP);
+        to.add(known).write_bytes(0, size - known);
     }
     Ok(())
 }
 
-/// # Safety
-/// `to` is writable for as many bytes as its `size` says, which has been checked.
-#[cold]
-#[inline(never)]
-unsafe fn resize<T: Growable>(value: &T, to: *mut T) {
-    const SKIP: usize = size_of::<u32>();
-    let (from, to) = (ptr::from_ref(value).cast::<u8>(), to.cast::<u8>());
-    // SAFETY: passed on to the caller; the size covers at least the first field.
-    unsafe {
-        let size = to.cast::<u32>().read() as usize;
-        let known = size.min(size_of::<T>());
-        ptr::copy_nonoverlapping(from.add(SKIP), to.add(SKIP), known - SKIP);
-        to.add(known).write_bytes(0, size - known);
-    }
+/// An exported function's status, for one that calls another.
+pub(super) fn result(status: erec_status) -> Result<()> {
+    require(status == EREC_OK, status)
 }
 
 /// A host's buffer. It may be null if its capacity is 0.
@@ -332,7 +298,7 @@ mod tests {
             assert_eq!(
                 read(&raw const old),
                 Ok(Grown {
-                    size: 8,
+                    size: 12,
                     first: 1,
                     later: 0
                 })
@@ -342,7 +308,7 @@ mod tests {
                 first: 2,
                 later: 3,
             };
-            write(&raw mut old, || Ok(new)).unwrap();
+            write(&raw mut old, |whole| Ok(*whole = new)).unwrap();
         }
         assert_eq!(
             old,

@@ -2,7 +2,7 @@
 
 use std::{
     ffi::{CStr, c_char},
-    mem::{MaybeUninit, offset_of},
+    mem::offset_of,
     ptr,
     sync::Arc,
 };
@@ -10,7 +10,7 @@ use std::{
 use super::{boundary::*, erec_area, erec_cell, request::service_of, status::*};
 use crate::{
     area::Area,
-    decide::{Decision, reply},
+    decide::{Decision, NO_TRANSACTION, reply},
     ids::{CallId, CallReference, Caller, GroupId, Party, Priority},
     outcome::{Outcome, Reason},
     wire::{CallField, Cause, Transaction},
@@ -175,6 +175,8 @@ fn area_or_null(area: Option<&Arc<Area>>) -> *const erec_area {
     area.map_or(ptr::null(), |area| Arc::as_ptr(area).cast())
 }
 
+const _: () = assert!(NO_TRANSACTION == EREC_NONE);
+
 /// An outcome and its reason.
 #[inline(always)]
 pub(super) fn outcome_codes(outcome: Outcome) -> (u8, u8) {
@@ -185,9 +187,9 @@ pub(super) fn outcome_codes(outcome: Outcome) -> (u8, u8) {
     }
 }
 
-impl From<Decision<'_>> for erec_decision {
+impl From<&Decision<'_>> for erec_decision {
     #[inline(always)]
-    fn from(decision: Decision<'_>) -> Self {
+    fn from(decision: &Decision<'_>) -> Self {
         let (outcome, reason) = outcome_codes(decision.outcome);
         Self {
             size: Self::SIZE,
@@ -207,7 +209,7 @@ impl From<Decision<'_>> for erec_decision {
             sector: decision.digit.get(),
             service: decision.service as u8,
             priority: decision.priority().map_or(0, Priority::code),
-            transaction: decision.transaction.map_or(EREC_NONE, Transaction::nibble),
+            transaction: decision.transaction,
             talker: decision.talker.map_or(EREC_NONE, |talker| talker as u8),
             operation: decision.operation as u8,
             admitted: decision.admitted.into(),
@@ -227,52 +229,70 @@ impl From<Decision<'_>> for erec_decision {
 ///
 /// Threads: any. Fit for the call path.
 #[unsafe(no_mangle)]
+#[cfg_attr(target_os = "linux", unsafe(link_section = ".text.erec_call"))]
 pub unsafe extern "C" fn erec_reply(
     decision: *const erec_decision,
     buffer: *mut u8,
     buffer_size: usize,
     len: *mut usize,
 ) -> erec_status {
-    contain(|| {
-        let mut spare = MaybeUninit::uninit();
-        // SAFETY: the contract.
-        let (decision, mut buffer, len) = unsafe {
-            (
-                view(decision, &mut spare)?,
-                Buffer::new(buffer, buffer_size)?,
-                output(len)?,
+    // SAFETY: the contract.
+    unsafe {
+        if !is_whole(decision) {
+            return reply_resized(decision, buffer, buffer_size, len);
+        }
+    }
+    contain(
+        #[inline(always)]
+        || {
+            // SAFETY: the contract.
+            let (decision, mut buffer, len) =
+                unsafe { (&*decision, Buffer::new(buffer, buffer_size)?, output(len)?) };
+            let erec_decision {
+                outcome,
+                operation,
+                transaction,
+                cause,
+                ..
+            } = *decision;
+            require(transaction != EREC_NONE, EREC_ERR_NOT_FOUND)?;
+            // Whatever is not plainly accepted must not turn into a CONNECT.
+            require(
+                transaction < 16 && cause < 128 && (cause != 0 || outcome == EREC_ACCEPTED),
+                EREC_ERR_ARGUMENT,
+            )?;
+            reply(
+                service_of(decision.service)?,
+                Transaction::from_nibble(transaction),
+                (cause != 0).then_some(Cause(cause)),
+                operation == EREC_OPERATION_TERMINATE && outcome != EREC_ACCEPTED,
+                CallField {
+                    value: decision.reference,
+                    priority: Priority::from_code(decision.priority),
+                },
+                #[inline(always)]
+                |message| {
+                    let reply = message.octets::<8>().map_err(|_| EREC_ERR_ARGUMENT)?;
+                    len.write(reply.len());
+                    buffer.put(&reply)
+                },
             )
-        };
-        let erec_decision {
-            outcome,
-            operation,
-            transaction,
-            cause,
-            ..
-        } = *decision;
-        require(transaction != EREC_NONE, EREC_ERR_NOT_FOUND)?;
-        // Whatever is not plainly accepted must not turn into a CONNECT.
-        require(
-            transaction < 16 && cause < 128 && (cause != 0 || outcome == EREC_ACCEPTED),
-            EREC_ERR_ARGUMENT,
-        )?;
-        reply(
-            service_of(decision.service)?,
-            Transaction::from_nibble(transaction),
-            (cause != 0).then_some(Cause(cause)),
-            operation == EREC_OPERATION_TERMINATE && outcome != EREC_ACCEPTED,
-            CallField {
-                value: decision.reference,
-                priority: Priority::from_code(decision.priority),
-            },
-            #[inline(always)]
-            |message| {
-                let reply = message.octets::<8>().map_err(|_| EREC_ERR_ARGUMENT)?;
-                len.write(reply.len());
-                buffer.put(&reply)
-            },
-        )
-    })
+        },
+    )
+}
+
+/// # Safety
+/// The contract.
+#[cold]
+#[inline(never)]
+unsafe extern "C" fn reply_resized(
+    decision: *const erec_decision,
+    buffer: *mut u8,
+    buffer_size: usize,
+    len: *mut usize,
+) -> erec_status {
+    // SAFETY: the contract.
+    contain(|| unsafe { result(erec_reply(&read(decision)?, buffer, buffer_size, len)) })
 }
 
 /// Unpacks a caller into an `EREC_CALLER_*` and its digits as text, for which

@@ -2,6 +2,9 @@
 //!
 //! What all functions ask of their pointers is stated once, at the top of the
 //! header (`cbindgen.toml`), and called "the contract" here.
+//!
+//! The functions that every call goes through share a section, `.text.erec_call`, so that they
+//! lie together: each page of code costs a rare call as much as a wait for its data.
 #![allow(unsafe_code, non_camel_case_types, clippy::missing_safety_doc)]
 #![deny(
     clippy::indexing_slicing,

@@ -1,13 +1,13 @@
 //! The call path.
 
-use std::{mem::MaybeUninit, ptr};
+use std::ptr;
 
 use super::{
     boundary::*, erec_decision, erec_gcr, erec_originator, erec_request, request::service_of,
     status::*,
 };
 use crate::{
-    decide::{Decision, Reader, Request},
+    decide::{Reader, Request},
     ids::CallId,
     outcome::Operation,
 };
@@ -62,41 +62,22 @@ pub unsafe extern "C" fn erec_reader_free(reader: *mut erec_reader) {
     unsafe { free(reader) };
 }
 
-/// Everything is checked before `decide` runs, so no claim is made and then lost.
-///
-/// # Safety
-/// The contract.
+/// Only an emergency call is decided in spite of a bad argument.
 #[inline(always)]
-unsafe fn answer(
-    reader: *mut erec_reader,
-    request: *const erec_request,
-    decision: *mut erec_decision,
-    operation: Operation,
-    decide: impl for<'a> FnOnce(&'a mut Reader, &Request<'_>) -> Decision<'a>,
-) -> Result<()> {
-    let mut spare = MaybeUninit::uninit();
-    // SAFETY: the contract.
-    unsafe {
-        let (reader, request) = (exclusive(reader)?, view(request, &mut spare)?.as_rust()?);
-        write(
-            decision,
-            #[inline(always)]
-            || {
-                // Only an emergency call is decided in spite of a bad argument.
-                if !request.flaws.is_empty() {
-                    require(reader.is_emergency(operation, request), EREC_ERR_ARGUMENT)?;
-                }
-                Ok(decide(reader, &request).into())
-            },
-        )
-    }
+fn tolerate(reader: &Reader, operation: Operation, request: &Request<'_>) -> Result<()> {
+    require(
+        request.flaws.is_empty() || reader.is_emergency(operation, request),
+        EREC_ERR_ARGUMENT,
+    )
 }
 
-/// `erec_resolve` and `erec_setup`, which are one piece of code.
+/// `erec_resolve` and `erec_setup`, which are one piece of code. Everything is checked before
+/// the decision, so no claim is made and then lost.
 ///
 /// # Safety
 /// The contract.
 #[inline(never)]
+#[cfg_attr(target_os = "linux", unsafe(link_section = ".text.erec_call"))]
 unsafe extern "C" fn decide(
     reader: *mut erec_reader,
     request: *const erec_request,
@@ -109,22 +90,48 @@ unsafe extern "C" fn decide(
     } else {
         Operation::Resolve
     };
-    contain(
-        #[inline(always)]
-        || {
-            // SAFETY: the contract.
-            unsafe {
-                answer(
-                    reader,
-                    request,
-                    decision,
+    // SAFETY: the contract.
+    unsafe {
+        if !(is_whole(request) && is_whole(decision)) {
+            return decide_resized(reader, request, now_ms, decision, claim);
+        }
+        contain(
+            #[inline(always)]
+            || {
+                let (reader, request, out) =
+                    (exclusive(reader)?, (*request).as_rust()?, output(decision)?);
+                tolerate(reader, operation, &request)?;
+                reader.decide(
                     operation,
+                    &request,
+                    now_ms,
                     #[inline(always)]
-                    |reader, request| reader.decide(operation, request, now_ms),
-                )
-            }
-        },
-    )
+                    |decision| _ = out.write(decision.into()),
+                );
+                Ok(())
+            },
+        )
+    }
+}
+
+/// # Safety
+/// The contract.
+#[cold]
+#[inline(never)]
+unsafe extern "C" fn decide_resized(
+    reader: *mut erec_reader,
+    request: *const erec_request,
+    now_ms: u64,
+    decision: *mut erec_decision,
+    claim: bool,
+) -> erec_status {
+    // SAFETY: the contract.
+    contain(|| unsafe {
+        let request = read(request)?;
+        write(decision, |whole| {
+            result(decide(reader, &request, now_ms, whole, claim))
+        })
+    })
 }
 
 /// Finds the area of a call without starting it: decode, VLR, O-3151 §5.1 and the
@@ -152,6 +159,7 @@ pub unsafe extern "C" fn erec_resolve(
 ///
 /// Threads: one at a time for each reader.
 #[unsafe(no_mangle)]
+#[cfg_attr(target_os = "linux", unsafe(link_section = ".text.erec_call"))]
 pub unsafe extern "C" fn erec_setup(
     reader: *mut erec_reader,
     request: *const erec_request,
@@ -176,15 +184,16 @@ pub unsafe extern "C" fn erec_terminate(
     now_ms: u64,
     decision: *mut erec_decision,
 ) -> erec_status {
-    // SAFETY: the contract.
-    contain(|| unsafe {
-        answer(
-            reader,
-            request,
-            decision,
-            Operation::Terminate,
-            |reader, request| reader.terminate(request, now_ms),
-        )
+    contain(|| {
+        // SAFETY: the contract.
+        unsafe {
+            let (reader, request) = (exclusive(reader)?, read(request)?.as_rust()?);
+            write(decision, |whole| {
+                tolerate(reader, Operation::Terminate, &request)?;
+                *whole = (&reader.terminate(&request, now_ms)).into();
+                Ok(())
+            })
+        }
     })
 }
 
@@ -208,10 +217,9 @@ pub unsafe extern "C" fn erec_prepare(
         // SAFETY: the contract.
         unsafe {
             let reader = exclusive(reader)?;
-            write(decision, || {
-                Ok(reader
-                    .prepare(service_of(service)?, reference, now_ms)
-                    .into())
+            write(decision, |whole| {
+                *whole = (&reader.prepare(service_of(service)?, reference, now_ms)).into();
+                Ok(())
             })
         }
     })
@@ -261,6 +269,7 @@ pub unsafe extern "C" fn erec_refresh(
 ///
 /// Threads: one at a time for each reader; any reader will do.
 #[unsafe(no_mangle)]
+#[cfg_attr(target_os = "linux", unsafe(link_section = ".text.erec_call"))]
 pub unsafe extern "C" fn erec_release(reader: *mut erec_reader, call: u64) -> erec_status {
     contain(|| {
         // SAFETY: the contract.

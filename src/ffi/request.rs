@@ -4,7 +4,7 @@ use std::{ffi::c_char, hint::cold_path, mem};
 
 use super::{boundary::*, status::*};
 use crate::{
-    decide::{Input, Request, Subscription},
+    decide::{Input, Request},
     ids::{CellId, GroupId, Identity, Imsi, Service, Tmsi},
     wire::Flaws,
 };
@@ -134,21 +134,62 @@ impl erec_request {
     /// The contract.
     #[inline(always)]
     pub(super) unsafe fn as_rust<'a>(&self) -> Result<Request<'a>> {
-        require(
-            self.flags & !(EREC_HAS_TMSI | EREC_SKIP_VLR) == 0,
-            EREC_ERR_ARGUMENT,
-        )?;
-        let cell = self.cell.into();
-        // SAFETY: the contract. A `GroupId` is any `u32`; one that is too large equals no group.
-        let (input, imsi, groups) = unsafe {
-            let input = match self.kind {
+        // SAFETY: the contract.
+        let mut request = Request::new(unsafe {
+            match self.kind {
                 EREC_REQUEST_MESSAGE => Input::Message {
-                    cell,
+                    cell: self.cell.into(),
                     layer3: self.message()?,
                 },
+                _ => self.other_input()?,
+            }
+        });
+        request.call = self.call;
+        if self.flags != 0 {
+            cold_path();
+            require(
+                self.flags & !(EREC_HAS_TMSI | EREC_SKIP_VLR) == 0,
+                EREC_ERR_ARGUMENT,
+            )?;
+            if self.flags & EREC_HAS_TMSI != 0 {
+                request = request.caller(Identity::Tmsi(Tmsi(self.tmsi)));
+            }
+        }
+        if !self.imsi.is_null() {
+            // SAFETY: the contract.
+            match Imsi::read(unsafe { characters(self.imsi) }) {
+                Some(imsi) => request = request.caller(Identity::Imsi(imsi)),
+                None => request.flaws |= Flaws::BAD_IMSI,
+            }
+        }
+        if !self.groups.is_null() || self.group_count != 0 {
+            // SAFETY: the contract. A `GroupId` is any `u32`; one that is too large equals no group.
+            let groups =
+                unsafe { list(self.groups.cast::<GroupId>(), self.group_count, MOST_GROUPS) }?;
+            request = request.groups(groups);
+            if groups.len() > super::EREC_MAX_GROUPS {
+                cold_path();
+                request.flaws |= Flaws::TOO_MANY_GROUPS;
+            }
+        }
+        if self.flags & EREC_SKIP_VLR != 0 {
+            cold_path();
+            request = request.skip_vlr();
+        }
+        Ok(request)
+    }
+
+    /// # Safety
+    /// The contract.
+    #[cold]
+    #[inline(never)]
+    unsafe fn other_input<'a>(&self) -> Result<Input<'a>> {
+        // SAFETY: the contract.
+        unsafe {
+            Ok(match self.kind {
                 EREC_REQUEST_BSSMAP => Input::Bssmap(self.message()?),
                 EREC_REQUEST_DIALLED => Input::Dialled {
-                    cell,
+                    cell: self.cell.into(),
                     service: service_of(self.service)?,
                     value: self.dialled,
                 },
@@ -157,37 +198,7 @@ impl erec_request {
                     called: bytes(self.called).ok_or(EREC_ERR_NULL)?,
                 },
                 _ => return Err(EREC_ERR_ARGUMENT),
-            };
-            let groups = list(self.groups.cast::<GroupId>(), self.group_count, MOST_GROUPS)?;
-            let imsi = (!self.imsi.is_null()).then(|| Imsi::read(characters(self.imsi)));
-            (input, imsi, groups)
-        };
-        let tmsi = (self.flags & EREC_HAS_TMSI != 0).then_some(Identity::Tmsi(Tmsi(self.tmsi)));
-        let identity = imsi.flatten().map(Identity::Imsi).or(tmsi);
-        let mut flaws = Flaws::default();
-        for (found, flaw) in [
-            (imsi == Some(None), Flaws::BAD_IMSI),
-            (
-                groups.len() > super::EREC_MAX_GROUPS,
-                Flaws::TOO_MANY_GROUPS,
-            ),
-        ] {
-            if found {
-                cold_path();
-                flaws |= flaw;
-            }
+            })
         }
-        let subscription = match (self.flags & EREC_SKIP_VLR != 0, self.groups.is_null()) {
-            (true, _) => Subscription::Checked,
-            (false, true) => Subscription::Vlr,
-            (false, false) => Subscription::Groups(groups),
-        };
-        Ok(Request {
-            input,
-            identity,
-            subscription,
-            call: self.call,
-            flaws,
-        })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::{fmt, num::NonZeroU32, str::FromStr};
 
-use super::{Digits, EmergencyNumber, InvalidId, decimal};
+use super::{Dialled, Digits, InvalidId, decimal};
 
 /// TS 43.068 §9.1: a reference, and so each of its parts, has at most 8 digits.
 const MAX_DIGITS: u32 = 8;
@@ -107,10 +107,7 @@ impl GroupId {
     /// c and f). Only a group call to S299 or S599 has a sector.
     #[inline]
     pub fn split(service: Service, dialled: u32) -> Result<(Option<Sector>, Self), InvalidId> {
-        match EmergencyNumber::of(service, dialled) {
-            Some(number) => Ok((number.sector(), number.group())),
-            None => Ok((None, Self::new(dialled)?)),
-        }
+        Dialled::new(service, dialled).map(|dialled| (dialled.digit.dialled(), dialled.group))
     }
 
     /// The inverse of [`get`](Self::get), for numbers that it gave.

@@ -38,6 +38,22 @@ impl Party {
     const SHIFT: u32 = 61;
     pub(crate) const RELAY: Self = Self(3 << Self::SHIFT);
 
+    /// This one, or if it is nobody, `other`.
+    #[inline(always)]
+    pub(crate) fn or(self, other: Self) -> Self {
+        if self.0 == 0 { other } else { self }
+    }
+
+    #[inline(always)]
+    pub(crate) fn imsi(self) -> Option<Imsi> {
+        Imsi::from_packed(self.0).filter(|_| self.0 >> Self::SHIFT == 0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn tmsi(self) -> Option<Tmsi> {
+        (self.0 >> Self::SHIFT == 1).then_some(Tmsi(self.0 as u32))
+    }
+
     pub(crate) fn caller(self) -> Option<Caller> {
         let value = self.0 % (1 << Self::SHIFT);
         match self.0 >> Self::SHIFT {

@@ -1,6 +1,57 @@
-//! The twenty numbers that start an emergency call (UIC O-3151 §3.1).
+//! What a mobile dials, and the twenty numbers among that which start an emergency call
+//! (UIC O-3151 §3.1).
 
-use super::{GroupId, Sector, Service};
+use std::hint::cold_path;
+
+use super::{GroupId, InvalidId, Sector, Service};
+
+/// The value of a Call Reference, taken apart (O-3151 §5.1 b and f).
+#[derive(Clone, Copy)]
+pub(crate) struct Dialled {
+    pub service: Service,
+    pub group: GroupId,
+    /// 0 if none was dialled. Only an emergency call has one.
+    pub digit: Sector,
+    pub is_emergency: bool,
+}
+
+impl Dialled {
+    #[inline(always)]
+    pub(crate) fn new(service: Service, value: u32) -> Result<Self, InvalidId> {
+        let (digit, group) = (value / 1000, GroupId(value % 1000));
+        let is_emergency = digit < 10 && group.is_emergency(service);
+        let (digit, group) = if is_emergency {
+            (Sector(digit as u8), group)
+        } else {
+            cold_path();
+            (Sector::DEFAULT, GroupId::new(value)?)
+        };
+        Ok(Self {
+            service,
+            group,
+            digit,
+            is_emergency,
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn emergency(self) -> Option<EmergencyNumber> {
+        let Self { group, digit, .. } = self;
+        self.is_emergency
+            .then_some(EmergencyNumber { group, digit })
+    }
+}
+
+impl From<EmergencyNumber> for Dialled {
+    fn from(EmergencyNumber { group, digit }: EmergencyNumber) -> Self {
+        Self {
+            service: Service::Vgcs,
+            group,
+            digit,
+            is_emergency: true,
+        }
+    }
+}
 
 /// 299 or 599, alone or behind a sector digit.
 #[derive(Clone, Copy, Debug)]
@@ -19,16 +70,6 @@ impl EmergencyNumber {
         std::array::from_fn(|index| Self {
             group: GroupId::EMERGENCIES[index / 10],
             digit: Sector((index % 10) as u8),
-        })
-    }
-
-    /// O-3151 §5.1 b and f: the one that was dialled, if it was one.
-    #[inline]
-    pub fn of(service: Service, dialled: u32) -> Option<Self> {
-        let group = GroupId(dialled % 1000);
-        (dialled < 10_000 && group.is_emergency(service)).then_some(Self {
-            group,
-            digit: Sector((dialled / 1000) as u8),
         })
     }
 

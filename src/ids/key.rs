@@ -2,7 +2,7 @@
 
 use std::num::NonZeroU64;
 
-use super::Service;
+use super::{CallReference, Service};
 
 /// A service and a value of up to 27 bits: a reference, or a group ID.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -13,6 +13,11 @@ impl CallKey {
     pub(crate) fn new(service: Service, value: u32) -> Self {
         // What is too large for a reference must not wrap into one.
         Self(value.min((1 << 27) - 1) << 1 | service as u32)
+    }
+
+    #[inline]
+    pub(crate) fn of(service: Service, reference: CallReference) -> Self {
+        Self(reference.value() << 1 | service as u32)
     }
 
     pub(crate) fn service(self) -> Service {
@@ -62,12 +67,4 @@ impl CallId {
     pub(crate) fn serial(self) -> u32 {
         ((self.get() >> 1) % (1 << Self::SERIAL_BITS)) as u32
     }
-}
-
-/// A place below `count` for a key. Keys that are numbered in runs get places far apart
-/// (Fibonacci hashing).
-#[inline(always)]
-pub(crate) fn spread(word: u64, count: usize) -> usize {
-    let high = word.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32;
-    (high.wrapping_mul(count as u64) >> 32) as usize
 }

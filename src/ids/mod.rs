@@ -14,10 +14,11 @@ pub use caller::Caller;
 pub(crate) use caller::Party;
 pub use cell::{CellId, Plmn};
 pub use digits::Digits;
+pub(crate) use emergency::Dialled;
 pub use emergency::EmergencyNumber;
 pub(crate) use functional::FunctionalNumber;
 pub use key::CallId;
-pub(crate) use key::{CallKey, spread};
+pub(crate) use key::CallKey;
 pub use subscriber::{Identity, Imsi, Tmsi};
 
 /// A value that is not the identity it was given as. Holds no copy of the

@@ -67,6 +67,13 @@ impl<const N: usize> Ring<N> {
         Some(item)
     }
 
+    /// Where in its [`memory`](Self::memory) the next item goes.
+    #[inline(always)]
+    pub(super) fn position(&self) -> usize {
+        self.next.load(Relaxed)
+    }
+
+    #[inline(always)]
     pub(super) fn memory(&self) -> &[impl Sized] {
         &self.slots
     }

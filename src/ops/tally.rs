@@ -18,6 +18,7 @@ use super::{
 use crate::{
     ids::Sector,
     outcome::{Ending, Operation, Outcome, Reason},
+    prefetch::prefetch_at,
 };
 
 /// What a reader counts. Reasons, endings and steps index by their codes.
@@ -59,6 +60,12 @@ impl Tally {
             time: 0.into(),
             counts: Counts::default(),
         }
+    }
+
+    /// Sends for the place of the next audit record.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self) {
+        prefetch_at(self.audit.memory(), self.audit.position());
     }
 
     #[inline(always)]

@@ -87,7 +87,7 @@ pub(crate) struct Publisher {
 
 impl Publisher {
     pub(crate) fn new(mut tables: Tables) -> Self {
-        let mut claims = Claims::with_capacity(tables.references().len());
+        let mut claims = Claims::new(tables.references());
         tables.bind(&claims.place(tables.references()));
         Self {
             epoch: 0.into(),

@@ -41,7 +41,7 @@ pub(crate) fn stranded(old: &Tables, new: &Tables, calls: &[Call]) -> Vec<Strand
         .collect();
     let mut found = Vec::new();
     for named in new.cells().take_while(|_| !running.is_empty()) {
-        let cell = new.origin(named).cell;
+        let cell = new.name_of(named);
         for number in EmergencyNumber::all() {
             let key = |tables: &Tables| Some(tables.emergency(named, number)?.area.key());
             if let Some(area) = key(new).and_then(|key| running.get(&key))

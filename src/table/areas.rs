@@ -85,7 +85,7 @@ impl<'a> Areas<'a> {
                         group: call.group,
                         sector: call.sector,
                         priority: call.priority,
-                        no_activity_s: call.no_activity_s,
+                        no_activity_s: call.no_activity_s.unwrap_or(0),
                         coverage: cells.coverage(call),
                         routing,
                         rights,

@@ -1,8 +1,8 @@
 //! A plain open-addressed table that never changes, in one allocation.
 
-use std::{iter, sync::Arc};
+use std::{hint::cold_path, iter, sync::Arc};
 
-use crate::{ids::spread, os::Pages};
+use crate::{os::Pages, prefetch::prefetch_at, spread::Spread};
 
 /// An item that holds its own key.
 pub(super) trait Keyed: Clone {
@@ -16,50 +16,63 @@ pub(super) trait Keyed: Clone {
 
 /// At most half full, so that a search nearly always ends at its first place.
 #[derive(Clone)]
-pub(super) struct Flat<T>(Arc<[Option<T>]>);
+pub(super) struct Flat<T> {
+    places: Arc<[Option<T>]>,
+    spread: Spread,
+}
 
 impl<T: Keyed> Flat<T> {
     /// Of a key that is given twice, the first counts.
     pub(super) fn new(items: Vec<T>) -> Self {
-        let mut flat = Self(iter::repeat_n(None, 2 * items.len() + 1).collect());
+        let words: Vec<_> = items.iter().map(|item| T::word(item.key())).collect();
+        let count = 2 * items.len() + 1;
+        let mut flat = Self {
+            places: iter::repeat_n(None, count).collect(),
+            spread: Spread::fitting(&words, count),
+        };
         for item in items {
-            let place = flat.search(item.key());
-            Arc::make_mut(&mut flat.0)[place].get_or_insert(item);
+            let (place, _) = flat.search(item.key());
+            Arc::make_mut(&mut flat.places)[place].get_or_insert(item);
         }
         flat
     }
 
     /// The place that has `key`, or else the free one where it would be.
     #[inline(always)]
-    fn search(&self, key: T::Key) -> usize {
-        let mut place = spread(T::word(key), self.0.len());
-        while let Some(Some(item)) = self.0.get(place)
-            && item.key() != key
-        {
-            place = if place + 1 < self.0.len() {
-                place + 1
-            } else {
-                0
-            };
+    fn search(&self, key: T::Key) -> (usize, Option<&T>) {
+        let mut place = self.spread.place(T::word(key));
+        loop {
+            match self.places.get(place) {
+                Some(Some(item)) if item.key() == key => return (place, Some(item)),
+                Some(Some(_)) => place += 1,
+                Some(None) => return (place, None),
+                None => place = 0,
+            }
+            cold_path();
         }
-        place
     }
 
     #[inline(always)]
     pub(super) fn get(&self, key: T::Key) -> Option<&T> {
-        self.0.get(self.search(key))?.as_ref()
+        self.search(key).1
+    }
+
+    /// Sends for the place where a search for `key` starts. Processors fetch lines in pairs.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, key: T::Key) {
+        prefetch_at(&self.places, self.spread.place(T::word(key)));
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = &T> {
-        self.0.iter().flatten()
+        self.places.iter().flatten()
     }
 
     pub(super) fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
-        Arc::make_mut(&mut self.0).iter_mut().flatten()
+        Arc::make_mut(&mut self.places).iter_mut().flatten()
     }
 
     pub(super) fn pages(&self, pages: &mut Pages) {
-        pages.add_shared(&self.0);
+        pages.add_shared(&self.places);
     }
 }
 

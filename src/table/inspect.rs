@@ -4,7 +4,7 @@ use super::{Slot, Tables};
 use crate::{
     area::Area,
     datafill::{Nationality, Standing},
-    ids::{CallKey, CallReference, CellId, Service},
+    ids::{CallKey, CallReference, CellId, Dialled, Service},
     rules::Class,
 };
 
@@ -31,19 +31,23 @@ impl Tables {
             standing,
             nationality,
         };
-        let slot = self.find(self.origin(cell), service, dialled, class);
+        let slot = self.find(
+            self.name_of(cell),
+            Dialled::new(service, dialled).ok()?,
+            class,
+        );
         slot.ok().map(Answer::from)
     }
 
     /// What a dispatcher gets who may start the call.
     pub fn answer_dispatcher(&self, service: Service, call: CallReference) -> Option<Answer<'_>> {
-        let direct = self.direct(CallKey::new(service, call.value()))?;
+        let direct = self.direct(CallKey::of(service, call))?;
         Some(Answer::from(&direct.dispatcher))
     }
 
     /// The area of a call that began on another MSC.
     pub fn answer_other_msc(&self, service: Service, call: CallReference) -> Option<&Area> {
-        let direct = self.direct(CallKey::new(service, call.value()))?;
+        let direct = self.direct(CallKey::of(service, call))?;
         Some(&direct.relayed.area)
     }
 }

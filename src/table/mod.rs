@@ -20,7 +20,7 @@ use self::{
 use crate::{
     area::Area,
     datafill::{Nationality, Numbering},
-    ids::{CallKey, CellId, EmergencyNumber, GroupId, Imsi, Plmn, Service},
+    ids::{CallKey, CellId, Dialled, EmergencyNumber, GroupId, Imsi, Plmn},
     os::Pages,
     outcome::Reason,
     rules::Class,
@@ -58,13 +58,6 @@ pub(crate) struct Home {
     pub numbering: Numbering,
 }
 
-/// A cell from which a mobile calls, under the tables' name for it.
-#[derive(Clone, Copy)]
-pub(crate) struct Origin<'a> {
-    pub cell: CellId,
-    row: Option<&'a Row>,
-}
-
 #[deny(
     clippy::indexing_slicing,
     clippy::unwrap_used,
@@ -91,17 +84,22 @@ impl Tables {
         }
     }
 
-    /// Finds a cell that was given with or without its network, or by CI alone.
+    /// The tables' name for a cell that was given with or without its network, or by CI alone.
     #[inline(always)]
-    pub(crate) fn origin(&self, given: CellId) -> Origin<'_> {
-        let mut cell = given.seen_from(self.home.plmn);
+    pub(crate) fn name_of(&self, given: CellId) -> CellId {
+        let cell = given.seen_from(self.home.plmn);
         if cell.lac() == 0 {
-            cell = self.named_by_ci(cell);
+            return self.named_by_ci(cell);
         }
-        Origin {
-            cell,
-            row: self.rows.get(cell),
-        }
+        cell
+    }
+
+    /// The same, and sends for the cell's row.
+    #[inline(always)]
+    pub(crate) fn expect_cell(&self, given: CellId) -> CellId {
+        let cell = self.name_of(given);
+        self.rows.prefetch(cell);
+        cell
     }
 
     /// A CI in another network names none of our cells.
@@ -112,38 +110,53 @@ impl Tables {
         named.filter(|_| ours).unwrap_or(cell)
     }
 
-    /// O-3151 §5.1 f to h.
+    /// O-3151 §5.1 f to h, for a cell under [its name](Self::name_of).
     #[inline(always)]
-    pub(crate) fn find<'a>(
-        &'a self,
-        origin: Origin<'a>,
-        service: Service,
-        dialled: u32,
+    pub(crate) fn find(
+        &self,
+        cell: CellId,
+        dialled: Dialled,
         class: Class,
-    ) -> Result<&'a Slot, Reason> {
-        let row = origin.row.ok_or(Reason::UnknownCell)?;
-        let slot = match EmergencyNumber::of(service, dialled) {
-            Some(number) => {
-                (row.picks.get(number.index())).and_then(|&pick| self.slot(row, pick, class))
-            }
-            None => self.find_ordinary(origin.cell, CallKey::new(service, dialled), class),
+    ) -> Result<&Slot, Reason> {
+        let Some(row) = self.rows.get(cell) else {
+            cold_path();
+            return Err(Reason::UnknownCell);
+        };
+        let slot = match dialled.emergency() {
+            Some(number) => self.slot(
+                row,
+                *row.picks.get(number.index()).unwrap_or(&Row::NO_ENTRY),
+                class,
+            ),
+            None => self.find_ordinary(
+                cell,
+                CallKey::new(dialled.service, dialled.group.get()),
+                class,
+            ),
         };
         slot.ok_or(Reason::NoEntry)
     }
 
+    /// The class decides only by a branch, so the slot can be read before the VLR has answered.
     #[inline(always)]
     fn slot<'a>(&'a self, row: &'a Row, pick: u8, class: Class) -> Option<&'a Slot> {
-        if pick == Row::NO_ENTRY {
-            cold_path();
-            return None;
+        match (row.near.get(usize::from(pick)), row.far.offset(class)) {
+            (Some(slot), 0) => slot.as_ref(),
+            (_, offset) => self.slot_further_on(row, pick, offset),
         }
-        let index = row.far.offset(class) + usize::from(pick);
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn slot_further_on<'a>(&'a self, row: &'a Row, pick: u8, offset: usize) -> Option<&'a Slot> {
+        let index = (pick != Row::NO_ENTRY).then_some(offset + usize::from(pick))?;
         match row.near.get(index) {
             Some(slot) => slot.as_ref(),
             None => self.slots.get(row.far.start() + index - Row::NEAR),
         }
     }
 
+    #[cold]
     #[inline(never)]
     fn find_ordinary(&self, cell: CellId, group: CallKey, class: Class) -> Option<&Slot> {
         let run = self.ordinary.get((cell, group))?.run;
@@ -157,18 +170,19 @@ impl Tables {
         number: EmergencyNumber,
         class: Class,
     ) -> impl Iterator<Item = &Slot> {
-        let origin = self.origin(cell);
-        let first = self.find(origin, Service::Vgcs, number.dialled(), class);
+        let cell = self.name_of(cell);
+        let first = self.find(cell, number.into(), class);
         iter::successors(first.ok(), move |slot| {
-            self.slot(origin.row?, slot.next, class)
+            self.slot(self.rows.get(cell)?, slot.next, class)
         })
     }
 
-    /// Whether a rule lets this class of caller past the VLR, where `group` has an entry.
-    pub(crate) fn admits(&self, service: Service, group: GroupId, class: Class) -> bool {
+    /// Whether a rule lets this class of caller past the VLR, where the number has an entry.
+    pub(crate) fn admits(&self, dialled: Dialled, class: Class) -> bool {
         let mut groups = GroupId::EMERGENCIES.into_iter().zip(self.admitted);
-        group.is_emergency(service)
-            && groups.any(|(one, classes)| one == group && classes >> class.index() & 1 != 0)
+        dialled.is_emergency
+            && groups
+                .any(|(one, classes)| one == dialled.group && classes >> class.index() & 1 != 0)
     }
 
     pub(crate) fn direct(&self, reference: CallKey) -> Option<&Direct> {
@@ -211,7 +225,7 @@ impl Tables {
     }
 
     pub(crate) fn has_cell(&self, cell: CellId) -> bool {
-        self.origin(cell).row.is_some()
+        self.rows.get(self.name_of(cell)).is_some()
     }
 
     /// The entry that a subscriber's emergency call from `cell` reaches.

@@ -8,10 +8,7 @@
 //!
 //! This file uses nothing but `super::sync`, so that it can be model-checked as it stands.
 
-use std::{
-    hint::{cold_path, select_unpredictable},
-    sync::OnceLock,
-};
+use std::{hint::select_unpredictable, sync::OnceLock};
 
 use super::sync::{
     AtomicU32, AtomicU64, AtomicUsize,
@@ -58,6 +55,7 @@ impl Index {
         self.later_table(level)
     }
 
+    #[cold]
     #[inline(never)]
     fn later_table(&self, level: usize) -> &Table {
         let later = self.later.get(level.wrapping_sub(1));
@@ -151,8 +149,8 @@ impl Table {
 
     #[inline(always)]
     fn home(&self, tag: u32) -> usize {
-        let hash = tag.wrapping_mul(0x9E37_79B1);
-        (u64::from(hash).wrapping_mul(self.buckets.len() as u64) >> 32) as usize
+        let hash = u64::from(tag).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32;
+        (hash.wrapping_mul(self.buckets.len() as u64) >> 32) as usize
     }
 
     /// Every bucket once, from the tag's own on.
@@ -164,24 +162,47 @@ impl Table {
 
     #[inline(always)]
     fn find(&self, tag: u32, is_it: impl Fn(u64) -> bool) -> Option<Found<'_>> {
-        let (mut index, mut distance) = (self.home(tag), 0);
-        loop {
-            let bucket = self.buckets.get(index)?;
-            if let Some((slot, value)) = bucket.find(tag, &is_it) {
-                return Some(Found {
-                    bucket,
-                    distance,
-                    slot,
-                    value,
-                });
-            }
-            cold_path();
-            distance += 1;
-            if self.passed.get(index)?.load(Acquire) == 0 || distance == self.buckets.len() {
-                return None;
+        let home = self.home(tag);
+        let found = self.found(home, 0, tag, &is_it);
+        found.or_else(|| self.find_further_on(home, tag, is_it))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn find_further_on(
+        &self,
+        mut index: usize,
+        tag: u32,
+        is_it: impl Fn(u64) -> bool,
+    ) -> Option<Found<'_>> {
+        for distance in 1..self.buckets.len() {
+            if self.passed.get(index)?.load(Acquire) == 0 {
+                break;
             }
             index = (index + 1).checked_rem(self.buckets.len())?;
+            if let Some(found) = self.found(index, distance, tag, &is_it) {
+                return Some(found);
+            }
         }
+        None
+    }
+
+    #[inline(always)]
+    fn found(
+        &self,
+        index: usize,
+        distance: usize,
+        tag: u32,
+        is_it: impl Fn(u64) -> bool,
+    ) -> Option<Found<'_>> {
+        let bucket = self.buckets.get(index)?;
+        let (slot, value) = bucket.find(tag, is_it)?;
+        Some(Found {
+            bucket,
+            distance,
+            slot,
+            value,
+        })
     }
 
     fn add(&self, tag: u32, value: u64) {
@@ -218,26 +239,39 @@ impl Bucket {
         self.tags.iter().zip(&self.values)
     }
 
-    /// Tries again only when a writer has made progress, so it never waits for one.
     #[inline(always)]
     fn find(&self, tag: u32, is_it: impl Fn(u64) -> bool) -> Option<(Slot<'_>, u64)> {
-        let (mut removals, mut below) = (self.removals.load(Acquire), WAYS);
+        let removals = self.removals.load(Acquire);
+        // No branch on which way holds the tag: that cannot be predicted.
+        let ways = self.tags.iter().enumerate();
+        let way = ways.fold(WAYS, |found, (way, held)| {
+            select_unpredictable(held.load(Acquire) == tag, way, found)
+        });
+        let slot = (
+            self.tags.get(way).filter(|_| tag != FREE)?,
+            self.values.get(way)?,
+        );
+        let value = slot.1.load(Acquire);
+        if self.removals.load(Relaxed) == removals && is_it(value) {
+            return Some((slot, value));
+        }
+        self.find_among_several(tag, is_it)
+    }
+
+    /// Where keys share the tag, or a removal has come between. It tries again only when a
+    /// writer has made progress, so it never waits for one.
+    #[cold]
+    #[inline(never)]
+    fn find_among_several(&self, tag: u32, is_it: impl Fn(u64) -> bool) -> Option<(Slot<'_>, u64)> {
         loop {
-            // No branch on which way holds the tag: that cannot be predicted.
-            let ways = self.tags.iter().enumerate();
-            let way = ways.fold(WAYS, |found, (way, held)| {
-                select_unpredictable((held.load(Acquire) == tag) & (way < below), way, found)
-            });
-            let slot = (
-                self.tags.get(way).filter(|_| tag != FREE)?,
-                self.values.get(way)?,
-            );
-            let (value, now) = (slot.1.load(Acquire), self.removals.load(Acquire));
-            if now == removals && is_it(value) {
-                return Some((slot, value));
+            let removals = self.removals.load(Acquire);
+            let found = (self.slots())
+                .filter(|slot| slot.0.load(Acquire) == tag)
+                .map(|slot| (slot, slot.1.load(Acquire)))
+                .find(|&(_, value)| is_it(value));
+            if self.removals.load(Relaxed) == removals {
+                return found;
             }
-            cold_path();
-            (below, removals) = (if now == removals { way } else { WAYS }, now);
         }
     }
 }

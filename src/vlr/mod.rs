@@ -27,7 +27,7 @@ use self::{
     profile::{Profile, memberships},
 };
 use crate::{
-    ids::{CallKey, GroupId, Identity, Imsi, Service, Tmsi},
+    ids::{CallKey, Dialled, Identity, Imsi, Party, Tmsi},
     os::Pages,
 };
 pub use subscriber::Subscriber;
@@ -242,43 +242,40 @@ impl Vlr {
     }
 
     #[inline(always)]
-    fn profile(&self, identity: Identity) -> Option<Profile> {
-        let word = match identity {
-            Identity::Tmsi(tmsi) => self.by_tmsi.get(tmsi.0, any),
-            Identity::Imsi(imsi) => self.profile_by_imsi(imsi),
+    fn profile(&self, mobile: Party) -> Option<Profile> {
+        let word = match mobile.tmsi() {
+            Some(tmsi) => self.by_tmsi.get(tmsi.0, any),
+            None => self.profile_by_imsi(mobile),
         };
         word.map(Profile)
     }
 
+    #[cold]
     #[inline(never)]
-    fn profile_by_imsi(&self, imsi: Imsi) -> Option<u64> {
+    fn profile_by_imsi(&self, mobile: Party) -> Option<u64> {
+        let imsi = mobile.imsi()?;
         self.by_imsi.get(tag(imsi), of(imsi))
     }
 
-    /// The IMSI behind a TMSI, where that is known.
+    /// A TMSI is only lent. If it is known whose it is, that subscriber is meant.
     #[inline(never)]
-    pub(crate) fn identify(&self, identity: Identity) -> Identity {
-        let imsi = self.profile(identity).and_then(Profile::imsi);
-        imsi.map_or(identity, Identity::Imsi)
+    pub(crate) fn identify(&self, mobile: Party) -> Party {
+        let imsi = self.profile(mobile).and_then(Profile::imsi);
+        imsi.map_or(mobile, |imsi| Identity::Imsi(imsi).into())
     }
 
     /// The subscription check (O-3151 §5.1 c): who this is, and whether in the group.
     #[inline(always)]
-    pub(crate) fn check(
-        &self,
-        identity: Identity,
-        service: Service,
-        group: GroupId,
-    ) -> Option<(Imsi, bool)> {
-        let profile = self.profile(identity)?;
+    pub(crate) fn check(&self, mobile: Party, dialled: Dialled) -> Option<(Imsi, bool)> {
+        let profile = self.profile(mobile)?;
         let imsi = profile.imsi()?;
-        if group.is_emergency(service) {
-            return Some((imsi, profile.has(group)));
+        if dialled.is_emergency {
+            return Some((imsi, profile.has(dialled.group)));
         }
         cold_path();
         Some((
             imsi,
-            self.is_member(imsi, CallKey::new(service, group.get())),
+            self.is_member(imsi, CallKey::new(dialled.service, dialled.group.get())),
         ))
     }
 

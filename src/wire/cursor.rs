@@ -35,6 +35,15 @@ impl<'a> Cursor<'a> {
         self.rest
     }
 
+    /// A cursor over all that is left, with offsets that go on.
+    #[inline(always)]
+    pub(super) fn take_rest(&mut self) -> Self {
+        Self {
+            rest: std::mem::take(&mut self.rest),
+            end: self.end,
+        }
+    }
+
     #[inline(always)]
     pub(super) fn take<const N: usize>(
         &mut self,

@@ -19,7 +19,7 @@ impl<'a> Message<'a> {
     /// skipped, as §7.6 has it.
     pub fn decode(bytes: &'a [u8]) -> Result<Self, DecodeError> {
         let mut first = None;
-        let message = Self::read(bytes, &mut first);
+        let message = Self::read(bytes, &mut first, |message| message);
         first.map_or(message, Err)
     }
 
@@ -28,14 +28,29 @@ impl<'a> Message<'a> {
     ///
     /// # Errors
     /// The message's type, the caller or the Call Reference cannot be read.
-    #[inline(always)]
+    #[inline]
     pub fn decode_tolerantly(bytes: &'a [u8]) -> Result<(Self, Flaws), DecodeError> {
         let mut flaws = Flaws::default();
-        Ok((Self::read(bytes, &mut flaws)?, flaws))
+        Ok((Self::read(bytes, &mut flaws, |message| message)?, flaws))
+    }
+
+    /// The same for a caller that needs only parts of the message. The compiler can fit `then` to
+    /// the type of an emergency call, and so never builds a whole `Message` for one.
+    #[inline(always)]
+    pub(crate) fn decode_tolerantly_into<T>(
+        bytes: &'a [u8],
+        flaws: &mut Flaws,
+        then: impl FnOnce(Self) -> T,
+    ) -> Result<T, DecodeError> {
+        Self::read(bytes, flaws, then)
     }
 
     #[inline(always)]
-    fn read(bytes: &'a [u8], listener: &mut impl Listener) -> Result<Self, DecodeError> {
+    fn read<T>(
+        bytes: &'a [u8],
+        listener: &mut impl Listener,
+        then: impl FnOnce(Self) -> T,
+    ) -> Result<T, DecodeError> {
         let mut cursor = Cursor::new(bytes);
         let Ok([first, second]) = cursor.take("header") else {
             return Err(Fault::TooShort.at(0, "header"));
@@ -54,13 +69,18 @@ impl<'a> Message<'a> {
             decoder.note(Flaws::RESERVED_TRANSACTION, error);
         }
         // §9.3: bit 7 is the sequence number. Bit 8 is reserved, so it stays in the type.
-        let body = decoder.body(second & !SEQUENCE_BIT)?;
-        Ok(Self {
+        let (kind, sequence) = (second & !SEQUENCE_BIT, second & SEQUENCE_BIT != 0);
+        let message = move |body| Self {
             service,
             transaction,
-            sequence: second & SEQUENCE_BIT != 0,
+            sequence,
             body,
-        })
+        };
+        if kind == IMMEDIATE_SETUP_2 {
+            return Ok(then(message(decoder.immediate_setup_2()?)));
+        }
+        cold_path();
+        decoder.other_body(kind, move |body| then(message(body)))
     }
 
     /// The protocol and transaction of a message that may be wrong in every
@@ -123,19 +143,25 @@ impl<'a, L: Listener> Decoder<'a, '_, L> {
     }
 
     #[inline(always)]
-    fn body(&mut self, kind: u8) -> Result<Body<'a>, DecodeError> {
-        if kind == IMMEDIATE_SETUP_2 {
-            let access = self.access()?;
-            let tmsi = Tmsi(u32::from_be_bytes(self.cursor.take("TMSI")?));
-            let (call, otdi) = (self.call()?, self.otdi());
-            self.optional();
-            return Ok(Body::ImmediateSetup2 {
-                access,
-                tmsi,
-                call,
-                otdi,
-            });
-        }
+    fn immediate_setup_2(&mut self) -> Result<Body<'a>, DecodeError> {
+        let access = self.access()?;
+        let tmsi = Tmsi(u32::from_be_bytes(self.cursor.take("TMSI")?));
+        let (call, otdi) = (self.call()?, self.otdi());
+        self.optional();
+        Ok(Body::ImmediateSetup2 {
+            access,
+            tmsi,
+            call,
+            otdi,
+        })
+    }
+
+    #[inline(never)]
+    fn other_body<T>(
+        mut self,
+        kind: u8,
+        then: impl FnOnce(Body<'a>) -> T,
+    ) -> Result<T, DecodeError> {
         let body = match kind {
             IMMEDIATE_SETUP => Body::ImmediateSetup {
                 access: self.access()?,
@@ -170,7 +196,7 @@ impl<'a, L: Listener> Decoder<'a, '_, L> {
             _ => return Err(Fault::UnknownType.at(1, "message type")),
         };
         self.optional();
-        Ok(body)
+        Ok(then(body))
     }
 
     #[inline(always)]
@@ -199,6 +225,7 @@ impl<'a, L: Listener> Decoder<'a, '_, L> {
     #[inline(always)]
     fn talker(&mut self, bits: u8, offset: usize) -> Option<TalkerPriority> {
         if self.service == Service::Vbs {
+            cold_path();
             return None;
         }
         let talker = TalkerPriority::from_code(bits & 7);
@@ -279,10 +306,23 @@ impl<'a, L: Listener> Decoder<'a, '_, L> {
     /// Reads to the end. Of a repeated element the first counts (§7.6).
     #[inline(always)]
     fn optional(&mut self) -> Optional<'a> {
+        if self.cursor.rest().is_empty() {
+            return Optional::default();
+        }
+        let rest = Decoder {
+            cursor: self.cursor.take_rest(),
+            service: self.service,
+            listener: self.listener,
+        };
+        rest.optional_elements()
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn optional_elements(mut self) -> Optional<'a> {
         const ELEMENT: &str = "optional element";
         let mut found = Optional::default();
         while let Some(&tag) = self.cursor.rest().first() {
-            cold_path();
             let offset = self.cursor.offset();
             let unknown = Fault::BadElement.at(offset, ELEMENT);
             // TS 24.007 §11.2.4: with bit 8 set the tag is the whole element.

@@ -141,7 +141,7 @@ impl Body<'_> {
     }
 
     /// The Call Reference element, in the messages that have one.
-    #[inline]
+    #[inline(always)]
     pub fn call(&self) -> Option<CallField> {
         match *self {
             Self::ImmediateSetup2 { call, .. }
@@ -154,7 +154,7 @@ impl Body<'_> {
     }
 
     /// Whether this is one of the three messages that start a call.
-    #[inline]
+    #[inline(always)]
     pub fn is_setup(&self) -> bool {
         matches!(
             self,
@@ -163,7 +163,7 @@ impl Body<'_> {
     }
 
     /// Who sent it, in the messages that say.
-    #[inline]
+    #[inline(always)]
     pub fn identity(&self) -> Option<Identity> {
         match *self {
             Self::ImmediateSetup2 { tmsi, .. } => Some(Identity::Tmsi(tmsi)),
@@ -173,7 +173,7 @@ impl Body<'_> {
     }
 
     /// The talker priority, in the messages that carry one.
-    #[inline]
+    #[inline(always)]
     pub fn talker(&self) -> Option<TalkerPriority> {
         match *self {
             Self::ImmediateSetup2 { access, .. } | Self::ImmediateSetup { access, .. } => {
@@ -189,7 +189,7 @@ impl Body<'_> {
     /// The caller's functional number (EIRENE SRS §13.4): the digits of the
     /// OTDI without the zeros that pad it. A national number starts with its
     /// call type, which is never 0; all zeros mean that there is none.
-    #[inline]
+    #[inline(always)]
     pub fn functional_number(&self) -> Option<u64> {
         const IA5: u8 = 0x04;
         let number = match *self {
