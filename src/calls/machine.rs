@@ -94,7 +94,8 @@ impl Event {
             (Self::Prepare, Held(InitialTalker))                     => Promote,
             (Self::Prepare, Held(Ongoing))                           => Restart,
             (Self::PrepareUnlisted, Free | Lapsed(_) | Ahead(_))     => Refuse,
-            (Self::PrepareUnlisted, Held(_))                         => Promote,
+            (Self::PrepareUnlisted, Held(InitialTalker))             => Promote,
+            (Self::PrepareUnlisted, Held(Ongoing))                   => Restart,
 
             // An import never displaces a call that may be running.
             (Self::Import(phase, _), Free | Lapsed(_))               => Start(phase),
