@@ -194,8 +194,8 @@ fn a_running_call_keeps_its_attributes_through_reloads() {
     let mut reader = gcr.reader();
     let call = start(&mut reader, dial("1-4", 599), 0);
     disk.write(&(cut() + &entry("10040", 599, &["1-3", "1-4"], "may_terminate = []")));
-    gcr.reload().unwrap();
-    let second = reader.setup(&dial("1-3", 599), 0);
+    gcr.force_reload().unwrap();
+    let second = reader.setup(&dial("1-4", 599), 0);
     assert_eq!(
         (&*said(second), &*cells(second.area().unwrap())),
         ("ongoing", "1-4")

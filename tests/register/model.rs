@@ -59,11 +59,30 @@ pub struct Model {
     rules: Vec<Rule>,
 }
 
-fn is_emergency(service: &str, group: u32) -> bool {
+pub fn is_emergency(service: &str, group: u32) -> bool {
     service == "vgcs" && [299, 599].contains(&group)
 }
 
+/// The sector digit and the group.
+pub fn split(service: &str, dialled: u32) -> (Option<u32>, u32) {
+    match (1000..10_000).contains(&dialled) && is_emergency(service, dialled % 1000) {
+        true => (Some(dialled / 1000), dialled % 1000),
+        false => (None, dialled),
+    }
+}
+
 impl Rule {
+    /// Whether it admits this kind of caller to the group, in whichever cell and sector.
+    fn would_admit(&self, group: u32, mobile: Mobile) -> bool {
+        let anywhere = Self {
+            sectors: None,
+            cells: None,
+            yard: false,
+            ..self.clone()
+        };
+        self.admit == Some(true) && anywhere.acts((mobile.cell, "vgcs", group, None), Some(mobile))
+    }
+
     /// `mobile` is `None` for a dispatcher.
     fn acts(&self, (_, service, group, sector): Key, mobile: Option<Mobile>) -> bool {
         fn among<T: PartialEq>(list: &Option<Vec<T>>, value: Option<T>) -> bool {
@@ -115,22 +134,32 @@ impl Model {
         NETWORK.to_owned() + &entries.chain(rules).collect::<String>()
     }
 
-    /// O-3151 §5.1 b to h.
-    pub fn decide(&self, mobile: Mobile, service: &str, dialled: u32) -> Answer {
-        let split = (1000..10_000).contains(&dialled) && is_emergency(service, dialled % 1000);
-        let (sector, group) = match split {
-            true => (Some(dialled / 1000), dialled % 1000),
-            false => (None, dialled),
-        };
+    /// O-3151 §5.1 f to h: each entry that fits, the best first, after the rules.
+    pub fn steps(&self, mobile: Mobile, service: &str, dialled: u32) -> Vec<(Answer, bool)> {
+        let (sector, group) = split(service, dialled);
         let find = |sector| {
             let mut entries = self.entries.iter();
             entries.find(|(key, _)| *key == (mobile.cell, service, group, sector))
         };
-        let found = (sector.and_then(|_| find(sector)))
-            .or_else(|| find(Some(0)))
-            .or_else(|| find(None));
-        let ruled = found.map(|&(key, area)| self.apply(key, area, Some(mobile)));
-        let admitted = is_emergency(service, group) && matches!(ruled, Some((_, true)));
+        let found = [sector.and_then(|_| find(sector)), find(Some(0)), find(None)];
+        let found = found.into_iter().flatten();
+        found
+            .map(|&(key, area)| self.apply(key, area, Some(mobile)))
+            .collect()
+    }
+
+    /// O-3151 §5.1 b to h.
+    pub fn decide(&self, mobile: Mobile, service: &str, dialled: u32) -> Answer {
+        let (_, group) = split(service, dialled);
+        let ruled = self.steps(mobile, service, dialled).into_iter().next();
+        let admitted = is_emergency(service, group)
+            && match &ruled {
+                Some((_, admitted)) => *admitted,
+                None => self
+                    .rules
+                    .iter()
+                    .any(|rule| rule.would_admit(group, mobile)),
+            };
         let said = match (mobile.standing, ruled) {
             ("unknown", _) if !admitted => "unknown_subscriber",
             ("not_subscribed", _) if !admitted => "not_subscribed",

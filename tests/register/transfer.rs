@@ -88,16 +88,16 @@ fn an_imported_lease_is_no_longer_than_the_standbys_own() {
 }
 
 #[test]
-fn of_two_calls_on_one_reference_the_later_stays() {
-    // Five seconds old, and the first on its reference, as the standby's own will be.
+fn of_two_calls_on_one_reference_the_standbys_own_stays() {
+    // Five seconds old: older than the standby's own, and then younger.
     let text = active().export_calls(6000);
-    for (started, taken) in [(9000, 3), (1000, 4)] {
+    for started in [9000, 1000] {
         let standby = open(&standard());
         let mut reader = standby.reader();
         let own = start(&mut reader, dial_as(7, "1-2", 7299).skip_vlr(), started);
-        assert_eq!(standby.import_calls(&text, 10_000), Ok(taken));
-        assert_eq!(standby.calls(10_000)[0].started_ms(), started.max(5000));
-        assert_eq!(reader.release(own), started > 5000);
+        assert_eq!(standby.import_calls(&text, 10_000), Ok(3));
+        assert_eq!(standby.calls(10_000)[0].started_ms(), started);
+        assert!(reader.release(own));
     }
 }
 

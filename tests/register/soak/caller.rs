@@ -9,7 +9,7 @@ use fastrand::Rng;
 
 use super::subject::{RESTLESS, STEADY, Subject};
 use crate::{
-    model::{Answer, CELLS, Mobile, STANDINGS},
+    model::{Answer, CELLS, Mobile, STANDINGS, is_emergency, split},
     support::*,
 };
 
@@ -28,7 +28,7 @@ pub struct Caller<'a> {
     held: VecDeque<Held>,
 }
 
-/// An IMMEDIATE SETUP 2, which can take the express lane.
+/// An IMMEDIATE SETUP 2.
 fn message(tmsi: Tmsi, dialled: u32) -> Vec<u8> {
     let mut bytes = hex(SETUP_7299);
     bytes[7..11].copy_from_slice(&tmsi.0.to_be_bytes());
@@ -39,7 +39,7 @@ fn message(tmsi: Tmsi, dialled: u32) -> Vec<u8> {
 /// Whether the model's answer allows this decision. It does not know which calls are on-going.
 fn allows(expected: &Answer, decision: Decision<'_>) -> bool {
     match decision.outcome() {
-        Outcome::Refused(Reason::Ongoing) => {
+        Outcome::Refused(Reason::Ongoing | Reason::Unheard) => {
             expected.said == decision.reference().unwrap().to_string()
         }
         _ => *expected == Answer::of(decision),
@@ -87,13 +87,21 @@ impl<'a> Caller<'a> {
             _ => Request::dialled(cell(from), service.parse().unwrap(), dialled).caller(identity),
         };
 
-        let operation = match self.random.bool() {
-            true => Reader::setup,
-            false => Reader::resolve,
-        };
+        let claims = self.random.bool();
+        // Where its reference is taken, an emergency call may get a later step, or an earlier
+        // generation's entry.
+        let may_divert = claims && is_emergency(service, split(service, dialled).1);
         let reader = &mut self.reader;
         let (decision, steps) = subject.standings.during(|| {
+            if may_divert {
+                return reader.setup(&request, 0);
+            }
             subject.observe(|| {
+                let operation = if claims {
+                    Reader::setup
+                } else {
+                    Reader::resolve
+                };
                 let decision = operation(reader, &request, 0);
                 (decision.generation(), decision)
             })
@@ -101,7 +109,7 @@ impl<'a> Caller<'a> {
         subject.decisions.fetch_add(1, Relaxed);
 
         let generation = decision.generation();
-        let expected = steps.take(STANDINGS.len()).map(|step| {
+        let expected = steps.take(STANDINGS.len()).flat_map(|step| {
             let standing = standing.unwrap_or(STANDINGS[step as usize % STANDINGS.len()]);
             let nameless = standing == "unknown" && matches!(identity, Identity::Tmsi(_));
             let mobile = Mobile {
@@ -109,7 +117,11 @@ impl<'a> Caller<'a> {
                 imsi: if nameless { "unknown" } else { imsi },
                 standing,
             };
-            subject.model(generation).decide(mobile, service, dialled)
+            let model = subject.model(generation);
+            let has_entry = may_divert && decision.area().is_some();
+            let others = model.steps(mobile, service, dialled).into_iter();
+            let others = others.filter(move |_| has_entry).map(|(answer, _)| answer);
+            others.chain([model.decide(mobile, service, dialled)])
         });
         let expected: Vec<_> = expected.collect();
         assert!(

@@ -146,7 +146,9 @@ impl Subject {
         self.generations.advance(|generation| {
             // One random datafill seldom has all the emergency calls of another.
             let reloaded = self.gcr.reload().or_else(|why| {
-                assert!(matches!(why, ReloadError::WouldLose(_)), "{why}");
+                let guarded =
+                    matches!(why, ReloadError::WouldLose(_) | ReloadError::CallRunning(_));
+                assert!(guarded, "{why}");
                 assert_eq!(self.gcr.generation(), serving);
                 self.gcr.force_reload()
             });
