@@ -2,20 +2,20 @@
 
 use std::time::Duration;
 
-use erec::{Area, Caller, Gcr, Options, Phase, Request, Service::Vgcs, Tmsi};
+use erec::{Area, Caller, Gcr, Identity, Options, Originator, Phase, Request, Service::Vgcs, Tmsi};
 
 use crate::support::*;
 
-const SHARED: u32 = 91001299;
+pub const SHARED: u32 = 91001299;
 /// West's call as East's MSC passes it on: its own number calls it.
 const RELAYED: (&str, &str) = ("9000495091001299", "9000315091001299");
 
-fn registers() -> [Gcr; 2] {
+pub fn registers() -> [Gcr; 2] {
     let path = repository("gcr-data/border");
     [Options::new(), Options::new().msc("east")].map(|options| options.open(&path).unwrap())
 }
 
-fn relayed() -> Request<'static> {
+pub fn relayed() -> Request<'static> {
     Request::dispatcher(RELAYED.0, RELAYED.1)
 }
 
@@ -39,7 +39,8 @@ const EASTS_PART: &str = "relay of west, east-1 [2-3, 2-4]";
 fn a_call_started_on_the_anchors_side_reaches_all_four_cells() {
     let [west, east] = registers();
     let (mut anchor, mut relay) = (west.reader(), east.reader());
-    let decision = anchor.setup(&dial("1-2", 299), 0);
+    let driver = Identity::Imsi(imsi(1));
+    let decision = anchor.setup(&dial("1-2", 299).caller(driver), 0);
     let area = decision.area().unwrap();
     assert_eq!(
         (&*part(area), &*cells(area)),
@@ -58,12 +59,16 @@ fn a_call_started_on_the_anchors_side_reaches_all_four_cells() {
     );
     assert_eq!((prepared.caller(), prepared.cell()), (None, None));
     assert_eq!(said(relay.setup(&dial("2-3", 299), 0)), "ongoing");
+
+    // The originator has crossed the border, and his IMSI has travelled with the call.
+    assert!(relay.name_originator(call, Originator::new(imsi(1))));
+    let wish = dial("2-3", SHARED).caller(driver);
+    assert_eq!(relay.terminate(&wish, 0).call(), Some(call));
     assert_eq!(
-        said(relay.terminate(&dial("2-3", SHARED), 0)),
-        "not_authorized"
+        said(anchor.terminate(&relayed().caller(driver), 0)),
+        "91001299"
     );
-    assert_eq!(said(anchor.terminate(&relayed(), 0)), "not_authorized");
-    assert!(relay.release(call));
+    assert_eq!(running(&west, 0) + &running(&east, 0), "");
 }
 
 #[test]

@@ -2,6 +2,8 @@
 
 mod border;
 mod calls;
+mod cases;
+mod control;
 mod dispatchers;
 mod frozen;
 mod lookup;
