@@ -255,6 +255,9 @@
 // Ended: the anchor prepared the call again, and it has a new `call`.
 #define EREC_ENDED_PREPARE 5
 
+// Ended: it was imported and never continued, and a later export has its successor.
+#define EREC_ENDED_IMPORT 6
+
 // The attributes of one group call reference, as this MSC sees them and after
 // the operator's rules. It never changes, and all pointers taken from it last
 // as long as it does.
@@ -428,8 +431,9 @@ typedef struct erec_decision {
     // reference; else 0. If the host has no such call, its release was lost: release
     // it, and ask again.
     uint64_t holder;
-    // With a `holder`, whose attributes are in `area`: the area of this caller's own
-    // entry, if he has one; else NULL. It lasts as `area` does. See `erec_lacks`.
+    // The area of this caller's own entry, where `area` is that of the `holder`, or of
+    // another entry that serves because his own reference is taken; else NULL. It
+    // lasts as `area` does. See `erec_lacks`.
     const struct erec_area *wanted;
 } erec_decision;
 

@@ -135,15 +135,17 @@ pub enum Ending {
     ClockStep = 4,
     /// The anchor prepared the call again, and it has a new [`CallId`](crate::CallId).
     Prepare = 5,
+    /// It was imported and never continued, and a later export has its successor.
+    Import = 6,
 }
 
 impl Ending {
     /// Every code is below this.
-    pub(crate) const LIMIT: usize = 6;
+    pub(crate) const LIMIT: usize = 7;
 
     pub(crate) fn from_code(code: u8) -> Option<Self> {
         use Ending::*;
-        let all = [Termination, Release, Expiry, ClockStep, Prepare];
+        let all = [Termination, Release, Expiry, ClockStep, Prepare, Import];
         all.into_iter().find(|&ending| ending as u8 == code)
     }
 }

@@ -22,7 +22,8 @@ use super::{
 
 const PHASE: u64 = 0b011;
 const FILLING: u64 = 0b100;
-const SERIAL_SHIFT: u32 = 3;
+const ADOPTED: u64 = 0b1000;
+const SERIAL_SHIFT: u32 = 4;
 pub(crate) const SERIAL_BITS: u32 = 21;
 const EXPIRY_SHIFT: u32 = SERIAL_SHIFT + SERIAL_BITS;
 
@@ -117,6 +118,7 @@ impl State {
         match self.remaining(clock.now) {
             ..=0 => Status::Lapsed(phase),
             remaining if remaining.cast_unsigned() > longest => Status::Ahead(phase),
+            _ if self.0 & ADOPTED != 0 => Status::Adopted(phase),
             _ => Status::Held(phase),
         }
     }
@@ -134,15 +136,11 @@ impl State {
             _ => self.status(clock),
         };
         let action = event.action(status);
-        if !(self.is_filling() && writes(action)) {
-            return action;
+        if self.is_filling() && action.writes() {
+            cold_path();
+            return event.action_meanwhile();
         }
-        cold_path();
-        // The anchor's word cannot wait: the call that is being written becomes its call.
-        match event {
-            Event::Prepare => Action::Promote,
-            _ => Action::Refuse,
-        }
+        action
     }
 
     /// The state after `action`, but for the `FILLING` bit.
@@ -151,19 +149,17 @@ impl State {
         let granted = |serial, phase| Self::new(serial, Some(phase), clock.expiry(phase));
         let next = self.serial().wrapping_add(clock.terms.step);
         match (action, event) {
-            (Action::Start(phase), Event::Import(_, serial)) => granted(serial, phase),
+            (Action::Start(phase), Event::Import(_, serial)) => {
+                Self(granted(serial, phase).0 | ADOPTED)
+            }
             (Action::Start(phase), _) => granted(next, phase),
             (Action::Promote | Action::Restart, _) => granted(next, Phase::Ongoing),
             (Action::Renew, _) => granted(self.serial(), Phase::Ongoing),
             (Action::End, _) => Self::new(self.serial(), None, 0),
-            (Action::Refuse | Action::Keep | Action::Rename | Action::Forget, _) => self,
+            (Action::Rename, _) => Self(self.0 & !ADOPTED),
+            (Action::Refuse | Action::Keep | Action::Forget, _) => self,
         }
     }
-}
-
-#[inline(always)]
-fn writes(action: Action) -> bool {
-    matches!(action, Action::Start(_) | Action::Restart | Action::Rename)
 }
 
 /// What an event did.
@@ -222,7 +218,7 @@ impl<const N: usize> Lease<N> {
             Some(Ok(change)) => change,
             _ => self.persist(event, clock),
         };
-        if writes(change.action) {
+        if change.action.writes() {
             // A reader that sees any new detail must also see that the state changed.
             fence(Release);
             for (word, value) in self.details.iter().zip(fill(change)) {
@@ -265,7 +261,7 @@ impl<const N: usize> Lease<N> {
         let action = before.action(event, clock);
         let after = before.after(event, action, clock);
         if !matches!(action, Action::Refuse | Action::Keep) {
-            let filling = if writes(action) {
+            let filling = if action.writes() {
                 FILLING
             } else {
                 before.0 & FILLING

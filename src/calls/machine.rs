@@ -19,6 +19,8 @@ pub enum Phase {
 pub(crate) enum Status {
     Free,
     Held(Phase),
+    /// Held for a call that was imported, and that the host has not yet continued.
+    Adopted(Phase),
     /// Never released, and its lease has run out.
     Lapsed(Phase),
     /// Its lease has longer to run than any that is granted: the host's clock has stepped back.
@@ -36,7 +38,7 @@ pub(crate) enum Event {
     PrepareUnlisted,
     /// Takeover: another register exported a call with this serial.
     Import(Phase, u32),
-    /// The host says that this call still runs, or imports it again.
+    /// The host says that this call still runs.
     Refresh(u32),
     /// The host says who started this call.
     Name(u32),
@@ -69,7 +71,32 @@ pub(crate) enum Action {
     Forget,
 }
 
+impl Status {
+    /// Whether a call holds the reference, within its lease.
+    #[inline(always)]
+    pub(crate) fn is_running(self) -> bool {
+        matches!(self, Self::Held(_) | Self::Adopted(_))
+    }
+}
+
+impl Action {
+    /// Whether it writes a call's details, which only one thread at a time can.
+    #[inline(always)]
+    pub(crate) fn writes(self) -> bool {
+        matches!(self, Self::Start(_) | Self::Restart | Self::Rename)
+    }
+}
+
 impl Event {
+    /// What an event does in place of an action that writes, while another thread is writing.
+    pub(crate) fn action_meanwhile(self) -> Action {
+        match self {
+            // The anchor's word cannot wait: the call that is being written becomes its call.
+            Self::Prepare | Self::PrepareUnlisted => Action::Promote,
+            _ => Action::Refuse,
+        }
+    }
+
     /// The serial of the call that the event is for. To such an event, a reference that another
     /// call holds is `Free`.
     #[inline(always)]
@@ -86,35 +113,37 @@ impl Event {
         use {Action::*, Phase::*, Status::*};
         match (self, status) {
             // A clock that steps back must not block an emergency call until it has caught up.
-            (Self::Setup(phase), Free | Lapsed(_) | Ahead(_))        => Start(phase),
-            (Self::Setup(_), Held(_))                                => Refuse,
+            (Self::Setup(phase), Free | Lapsed(_) | Ahead(_))                     => Start(phase),
+            (Self::Setup(_), Held(_) | Adopted(_))                                => Refuse,
 
             // A Prepare may be repeated, or follow a lost release. The anchor knows best.
-            (Self::Prepare, Free | Lapsed(_) | Ahead(_))             => Start(Ongoing),
-            (Self::Prepare, Held(InitialTalker))                     => Promote,
-            (Self::Prepare, Held(Ongoing))                           => Restart,
-            (Self::PrepareUnlisted, Free | Lapsed(_) | Ahead(_))     => Refuse,
-            (Self::PrepareUnlisted, Held(InitialTalker))             => Promote,
-            (Self::PrepareUnlisted, Held(Ongoing))                   => Restart,
+            (Self::Prepare, Free | Lapsed(_) | Ahead(_))                          => Start(Ongoing),
+            (Self::PrepareUnlisted, Free | Lapsed(_) | Ahead(_))                  => Refuse,
+            (Self::Prepare | Self::PrepareUnlisted, Held(phase) | Adopted(phase)) => match phase {
+                InitialTalker                                                     => Promote,
+                Ongoing                                                           => Restart,
+            },
 
-            // An import never displaces a call that may be running.
-            (Self::Import(phase, _), Free | Lapsed(_))               => Start(phase),
-            (Self::Import(..), Held(_) | Ahead(_))                   => Refuse,
+            // An import never displaces a call that may be running here.
+            (Self::Import(phase, _), Free | Lapsed(_) | Adopted(_))               => Start(phase),
+            (Self::Import(..), Held(_) | Ahead(_))                                => Refuse,
 
             // Timer T3 is not renewed: a lost set-up would block the area for good.
-            (Self::Refresh(_), Held(InitialTalker))                  => Keep,
-            (Self::Refresh(_), Lapsed(InitialTalker) | Ahead(InitialTalker) | Free) => Refuse,
-            (Self::Refresh(_), Held(Ongoing) | Lapsed(Ongoing) | Ahead(Ongoing))    => Renew,
+            (Self::Refresh(_), Free)                                              => Refuse,
+            (Self::Refresh(_), Held(InitialTalker) | Adopted(InitialTalker))      => Keep,
+            (Self::Refresh(_), Lapsed(InitialTalker) | Ahead(InitialTalker))      => Refuse,
+            (Self::Refresh(_), Held(Ongoing) | Adopted(Ongoing))                  => Renew,
+            (Self::Refresh(_), Lapsed(Ongoing) | Ahead(Ongoing))                  => Renew,
 
-            (Self::Name(_), Free)                                    => Refuse,
-            (Self::Name(_), Held(_) | Lapsed(_) | Ahead(_))          => Rename,
+            (Self::Name(_), Free)                                                 => Refuse,
+            (Self::Name(_), Held(_) | Adopted(_) | Lapsed(_) | Ahead(_))          => Rename,
 
-            (Self::End(_), Free)                                     => Refuse,
-            (Self::End(_), Held(_) | Lapsed(_) | Ahead(_))           => End,
+            (Self::End(_), Free)                                                  => Refuse,
+            (Self::End(_), Held(_) | Adopted(_) | Lapsed(_) | Ahead(_))           => End,
 
             // A reload ends no call, and a refresh may yet revive one that has lapsed.
-            (Self::Unlist, Free)                                     => Forget,
-            (Self::Unlist, Held(_) | Lapsed(_) | Ahead(_))           => Keep,
+            (Self::Unlist, Free)                                                  => Forget,
+            (Self::Unlist, Held(_) | Adopted(_) | Lapsed(_) | Ahead(_))           => Keep,
         }
     }
 }

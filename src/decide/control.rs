@@ -73,7 +73,7 @@ impl Control<'_> {
             #[inline(always)]
             |change| {
                 if change.before.phase().is_some() {
-                    self.record_displaced(claim, change.before);
+                    self.record_displaced(claim, event, change.before);
                 }
                 details(change.action).pack()
             },
@@ -82,11 +82,14 @@ impl Control<'_> {
 
     #[cold]
     #[inline(never)]
-    fn record_displaced(self, claim: &Claim, old: State) {
-        let ending = match old.status(self.clock()) {
-            Status::Ahead(_) => Ending::ClockStep,
-            Status::Held(_) => Ending::Prepare,
-            Status::Lapsed(_) | Status::Free => Ending::Expiry,
+    fn record_displaced(self, claim: &Claim, event: Event, old: State) {
+        let ending = match (event, old.status(self.clock())) {
+            // A later word on the same call.
+            (Event::Import(_, serial), _) if serial == old.serial() => return,
+            (_, Status::Ahead(_)) => Ending::ClockStep,
+            (_, Status::Lapsed(_) | Status::Free) => Ending::Expiry,
+            (Event::Import(..), _) => Ending::Import,
+            (_, Status::Held(_) | Status::Adopted(_)) => Ending::Prepare,
         };
         let details = Details::unpack(claim.lease.details());
         self.record_end(CallId::new(claim.key(), old.serial()), details, ending);

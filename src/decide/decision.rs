@@ -25,7 +25,7 @@ pub(crate) const NO_TRANSACTION: u8 = 0xFF;
 #[derive(Clone, Copy, Debug)]
 pub struct Decision<'a> {
     pub(crate) area: Option<&'a Arc<Area>>,
-    /// The area of the caller's own entry, where `area` is that of a running call.
+    /// The area of the caller's own entry, where `area` is another.
     pub(crate) wanted: Option<&'a Arc<Area>>,
     pub(crate) holder: Option<CallId>,
     pub(crate) generation: u64,
@@ -90,8 +90,9 @@ impl<'a> Decision<'a> {
         self.holder
     }
 
-    /// What the [`holder`](Self::holder) lacks of the area that this caller's own entry has, for
-    /// the host to add to the running call. The register does not learn of that, and will name
+    /// What [`area`](Self::area) lacks of the one that this caller's own entry has, for the host to
+    /// add to the call: that of the [`holder`](Self::holder), or the one that an emergency caller
+    /// has started in place of his own, whose reference was taken. The register does not learn of that, and will name
     /// the same to the next such caller.
     pub fn lacks(&self) -> impl Iterator<Item = Lack<'a>> + use<'a> {
         let areas = self.area.zip(self.wanted).into_iter();

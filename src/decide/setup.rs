@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     area::Area,
-    calls::{Action, Call, Details, Event, Phase, Start, Status},
+    calls::{Action, Call, Details, Event, Phase, Start},
     ids::{CallId, CallKey, Dialled, Party},
     outcome::{Operation, Outcome, Reason},
     prefetch::prefetch_at,
@@ -112,7 +112,7 @@ impl<'a> Control<'a> {
             };
             let (state, call) = self.holder(claim);
             match state.status(self.clock()) {
-                Status::Held(_) => {
+                status if status.is_running() => {
                     return Found::Held(CallId::new(slot.area.key(), state.serial()), call);
                 }
                 _ if state.is_filling() => return Found::Unready,
@@ -148,18 +148,15 @@ impl<'a> Control<'a> {
                 .generations
                 .iter()
                 .filter(|older| older.0 < published.generation);
-            let generations = earlier.map(|(generation, tables)| (*generation, tables));
-            let mut others = [(published.generation, &published.tables)]
-                .into_iter()
-                .chain(generations)
-                .flat_map(|(generation, tables)| {
-                    let steps = tables.steps(cell, number, class);
-                    steps.map(move |slot| (generation, slot))
-                })
-                .filter(|(_, slot)| slot.area.key() != own.area.key() && slot.area.has(cell))
-                .map(|(generation, slot)| (generation, slot, self.start_or_find(slot, start)));
-            if let Some((generation, slot, other)) = others.find(|(.., found)| serves(found)) {
-                (decision.generation, decision.matched) = (generation, Some(slot.matched));
+            // The anchor would look an earlier reference up in its tables of today.
+            let earlier = earlier
+                .flat_map(|(_, tables)| tables.steps(cell, number, class))
+                .filter(|slot| slot.area.anchor().is_none());
+            let mut others = (published.tables.steps(cell, number, class).chain(earlier))
+                .filter(|slot| slot.area.key() != own.area.key() && slot.area.has(cell))
+                .map(|slot| (slot, self.start_or_find(slot, start)));
+            if let Some((slot, other)) = others.find(|(_, found)| serves(found)) {
+                decision.matched = Some(slot.matched);
                 (found, area, served) = (other, Arc::clone(&slot.area), true);
             }
         }
@@ -190,6 +187,7 @@ impl<'a> Control<'a> {
         match found {
             Found::Started(call) => {
                 decision.call = Some(call);
+                decision.wanted = Some(wanted).filter(|wanted| !Arc::ptr_eq(wanted, &area));
                 decision.set_area(pin.insert(area));
             }
             Found::Unready => decision.outcome = Outcome::Refused(Reason::Unheard),
@@ -200,10 +198,10 @@ impl<'a> Control<'a> {
                     Some(call) => decision.describe(call, pin),
                     None => decision.set_area(pin.insert(area)),
                 }
-                if wanted.is_emergency() && decision.lacks().next().is_some() {
-                    self.seat.tally.count_lacking();
-                }
             }
+        }
+        if wanted.is_emergency() && decision.lacks().next().is_some() {
+            self.seat.tally.count_lacking();
         }
     }
 

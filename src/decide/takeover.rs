@@ -1,20 +1,25 @@
 //! A standby takes over the calls that another register exported.
 
-use std::sync::Arc;
+use std::{mem, sync::Arc};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 use super::control::{Control, Seat};
 use crate::{
-    calls::{Action, Call, Clock, Details, Event},
-    ids::{CallId, CallKey},
+    calls::{Action, Call, Clock, Details, Event, Phase, Status},
+    ids::CallId,
     serving::Shared,
 };
 
-/// The call that was last imported on each reference. Once that has ended here, the same text
-/// must not bring it back.
+/// At least this many imported calls are remembered.
+const REMEMBERED: usize = 1 << 18;
+
+/// The calls that have been imported. Once one has ended here, no text must bring it back.
 #[derive(Default)]
-pub(crate) struct Takeover(FxHashMap<CallKey, CallId>);
+pub(crate) struct Takeover {
+    recent: FxHashSet<CallId>,
+    earlier: FxHashSet<CallId>,
+}
 
 impl Takeover {
     /// How many of `calls` hold their reference afterwards. Not for the call path.
@@ -33,26 +38,41 @@ impl Takeover {
         let Some(claim) = control.seat.published.claims.find(key) else {
             return false;
         };
-        let (held, clock) = (claim.lease.state(), control.clock());
-        let known = self.0.get(&key) == Some(&call.id);
-        let (event, most) = match known || (held.phase().is_some() && held.serial() == serial) {
-            // An old text must not shorten the lease of a call that goes on here.
-            true => (
-                Event::Refresh(serial),
-                held.remaining(clock.now).max(0).cast_unsigned(),
-            ),
-            false => (Event::Import(call.phase, serial), 0),
+        let (state, held) = control.holder(claim);
+        let same = held.as_ref().is_some_and(|held| held.id == call.id);
+        let known = self.recent.contains(&call.id) || self.earlier.contains(&call.id);
+        let running = held.filter(|held| held.remaining_ms != 0);
+        let is_later = |held: &Call| {
+            call.started_ms()
+                .wrapping_sub(held.started_ms())
+                .cast_signed()
+                >= 0
         };
-        let clock = Clock {
-            most: most.max(call.remaining_ms),
-            ..clock
+        // A talker who has been promoted is the same call, and may seem a little older.
+        let follows = |held: &Call| {
+            is_later(held) || (held.phase, call.phase) == (Phase::InitialTalker, Phase::Ongoing)
         };
+        if !same && (known || running.as_ref().is_some_and(|held| !follows(held))) {
+            return false;
+        }
+        let mut clock = Clock {
+            most: call.remaining_ms,
+            ..control.clock()
+        };
+        if let Some(held) = running.filter(|_| same) {
+            if !matches!(state.status(clock), Status::Adopted(_)) {
+                return true; // It goes on here.
+            }
+            // An old text must not shorten its lease.
+            clock.most = clock.most.max(held.remaining_ms);
+        }
+        let event = Event::Import(call.phase, serial);
         let change = control.claim(claim, event, clock, |_| {
             Details::new(&call.area, call.start)
         });
         let taken = change.action != Action::Refuse;
-        if taken {
-            self.0.insert(key, call.id);
+        if taken && self.recent.insert(call.id) && self.recent.len() == REMEMBERED {
+            self.earlier = mem::take(&mut self.recent);
         }
         taken
     }

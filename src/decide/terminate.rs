@@ -38,9 +38,11 @@ impl<'a> Control<'a> {
             return Err(Reason::NoEntry);
         }
         // A relay asks for one of its subscribers, whom it may name.
-        let behind_relay = decision.party == Party::RELAY;
-        let entitled = is_originator(decision.party, call.start.party)
-            || (behind_relay && is_originator(request.caller, call.start.party))
+        let asker = match decision.party {
+            Party::RELAY => request.caller.or(Party::RELAY),
+            party => party,
+        };
+        let entitled = is_originator(asker, call.start.party)
             || decision.is_among(&call.area.rights.may_terminate);
         decision.describe(call, pin);
         if !entitled {

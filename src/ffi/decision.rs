@@ -160,8 +160,9 @@ pub struct erec_decision {
     /// reference; else 0. If the host has no such call, its release was lost: release
     /// it, and ask again.
     pub holder: u64,
-    /// With a `holder`, whose attributes are in `area`: the area of this caller's own
-    /// entry, if he has one; else NULL. It lasts as `area` does. See `erec_lacks`.
+    /// The area of this caller's own entry, where `area` is that of the `holder`, or of
+    /// another entry that serves because his own reference is taken; else NULL. It
+    /// lasts as `area` does. See `erec_lacks`.
     pub wanted: *const erec_area,
 }
 

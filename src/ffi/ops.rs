@@ -18,6 +18,8 @@ pub const EREC_ENDED_EXPIRY: u64 = 3;
 pub const EREC_ENDED_CLOCK_STEP: u64 = 4;
 /// Ended: the anchor prepared the call again, and it has a new `call`.
 pub const EREC_ENDED_PREPARE: u64 = 5;
+/// Ended: it was imported and never continued, and a later export has its successor.
+pub const EREC_ENDED_IMPORT: u64 = 6;
 
 /// Takes one counter. Both texts are static. It may call the library.
 pub type erec_counter_fn = Option<

@@ -127,6 +127,7 @@ impl Counters {
             of(ends, c"ended.release", ended(Release), c"Calls released by the host"),
             of(ends, c"ended.expiry", ended(Expiry) + ended(ClockStep), c"Leases that had run out unreleased when the next call came"),
             of(ends, c"ended.prepare", ended(Prepare), c"Calls at a relay that the anchor prepared again"),
+            of(ends, c"ended.import", ended(Import), c"Imported calls, never continued, whose successor a later import brought"),
             of(None, c"clock_steps", ended(ClockStep), c"Leases taken for expired because a request's time lay more than 10 s behind"),
             of(None, c"lacking", n(&|it| &it.lacking), c"Emergency callers who met a running call that lacks part of their own area"),
             of(None, c"terminations_refused", n(&|it| &it.terminations_refused), c"Requests to end a call that were refused"),

@@ -59,15 +59,11 @@ impl Tallies {
         *self.time.lock() = Some(now_ms);
     }
 
-    /// The latest time that the host has given, to whichever thread.
-    pub(crate) fn latest_time(&self) -> Option<u64> {
-        let readers = self
-            .all
-            .lock()
-            .iter()
-            .filter_map(|tally| tally.time())
-            .max();
-        readers.max(*self.time.lock())
+    /// The time that the host last gave to each reader, and without one.
+    pub(crate) fn times(&self) -> Vec<u64> {
+        let all = self.all.lock();
+        let readers = all.iter().filter_map(|tally| tally.time());
+        readers.chain(*self.time.lock()).collect()
     }
 
     /// Takes up to `most` audit records. The lock makes each ring's consumer the only one.

@@ -204,7 +204,21 @@ impl Loader {
     /// For the watcher: puts a datafill into service that only a running call kept out.
     pub(super) fn retry(&self, shared: &Shared) {
         let mut history = self.history.lock();
-        if let Some(waiting) = history.waiting.take() {
+        let (old, clock) = (shared.tables.load(), shared.clock());
+        let free = |new: &mut Candidate| {
+            stranded(
+                &old.tables,
+                &new.tables,
+                &shared.tables.unlapsed(&old, clock),
+            )
+            .is_empty()
+        };
+        let waiting = history.waiting.take_if(free);
+        drop(old);
+        // It may have been withdrawn between two looks.
+        if let Some(waiting) =
+            waiting.filter(|it| digest_of(&self.read()) == Ok(it.datafill.sources.digest()))
+        {
             _ = self.publish(&mut history, waiting, shared, Mode::Guarded); // Logged the first time.
         }
     }

@@ -21,18 +21,18 @@ impl HostClock {
 
     /// Exact for a host on one of the system's clocks. For any other it may lag, and so take a
     /// lapsed lease for a running call, which is the safe side.
-    pub(super) fn now(&mut self, latest: Option<u64>) -> u64 {
-        let Some(latest) = latest else {
-            return 0;
-        };
+    pub(super) fn now(&mut self, times: &[u64]) -> u64 {
         // A coarse clock lags by a tick.
         const TICK: u64 = 20;
-        let mut clocks = self.opened.into_iter().zip(system_clocks());
-        if let Some((_, now)) = clocks
-            .find(|&(opened, now)| (opened..=now + TICK).contains(&latest.saturating_add(TICK)))
-        {
-            return now;
+        for (opened, now) in self.opened.into_iter().zip(system_clocks()) {
+            let since = opened.saturating_sub(TICK)..=now;
+            if times.iter().any(|time| since.contains(time)) {
+                return now;
+            }
         }
+        let Some(&latest) = times.iter().max() else {
+            return 0;
+        };
         self.latest.take_if(|&mut (known, _)| known != latest);
         let (_, noticed) = self.latest.get_or_insert_with(|| (latest, Instant::now()));
         latest.wrapping_add(noticed.elapsed().as_millis() as u64)

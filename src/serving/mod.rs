@@ -58,7 +58,7 @@ impl Shared {
 
     /// The host's time, for a reload, which is given none.
     pub(crate) fn clock(&self) -> Clock {
-        let now = self.host_clock.lock().now(self.tallies.latest_time());
+        let now = self.host_clock.lock().now(&self.tallies.times());
         Clock::new(now, self.terms)
     }
 

@@ -9,6 +9,7 @@ use std::{
             Ordering::{Acquire, SeqCst},
         },
     },
+    thread,
 };
 
 use arc_swap::{ArcSwap, Guard};
@@ -149,7 +150,7 @@ impl Publisher {
                 id: CallId::new(area.key(), state.serial()),
                 phase,
                 remaining_ms: match state.status(clock) {
-                    Status::Held(_) => state.remaining(clock.now).cast_unsigned(),
+                    status if status.is_running() => state.remaining(clock.now).cast_unsigned(),
                     _ => 0,
                 },
                 start,
@@ -168,10 +169,15 @@ impl Publisher {
 
     /// The same, and those that would be running on a clock that had not stepped back.
     pub(crate) fn unlapsed(&self, own: &Published, clock: Clock) -> Vec<Call> {
-        let holders = own
-            .claims
-            .taken()
-            .map(|claim| self.holder(own, claim, clock));
+        let holders = own.claims.taken().map(|claim| {
+            // Off the call path, a writer can be waited for.
+            loop {
+                match self.holder(own, claim, clock) {
+                    (state, _) if state.is_filling() => thread::yield_now(),
+                    seen => break seen,
+                }
+            }
+        });
         let unlapsed =
             holders.filter(|(state, _)| !matches!(state.status(clock), Status::Lapsed(_)));
         unlapsed.filter_map(|(_, call)| call).collect()

@@ -79,3 +79,28 @@ fn an_imported_call_that_is_not_continued_is_named_as_the_holder() {
     assert!(reader.release(imported));
     start(&mut reader, again, 1);
 }
+
+#[test]
+fn a_standby_that_imports_each_export_follows_the_active_until_it_continues_a_call() {
+    let (active, standby) = (open(&standard()), open(&standard()));
+    let mut reader = active.reader();
+    let mut next = |now| {
+        active
+            .calls(now)
+            .iter()
+            .for_each(|call| assert!(reader.release(call.id())));
+        let call = start(&mut reader, dial("1-2", 7299), now);
+        (
+            call,
+            standby
+                .import_calls(&active.export_calls(now), now)
+                .unwrap(),
+        )
+    };
+    assert_eq!(next(0).1, 1);
+    let (second, taken) = next(1000);
+    assert_eq!((taken, standby.calls(1000)[0].id()), (1, second));
+    assert_eq!(count(&standby, "ended.import"), 1);
+    assert!(standby.reader().refresh(second, 1000));
+    assert_eq!((next(2000).1, standby.calls(2000)[0].id()), (0, second));
+}

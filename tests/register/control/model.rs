@@ -17,6 +17,7 @@ pub struct Call {
     pub phase: Phase,
     pub area: Area,
     pub originator: Option<Caller>,
+    pub started: u64,
     pub until: u64,
 }
 
@@ -49,6 +50,7 @@ impl Call {
 
 pub struct Model {
     pub now: u64,
+    is_anchor: bool,
     pub plan: Plan,
     /// The plans that reloads have replaced, the oldest first.
     earlier: Vec<Plan>,
@@ -57,13 +59,17 @@ pub struct Model {
     /// For each claim, how many reloads came before it began to run without a break.
     since: BTreeMap<u32, usize>,
     pub imported: HashSet<CallId>,
+    /// The imported calls that the host has yet to continue.
+    adopted: HashSet<CallId>,
     pub ends: Vec<End>,
 }
 
 impl Model {
-    pub fn new(plan: Plan, now: u64) -> Self {
+    pub fn new(plan: Plan, now: u64, is_anchor: bool) -> Self {
         Self {
             now,
+            is_anchor,
+            adopted: HashSet::new(),
             plan,
             earlier: Vec::new(),
             claims: BTreeMap::new(),
@@ -91,7 +97,7 @@ impl Model {
     }
 
     /// What a driver may be told. He starts a call or is sent to one that his cell hears, by
-    /// today's entries or else by earlier ones.
+    /// today's entries or else, at the anchor, by earlier ones.
     pub fn driver_dials(&self, cell: usize, dialled: u32) -> Vec<Answer> {
         let steps = self.plan.steps(cell, dialled);
         let Some(own) = steps.first() else {
@@ -108,6 +114,10 @@ impl Model {
         if let Some(answer) = steps.iter().find_map(serve) {
             return vec![answer];
         }
+        let unheard = self.claims[&own.reference].met("unheard", own);
+        if !self.is_anchor {
+            return vec![unheard];
+        }
         let former = self
             .earlier
             .iter()
@@ -120,7 +130,7 @@ impl Model {
             .and_then(|plan| serve(plan.steps(cell, dialled).first()?))
             .is_none()
         {
-            allowed.push(self.claims[&own.reference].met("unheard", own));
+            allowed.push(unheard);
         }
         allowed
     }
@@ -159,6 +169,7 @@ impl Model {
             phase,
             area,
             originator,
+            started: self.now,
             until,
         });
     }
@@ -204,18 +215,23 @@ impl Model {
             id,
             Phase::Ongoing,
             area,
-            before.and_then(|call| call.originator),
+            before.as_ref().and_then(|call| call.originator),
         );
+        if let Some(before) = before {
+            let call = self.claims.get_mut(&before.area.reference);
+            call.unwrap().started = before.started;
+        }
     }
 
     pub fn name(&mut self, id: CallId, originator: Caller) -> bool {
+        self.adopted.remove(&id);
         let call = self.claims.values_mut().find(|call| call.id == id);
         call.map(|call| call.originator = Some(originator))
             .is_some()
     }
 
     /// An initial talker's time is never prolonged.
-    pub fn renew(&mut self, id: CallId, duration: u64) -> bool {
+    pub fn renew(&mut self, id: CallId) -> bool {
         let Some(call) = self.claims.values_mut().find(|call| call.id == id) else {
             return false;
         };
@@ -223,7 +239,8 @@ impl Model {
             self.since.insert(call.area.reference, self.earlier.len());
         }
         if call.phase == Phase::Ongoing {
-            call.until = call.until.max(self.now + duration);
+            call.until = self.now + LEASE;
+            self.adopted.remove(&id);
         }
         call.until > self.now
     }
@@ -239,20 +256,36 @@ impl Model {
             .collect()
     }
 
-    /// Whether a call that was exported with `remaining` to run holds its reference afterwards.
-    pub fn import(&mut self, call: &Call, remaining: u64) -> bool {
-        if self.imported.contains(&call.id) {
-            return self.renew(call.id, remaining);
+    /// Whether a call that was exported at `time` holds its reference afterwards. It takes the
+    /// place only of an earlier call that was imported too, and that the host has not continued.
+    pub fn import(&mut self, call: &Call, time: u64) -> bool {
+        let mut call = Call {
+            started: call.started + (self.now - time),
+            until: call.until + (self.now - time),
+            ..call.clone()
+        };
+        let reference = call.area.reference;
+        let is_held = self.find(call.id).is_some();
+        match self.running(reference).cloned() {
+            _ if !is_held && self.imported.contains(&call.id) => return false,
+            Some(held) if !self.adopted.contains(&held.id) => return is_held,
+            Some(held) if is_held => call.until = call.until.max(held.until),
+            Some(held) => {
+                let promoted = (held.phase, call.phase) == (Phase::InitialTalker, Phase::Ongoing);
+                if call.started < held.started && !promoted {
+                    return false;
+                }
+                self.end(held.id, Ending::Import);
+            }
+            None => {}
         }
-        let is_free = self.running(call.area.reference).is_none();
-        if is_free {
-            self.imported.insert(call.id);
-            self.put(Call {
-                until: self.now + remaining,
-                ..call.clone()
-            });
+        if is_held {
+            self.claims.remove(&reference);
         }
-        is_free
+        self.imported.insert(call.id);
+        self.adopted.insert(call.id);
+        self.put(call);
+        true
     }
 
     /// Why the guard refuses `new`, if it does.

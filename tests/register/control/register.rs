@@ -51,7 +51,7 @@ impl Register {
             msc,
             reader: gcr.reader(),
             gcr,
-            model: Model::new(plan.clone(), now),
+            model: Model::new(plan.clone(), now, msc == ANCHOR),
             audited: 0,
         }
     }
@@ -69,10 +69,14 @@ impl Register {
             (Ending::Release, "ended.release"),
             (Ending::Expiry, "ended.expiry"),
             (Ending::Prepare, "ended.prepare"),
+            (Ending::Import, "ended.import"),
         ] {
             let ended = model.ends.iter().filter(|end| end.0 == ending).count();
             assert_eq!(counters.get(name), Some(ended as u64), "{name} on {msc}");
-            reach(name, audited.iter().any(|end| end.0 == ending));
+            // It takes two takeovers in a row, so it has a test of its own.
+            if ending != Ending::Import {
+                reach(name, audited.iter().any(|end| end.0 == ending));
+            }
         }
     }
 
@@ -244,7 +248,7 @@ impl Register {
             .find(id)
             .is_some_and(|call| call.until <= self.model.now);
         let held = self.reader.refresh(id, self.model.now);
-        assert_eq!(held, self.model.renew(id, LEASE));
+        assert_eq!(held, self.model.renew(id));
         reach("a lapsed call revived", lapsed && held);
         reach("a talker lapsed", lapsed && !held);
         self.compare();
@@ -290,7 +294,7 @@ impl Register {
         let mut expected = 0;
         for call in &export.calls {
             let known = self.model.imported.contains(&call.id);
-            let taken = self.model.import(call, call.until - export.time);
+            let taken = self.model.import(call, export.time);
             expected += usize::from(taken);
             let outcome = match (known, taken) {
                 (false, true) => "imported",

@@ -49,6 +49,7 @@ pub fn calls(gcr: &Gcr, now: u64) -> Vec<Call> {
         phase: call.phase(),
         area: area(call.area()),
         originator: call.originator(),
+        started: call.started_ms(),
         until: now + call.remaining_ms(),
     };
     gcr.calls(now).iter().map(call).collect()
