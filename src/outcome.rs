@@ -7,6 +7,7 @@ use crate::ids::Sector;
 /// What the register was asked to do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[repr(u8)]
 pub enum Operation {
     /// [`Reader::resolve`](crate::Reader::resolve).
     Resolve = 0,
@@ -34,22 +35,34 @@ pub enum Outcome {
     Refused(Reason),
 }
 
-impl Outcome {
-    /// 0 is accepted, 255 joined, and the rest are the reasons for a refusal.
-    #[inline(always)]
-    pub(crate) fn code(self) -> u8 {
-        match self {
-            Self::Accepted => 0,
-            Self::Refused(reason) => reason as u8,
-            Self::Joined => u8::MAX,
-        }
-    }
+/// An [`Outcome`] as the C ABI gives it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(C)]
+pub(crate) struct Verdict {
+    pub outcome: u8,
+    /// 0 unless it is refused.
+    pub reason: u8,
+}
 
-    pub(crate) fn from_code(code: u8) -> Self {
-        match (code, Reason::from_code(code)) {
-            (_, Some(reason)) => Self::Refused(reason),
-            (0, _) => Self::Accepted,
-            _ => Self::Joined,
+impl From<Outcome> for Verdict {
+    #[inline(always)]
+    fn from(outcome: Outcome) -> Self {
+        let (outcome, reason) = match outcome {
+            Outcome::Accepted => (1, 0),
+            Outcome::Joined => (2, 0),
+            Outcome::Refused(reason) => (3, reason as u8),
+        };
+        Self { outcome, reason }
+    }
+}
+
+impl From<Verdict> for Outcome {
+    #[inline]
+    fn from(verdict: Verdict) -> Self {
+        match verdict.outcome {
+            1 => Self::Accepted,
+            2 => Self::Joined,
+            _ => Self::Refused(Reason::from_code(verdict.reason).unwrap_or(Reason::Malformed)),
         }
     }
 }

@@ -205,7 +205,7 @@ impl Area {
 #[derive(Clone, Debug)]
 #[repr(C)]
 pub(crate) struct Coverage {
-    listed: u32,
+    pub listed: u32,
     pub bscs: u32,
     parts: Few<Part, 2>,
     /// The `listed` cells, then this MSC's again if grouping changes their order.
@@ -214,10 +214,10 @@ pub(crate) struct Coverage {
 
 /// Those of the cells that one BSC has.
 #[derive(Clone, Debug, Default)]
-struct Part {
-    name: Option<Text>,
-    start: u32,
-    len: u32,
+pub(crate) struct Part {
+    pub name: Option<Text>,
+    pub start: u32,
+    pub len: u32,
 }
 
 impl Coverage {
@@ -261,10 +261,15 @@ impl Coverage {
         }
     }
 
-    #[inline]
-    pub(crate) fn nth_bsc(&self, index: usize) -> Option<Bsc<'_>> {
-        let part = self.parts.places().get(index);
-        Some(self.bsc(part.filter(|_| index < self.bscs as usize)?))
+    /// What the parts index.
+    #[inline(always)]
+    pub(crate) fn all_cells(&self) -> &[CellId] {
+        self.cells.places()
+    }
+
+    #[inline(always)]
+    pub(crate) fn part(&self, index: usize) -> Option<&Part> {
+        (index < self.bscs as usize).then(|| self.parts.places().get(index))?
     }
 }
 

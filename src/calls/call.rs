@@ -53,7 +53,7 @@ impl Call {
 
     /// That subscriber's talker priority.
     pub fn talker(&self) -> Option<TalkerPriority> {
-        self.start.talker
+        self.start.talker()
     }
 
     /// When it was set up, on the host's clock.

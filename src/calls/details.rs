@@ -15,17 +15,22 @@ pub(crate) struct Start {
     /// All zeros for none.
     pub cell: CellId,
     pub functional_number: FunctionalNumber,
-    pub talker: Option<TalkerPriority>,
+    /// The code of a talker priority, or of none.
+    pub talker: u8,
     pub time_ms: u64,
 }
 
 impl Start {
+    pub(crate) fn talker(self) -> Option<TalkerPriority> {
+        TalkerPriority::from_code(self.talker)
+    }
+
     pub(crate) fn by_nobody(time_ms: u64) -> Self {
         Self {
             party: Party::default(),
             cell: CellId::NONE,
             functional_number: FunctionalNumber::default(),
-            talker: None,
+            talker: u8::MAX,
             time_ms,
         }
     }
@@ -43,7 +48,6 @@ pub(crate) struct Details {
 
 impl Details {
     pub(crate) const WORDS: usize = 6;
-    const NO_TALKER: u64 = 3;
 
     #[inline(always)]
     pub(crate) fn new(area: &Arc<Area>, start: Start) -> Self {
@@ -70,7 +74,6 @@ impl Details {
     #[inline(always)]
     pub(crate) fn pack(self) -> [u64; Self::WORDS] {
         let Self { start, area, .. } = self;
-        let talker = start.talker.map_or(Self::NO_TALKER, |talker| talker as u64);
         let reference = u64::from(self.reference.map_or(0, CallReference::packed));
         [
             start.party.0,
@@ -78,7 +81,7 @@ impl Details {
             start.functional_number.0,
             start.time_ms,
             area,
-            talker << 62 | u64::from(self.group.get()) << 32 | reference,
+            u64::from(start.talker) << 62 | u64::from(self.group.get()) << 32 | reference,
         ]
     }
 
@@ -89,7 +92,7 @@ impl Details {
                 party: Party(party),
                 cell: CellId::from_packed(cell),
                 functional_number: FunctionalNumber(number),
-                talker: TalkerPriority::from_code((rest >> 62) as u8),
+                talker: (rest >> 62) as u8,
                 time_ms,
             },
             area,

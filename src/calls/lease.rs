@@ -210,14 +210,17 @@ impl<const N: usize> Lease<N> {
     ) -> Change {
         // A reference that is wanted is nearly always free, and then the compiler reads the table.
         let before = self.state();
-        let first = (before.0 & (PHASE | FILLING) == 0).then(
-            #[inline(always)]
-            || self.attempt(before, event, clock),
-        );
-        let change = match first {
-            Some(Ok(change)) => change,
-            _ => self.persist(event, clock),
-        };
+        if before.0 & (PHASE | FILLING) == 0
+            && let Ok(change) = self.attempt(before, event, clock)
+        {
+            return self.fill(change, fill);
+        }
+        cold_path();
+        self.fill(self.persist(event, &{ clock }), fill)
+    }
+
+    #[inline(always)]
+    fn fill(&self, change: Change, fill: impl FnOnce(Change) -> [u64; N]) -> Change {
         if change.action.writes() {
             // A reader that sees any new detail must also see that the state changed.
             fence(Release);
@@ -246,7 +249,7 @@ impl<const N: usize> Lease<N> {
 
     #[cold]
     #[inline(never)]
-    fn persist(&self, event: Event, clock: Clock) -> Change {
+    fn persist(&self, event: Event, &clock: &Clock) -> Change {
         let mut before = self.state();
         loop {
             match self.attempt(before, event, clock) {

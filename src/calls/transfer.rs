@@ -196,7 +196,7 @@ impl Record {
                     FunctionalNumber(functional_number.value()),
                     FunctionalNumber::new,
                 ),
-                talker: self.talker,
+                talker: self.talker.map_or(u8::MAX, |talker| talker as u8),
                 time_ms: now_ms.wrapping_sub(self.age_ms),
             },
             area: Arc::new(area),

@@ -6,7 +6,7 @@ use super::Decision;
 use crate::{
     area::Area,
     calls::{Action, Call, Change, Claim, Clock, Details, Event, State, Status, Terms},
-    ids::{CallId, Sector},
+    ids::{CallId, CallReference, Sector},
     ops::{Entry, Tally},
     outcome::{Ending, Operation, Outcome},
     serving::{Published, Shared},
@@ -106,7 +106,13 @@ impl Control<'_> {
     /// Counts and audits a decision.
     #[inline(never)]
     pub(super) fn record(self, decision: &Decision<'_>) {
-        self.seat.tally.record(&decision.entry(), self.now);
+        let ends =
+            decision.operation == Operation::Terminate && decision.outcome() == Outcome::Accepted;
+        let entry = Entry {
+            call: decision.call.or(decision.holder),
+            ..decision.entry(ends.then_some(Ending::Termination))
+        };
+        self.seat.tally.record(&entry, self.now);
     }
 
     #[cold]
@@ -121,16 +127,18 @@ impl Control<'_> {
         let Details { start, group, .. } = details;
         let entry = Entry {
             operation: Operation::Terminate,
-            outcome: Outcome::Accepted,
+            verdict: Outcome::Accepted.into(),
             ended: Some(ending),
             call: Some(call),
             party: start.party,
             cell: start.cell,
             functional_number: start.functional_number,
-            emergency: Some(group).filter(|group| group.is_emergency(call.key().service())),
+            is_emergency: group.is_emergency(call.key().service()),
+            group,
             digit: Sector::DEFAULT,
-            matched: None,
-            reference: details.reference,
+            matched: 0,
+            reference: details.reference.map_or(0, CallReference::value),
+            reference_digits: details.reference.map_or(0, CallReference::digits) as u8,
             flaws: Flaws::default(),
             admitted: false,
             generation: self.seat.published.generation,
@@ -142,7 +150,7 @@ impl Control<'_> {
 impl<'a> Decision<'a> {
     /// Makes the decision speak of `call` as it was set up.
     pub(super) fn describe(&mut self, call: Call, pin: &'a mut Pin) {
-        if self.outcome == Outcome::Joined {
+        if self.outcome() == Outcome::Joined {
             self.functional_number = call.start.functional_number;
         }
         self.set_area(pin.insert(call.area));

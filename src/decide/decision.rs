@@ -1,6 +1,6 @@
 //! What the register answers.
 
-use std::sync::Arc;
+use std::{fmt, hint::cold_path, sync::Arc};
 
 use crate::{
     area::{Area, Lack},
@@ -10,51 +10,60 @@ use crate::{
         Service,
     },
     ops::Entry,
-    outcome::{Ending, Matched, Operation, Outcome, Reason},
+    outcome::{Ending, Matched, Operation, Outcome, Reason, Verdict},
     wire::{Body, CallField, Cause, Encoded, Flaws, Message, TalkerPriority, Transaction},
 };
 
-/// The request was no GCC or BCC message.
-pub(crate) const NO_TRANSACTION: u8 = 0xFF;
+/// Stands for none in a field where 0 has a meaning.
+pub(crate) const NONE: u8 = 0xFF;
 
 /// The answer to one request, wholly from one generation of the datafill.
 ///
 /// It borrows its [`Reader`](crate::Reader), and no reload disturbs it. To keep
 /// the area for longer, clone its `Arc`: that allocates nothing, and dropping
 /// the clone frees nothing while the register is open.
-#[derive(Clone, Copy, Debug)]
+// It is laid out as `erec_decision`, and holds the same codes, so that a C host's answer is made
+// where the host will read it.
+#[derive(Clone, Copy)]
+#[repr(C)]
 pub struct Decision<'a> {
+    pub(crate) has_group: bool,
+    /// Whether that is 299 or 599.
+    pub(crate) is_emergency: bool,
+    spare: u16,
+    pub(crate) verdict: Verdict,
+    pub(crate) cause: u8,
+    pub(crate) matched: u8,
     pub(crate) area: Option<&'a Arc<Area>>,
-    /// The area of the caller's own entry, where `area` is another.
-    pub(crate) wanted: Option<&'a Arc<Area>>,
-    pub(crate) holder: Option<CallId>,
     pub(crate) generation: u64,
     pub(crate) call: Option<CallId>,
     /// All zeros for none.
     pub(crate) cell: CellId,
     pub(crate) party: Party,
     pub(crate) functional_number: FunctionalNumber,
-    pub(crate) group: Option<GroupId>,
-    /// Whether that is 299 or 599.
-    pub(crate) is_emergency: bool,
+    pub(crate) reference: u32,
+    pub(crate) group: GroupId,
+    pub(crate) reference_digits: u8,
     /// 0 if none was dialled.
     pub(crate) digit: Sector,
     pub(crate) service: Service,
+    pub(crate) priority: u8,
+    /// As the message's first octet has it.
+    pub(crate) transaction: u8,
+    pub(crate) talker: u8,
     pub(crate) operation: Operation,
-    pub(crate) outcome: Outcome,
-    pub(crate) matched: Option<Matched>,
     pub(crate) admitted: bool,
     pub(crate) flaws: Flaws,
-    /// As the message's first octet has it, or [`NO_TRANSACTION`].
-    pub(crate) transaction: u8,
-    pub(crate) talker: Option<TalkerPriority>,
+    pub(crate) holder: Option<CallId>,
+    /// The area of the caller's own entry, where `area` is another.
+    pub(crate) wanted: Option<&'a Arc<Area>>,
 }
 
 impl<'a> Decision<'a> {
     /// Whether to go ahead.
     #[inline]
     pub fn outcome(&self) -> Outcome {
-        self.outcome
+        self.verdict.into()
     }
 
     /// The area: always if the request is accepted or joined, and also if it is
@@ -73,7 +82,7 @@ impl<'a> Decision<'a> {
     /// The step that found the entry; `None` where it was named by its reference.
     #[inline]
     pub fn matched(&self) -> Option<Matched> {
-        self.matched
+        Matched::from_code(self.matched)
     }
 
     /// The claim that this decision made or ended. The host refreshes and
@@ -114,7 +123,7 @@ impl<'a> Decision<'a> {
     /// The group, without the sector digit; `None` if that much was not understood.
     #[inline]
     pub fn group(&self) -> Option<GroupId> {
-        self.group
+        self.has_group.then_some(self.group)
     }
 
     /// The sector digit that a mobile dialled.
@@ -146,7 +155,7 @@ impl<'a> Decision<'a> {
     /// The talker priority that the mobile asked for.
     #[inline]
     pub fn talker(&self) -> Option<TalkerPriority> {
-        self.talker
+        TalkerPriority::from_code(self.talker)
     }
 
     /// What was wrong with the message and did not stop the decision.
@@ -164,27 +173,25 @@ impl<'a> Decision<'a> {
     /// The cause to send: that of a refusal, or normal clearing for a call that ends.
     #[inline]
     pub fn cause(&self) -> Option<Cause> {
-        let ending = self.operation == Operation::Terminate;
-        let Outcome::Refused(reason) = self.outcome else {
-            return ending.then_some(Cause::NORMAL);
-        };
-        Some(cause_of(reason, ending))
+        (self.cause != 0).then_some(Cause(self.cause))
     }
 
     /// What to send the mobile, in its own transaction: CONNECT once the call
     /// is set up, TERMINATION, or TERMINATION REJECT. `None` if the request was
     /// no GCC or BCC message.
     pub fn reply(&self) -> Option<Encoded> {
-        let rejected = self.operation == Operation::Terminate && self.outcome != Outcome::Accepted;
+        let rejected =
+            self.operation == Operation::Terminate && self.outcome() != Outcome::Accepted;
         let call = CallField {
-            value: self.reference().map_or(0, CallReference::value),
-            priority: self.priority(),
+            value: self.reference,
+            priority: Priority::from_code(self.priority),
         };
-        let nibble = Some(self.transaction).filter(|&nibble| nibble != NO_TRANSACTION)?;
+        let transaction =
+            (self.transaction != NONE).then(|| Transaction::from_nibble(self.transaction))?;
         let encode = |message: Message<'_>| message.encode().ok();
         reply(
             self.service,
-            Transaction::from_nibble(nibble),
+            transaction,
             self.cause(),
             rejected,
             call,
@@ -192,46 +199,75 @@ impl<'a> Decision<'a> {
         )
     }
 
-    #[inline]
-    pub(crate) fn priority(&self) -> Option<Priority> {
-        self.area?.priority
-    }
-
-    /// A refusal as malformed, to be filled in as the request is understood.
+    /// An acceptance of nothing, to be filled in as the request is understood, and then concluded.
     #[inline(always)]
     pub(super) fn new(operation: Operation, generation: u64, flaws: Flaws) -> Self {
         Self {
+            has_group: false,
+            is_emergency: false,
+            spare: 0,
+            verdict: Outcome::Accepted.into(),
+            cause: 0,
+            matched: 0,
             area: None,
-            wanted: None,
-            holder: None,
             generation,
             call: None,
             cell: CellId::NONE,
             party: Party::default(),
             functional_number: FunctionalNumber::default(),
-            group: None,
-            is_emergency: false,
+            reference: 0,
+            group: GroupId::from_packed(0),
+            reference_digits: 0,
             digit: Sector::DEFAULT,
             service: Service::Vgcs,
+            priority: 0,
+            transaction: NONE,
+            talker: NONE,
             operation,
-            outcome: Outcome::Refused(Reason::Malformed),
-            matched: None,
             admitted: false,
             flaws,
-            transaction: NO_TRANSACTION,
-            talker: None,
+            holder: None,
+            wanted: None,
         }
     }
 
-    pub(super) fn set_area(&mut self, area: &'a Arc<Area>) {
+    #[inline(always)]
+    pub(super) fn set_group(&mut self, group: GroupId, is_emergency: bool) {
+        (self.group, self.has_group, self.is_emergency) = (group, true, is_emergency);
+    }
+
+    #[inline(always)]
+    pub(super) fn set_talker(&mut self, talker: Option<TalkerPriority>) {
+        self.talker = talker.map_or(NONE, |talker| talker as u8);
+    }
+
+    /// The area of the group that was asked for.
+    #[inline(always)]
+    pub(super) fn set_found(&mut self, area: &'a Arc<Area>) {
         self.area = Some(area);
+        self.reference = area.reference.value();
+        self.reference_digits = area.reference.digits() as u8;
+        self.priority = area.priority.map_or(0, Priority::code);
+    }
+
+    pub(super) fn set_area(&mut self, area: &'a Arc<Area>) {
         self.service = area.service;
-        self.group = Some(area.group);
-        self.is_emergency = area.is_emergency();
+        self.set_group(area.group, area.is_emergency());
+        self.set_found(area);
+    }
+
+    pub(super) fn set_outcome(&mut self, outcome: Outcome) {
+        let ending = self.operation == Operation::Terminate;
+        self.verdict = outcome.into();
+        self.cause = match outcome {
+            Outcome::Refused(reason) => cause_of(reason, ending).0,
+            _ if ending => Cause::NORMAL.0,
+            _ => 0,
+        };
     }
 
     pub(super) fn conclude(&mut self, result: Result<(), Reason>) {
-        self.outcome = result.map_or_else(Outcome::Refused, |()| Outcome::Accepted);
+        self.set_outcome(result.map_or_else(Outcome::Refused, |()| Outcome::Accepted));
     }
 
     /// The start of the call that this decision would make.
@@ -247,29 +283,45 @@ impl<'a> Decision<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn entry(&self) -> Entry {
-        let ends = (self.operation, self.outcome) == (Operation::Terminate, Outcome::Accepted);
+    pub(super) fn entry(&self, ended: Option<Ending>) -> Entry {
         Entry {
-            operation: self.operation,
-            outcome: self.outcome,
-            ended: ends.then_some(Ending::Termination),
-            call: self.call.or(self.holder),
+            is_emergency: self.is_emergency,
+            verdict: self.verdict,
+            ended,
+            matched: self.matched,
+            call: self.call,
             party: self.party,
             cell: self.cell,
             functional_number: self.functional_number,
-            emergency: self.group.filter(|_| self.is_emergency),
+            reference: self.reference,
+            group: self.group,
+            reference_digits: self.reference_digits,
             digit: self.digit,
-            matched: self.matched,
-            reference: self.reference(),
-            flaws: self.flaws,
+            operation: self.operation,
             admitted: self.admitted,
+            flaws: self.flaws,
             generation: self.generation,
         }
     }
 }
 
-#[cold]
-#[inline(never)]
+impl fmt::Debug for Decision<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decision")
+            .field("operation", &self.operation)
+            .field("outcome", &self.outcome())
+            .field("cell", &self.cell())
+            .field("caller", &self.caller())
+            .field("sector", &self.sector())
+            .field("group", &self.group())
+            .field("reference", &self.reference())
+            .field("call", &self.call)
+            .field("holder", &self.holder)
+            .field("flaws", &self.flaws)
+            .finish_non_exhaustive()
+    }
+}
+
 fn cause_of(reason: Reason, ending: bool) -> Cause {
     match reason {
         Reason::Malformed => Cause::INVALID_MESSAGE,
@@ -300,8 +352,13 @@ pub(crate) fn reply<T>(
         body,
     };
     match cause {
-        Some(cause) if rejected => send(message(Body::TerminationReject(cause))),
-        Some(cause) => send(message(Body::Termination(cause))),
+        Some(cause) => {
+            cold_path();
+            match rejected {
+                true => send(message(Body::TerminationReject(cause))),
+                false => send(message(Body::Termination(cause))),
+            }
+        }
         None => send(message(Body::Connect {
             call,
             originator: true,

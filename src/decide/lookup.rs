@@ -13,19 +13,21 @@ use crate::{
 };
 
 impl<'a> Decision<'a> {
-    /// O-3151 §5.1, for a mobile. Gives its entry, and what the rules took it for.
+    /// O-3151 §5.1, for a mobile. Gives its entry, and what the rules took it for. `expect` hears
+    /// of the entry first, to send for more memory.
     #[inline(always)]
     pub(super) fn look_up_mobile(
         &mut self,
         tables: &'a Tables,
         vlr: &Vlr,
         request: &Request<'_>,
+        expect: impl FnOnce(&Slot),
     ) -> Result<(&'a Slot, Class), Reason> {
         // b: the sector digit and the group.
         let value = self.read_mobile(tables, request)?;
         let dialled = Dialled::new(self.service, value).map_err(|_| Reason::Malformed)?;
-        (self.digit, self.group) = (dialled.digit, Some(dialled.group));
-        self.is_emergency = dialled.is_emergency;
+        self.digit = dialled.digit;
+        self.set_group(dialled.group, dialled.is_emergency);
         if !dialled.is_emergency && self.flaws.break_a_rule() {
             cold_path();
             return Err(Reason::Malformed);
@@ -48,7 +50,9 @@ impl<'a> Decision<'a> {
         // f to h: the sector's entry, else sector 0's, else the plain one.
         let slot = tables.find(self.cell, dialled, class)?;
         slot.area.prefetch();
-        (self.area, self.matched) = (Some(&slot.area), Some(slot.matched));
+        expect(slot);
+        self.set_found(&slot.area);
+        self.matched = slot.matched as u8;
         if slot.barred {
             cold_path();
             return Err(Reason::Barred);

@@ -22,7 +22,7 @@ mod takeover;
 mod terminate;
 
 pub use decision::Decision;
-pub(crate) use decision::{NO_TRANSACTION, reply};
+pub(crate) use decision::{NONE, reply};
 pub use reader::Reader;
 pub use request::Request;
 pub(crate) use request::{Input, Subscription};

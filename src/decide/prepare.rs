@@ -61,7 +61,7 @@ impl<'a> Control<'a> {
             if call.cell().is_some() {
                 (decision.party, decision.cell) = (call.start.party, call.start.cell);
                 decision.functional_number = call.start.functional_number;
-                decision.talker = call.start.talker;
+                decision.set_talker(call.talker());
             }
             decision.describe(call, pin);
         }
@@ -94,7 +94,7 @@ impl<'a> Control<'a> {
                 let number = originator.functional_number.map(FunctionalNumber::new);
                 let start = Start {
                     functional_number: number.unwrap_or(kept.functional_number),
-                    talker: originator.talker.or(kept.talker),
+                    talker: originator.talker.map_or(kept.talker, |talker| talker as u8),
                     ..kept
                 };
                 Details { start, ..old }.pack()

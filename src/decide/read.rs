@@ -30,26 +30,32 @@ impl Decision<'_> {
         };
         // The cell first: its row comes from memory while the message is read.
         self.cell = tables.expect_cell(cell);
-        let (mut flaws, caller) = (self.flaws, request.caller);
+        self.party = request.caller;
+        let mut flaws = self.flaws;
         let read = Message::decode_tolerantly_into(
             layer3,
             &mut flaws,
             #[inline(always)]
-            |message| self.note_message(message, caller),
+            |message| self.note_message(message),
         );
         let Ok(dialled) = read else {
-            cold_path();
-            if let Some((service, transaction)) = Message::sender(layer3) {
-                (self.service, self.transaction) = (service, transaction.nibble());
-            }
-            return Err(Reason::Malformed);
+            return Err(self.note_sender(layer3));
         };
         self.flaws = flaws;
         dialled.ok_or(Reason::Malformed)
     }
 
+    #[cold]
+    #[inline(never)]
+    fn note_sender(&mut self, layer3: &[u8]) -> Reason {
+        if let Some((service, transaction)) = Message::sender(layer3) {
+            (self.service, self.transaction) = (service, transaction.nibble());
+        }
+        Reason::Malformed
+    }
+
     #[inline(always)]
-    fn note_message(&mut self, message: Message<'_>, caller: Party) -> Option<u32> {
+    fn note_message(&mut self, message: Message<'_>) -> Option<u32> {
         let body = message.body;
         (self.service, self.transaction) = (message.service, message.transaction.nibble());
         let expected = match self.operation {
@@ -57,14 +63,15 @@ impl Decision<'_> {
             _ => body.is_setup(),
         };
         let call = body.call().filter(|_| expected)?;
-        self.party = caller.or(body.identity().map(Party::from).unwrap_or_default());
+        self.party = self
+            .party
+            .or(body.identity().map(Party::from).unwrap_or_default());
         self.functional_number = FunctionalNumber(body.functional_number().unwrap_or(0));
-        self.talker = body.talker();
+        self.set_talker(body.talker());
         Some(call.value)
     }
 
-    #[cold]
-    #[inline(never)]
+    #[inline(always)]
     fn read_dialled(&mut self, tables: &Tables, request: &Request<'_>) -> Result<u32, Reason> {
         let Input::Dialled {
             cell,
@@ -104,8 +111,11 @@ impl Decision<'_> {
     /// Notes an emergency group at the end of `digits`, so that the request is
     /// audited even if they name no entry and no call.
     pub(super) fn note_emergency(&mut self, digits: u32) {
-        if let (None, Some(group)) = (self.group, GroupId::emergency_ending(self.service, digits)) {
-            (self.group, self.is_emergency) = (Some(group), true);
+        if let (false, Some(group)) = (
+            self.has_group,
+            GroupId::emergency_ending(self.service, digits),
+        ) {
+            self.set_group(group, true);
         }
     }
 

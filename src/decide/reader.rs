@@ -1,6 +1,6 @@
 //! A thread's handle on the register.
 
-use std::{fmt, sync::Arc};
+use std::{fmt, mem::MaybeUninit, sync::Arc};
 
 use super::{
     Decision, Request,
@@ -45,7 +45,7 @@ impl Reader {
     /// Finds the area of a call without starting it: decode, VLR, O-3151 §5.1 and
     /// the operator's rules. It neither reads nor changes which calls are on-going.
     pub fn resolve(&mut self, request: &Request<'_>, now_ms: u64) -> Decision<'_> {
-        self.decide_outlined(Operation::Resolve, request, now_ms)
+        self.decide(Operation::Resolve, request, now_ms)
     }
 
     /// Decides as [`resolve`](Self::resolve) does, and claims the reference.
@@ -58,34 +58,34 @@ impl Reader {
     /// If the area's anchor is another MSC, the host passes an accepted call on
     /// to it, and the claim only holds the initial talker for a short time.
     pub fn setup(&mut self, request: &Request<'_>, now_ms: u64) -> Decision<'_> {
-        self.decide_outlined(Operation::Setup, request, now_ms)
+        self.decide(Operation::Setup, request, now_ms)
     }
 
+    /// [`resolve`](Self::resolve) or [`setup`](Self::setup).
     #[inline(never)]
-    fn decide_outlined(
+    pub(crate) fn decide(
         &mut self,
         operation: Operation,
         request: &Request<'_>,
         now_ms: u64,
     ) -> Decision<'_> {
-        self.decide(operation, request, now_ms, |decision| *decision)
+        *self.decide_into(&mut MaybeUninit::uninit(), operation, request, now_ms)
     }
 
-    /// The one path of [`resolve`](Self::resolve) and [`setup`](Self::setup). The C ABI has it
-    /// inlined, and takes the decision where it lies.
+    /// The one path of both. The C ABI has it inlined, and gives the host's own memory.
     #[inline(always)]
-    pub(crate) fn decide<'a, T>(
+    pub(crate) fn decide_into<'a, 'd>(
         &'a mut self,
+        place: &'d mut MaybeUninit<Decision<'a>>,
         operation: Operation,
         request: &Request<'_>,
         now_ms: u64,
-        then: impl FnOnce(&Decision<'a>) -> T,
-    ) -> T {
+    ) -> &'d mut Decision<'a> {
         let (control, pin) = self.control(now_ms);
-        let mut decision =
-            Decision::new(operation, control.seat.published.generation, request.flaws);
-        control.setup(&mut decision, request, pin);
-        then(&decision)
+        let generation = control.seat.published.generation;
+        let decision = place.write(Decision::new(operation, generation, request.flaws));
+        control.setup(decision, request, pin);
+        decision
     }
 
     /// At a relay: the anchor asks to prepare a call (TS 43.068 §11.6). Marks it
@@ -159,8 +159,6 @@ impl Reader {
     }
 
     /// Whether a request is about a 299 or 599 call. Nothing is counted.
-    #[cold]
-    #[inline(never)]
     pub(crate) fn is_emergency(&self, operation: Operation, request: &Request<'_>) -> bool {
         request.is_emergency(operation, &self.seat.published.tables)
     }

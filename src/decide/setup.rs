@@ -10,6 +10,7 @@ use crate::{
     area::Area,
     calls::{Action, Call, Details, Event, Phase, Start},
     ids::{CallId, CallKey, Dialled, Party},
+    ops::Entry,
     outcome::{Operation, Outcome, Reason},
     prefetch::prefetch_at,
     rules::Class,
@@ -40,14 +41,18 @@ impl<'a> Control<'a> {
             tally,
             ..
         } = self.seat;
-        let operation = decision.operation;
+        if let Input::Number { calling, called } = request.input {
+            self.set_up_by_number(decision, calling, called, pin);
+            return self.record(decision);
+        }
         tally.prefetch();
-        let (slot, class) = match decision.look_up_mobile(&published.tables, &shared.vlr, request) {
-            Ok(found) => found,
-            Err(reason) => return self.set_up_otherwise(decision, request, reason, pin),
-        };
-        if operation == Operation::Setup {
-            published.claims.prefetch(slot.claim);
+        let expect = |slot: &Slot| published.claims.prefetch(slot.claim);
+        let (slot, class) =
+            match decision.look_up_mobile(&published.tables, &shared.vlr, request, expect) {
+                Ok(found) => found,
+                Err(reason) => return self.refuse(decision, reason),
+            };
+        if decision.operation == Operation::Setup {
             prefetch_at(&slot.area.dispatchers, 0);
             let mut start = decision.start(self.now);
             if class.nationality.is_none() {
@@ -59,26 +64,20 @@ impl<'a> Control<'a> {
             };
             decision.call = Some(call);
         }
-        decision.outcome = Outcome::Accepted;
-        tally.record(&decision.entry(), self.now);
+        let verdict = Outcome::Accepted.into();
+        tally.record(
+            &Entry {
+                verdict,
+                ..decision.entry(None)
+            },
+            self.now,
+        );
     }
 
-    /// The request is refused, or is no mobile's.
     #[cold]
     #[inline(never)]
-    fn set_up_otherwise(
-        self,
-        decision: &mut Decision<'a>,
-        request: &Request<'_>,
-        reason: Reason,
-        pin: &'a mut Pin,
-    ) {
-        match request.input {
-            Input::Number { calling, called } => {
-                self.set_up_by_number(decision, calling, called, pin)
-            }
-            _ => decision.outcome = Outcome::Refused(reason),
-        }
+    fn refuse(self, decision: &mut Decision<'a>, reason: Reason) {
+        decision.conclude(Err(reason));
         self.record(decision);
     }
 
@@ -129,7 +128,6 @@ impl<'a> Control<'a> {
     fn contend(self, decision: &mut Decision<'a>, own: &'a Slot, class: Class, pin: &'a mut Pin) {
         let (cell, mut start) = (decision.cell, decision.start(self.now));
         start.party = self.seat.shared.vlr.identify(start.party);
-        decision.outcome = Outcome::Accepted;
         let (published, attic) = (&self.seat.published, self.seat.shared.tables.attic());
         let value = 1000 * u32::from(decision.digit.get()) + own.area.group.get();
         let number = Dialled::new(own.area.service, value)
@@ -156,7 +154,7 @@ impl<'a> Control<'a> {
                 .filter(|slot| slot.area.key() != own.area.key() && slot.area.has(cell))
                 .map(|slot| (slot, self.start_or_find(slot, start)));
             if let Some((slot, other)) = others.find(|(_, found)| serves(found)) {
-                decision.matched = Some(slot.matched);
+                decision.matched = slot.matched as u8;
                 (found, area, served) = (other, Arc::clone(&slot.area), true);
             }
         }
@@ -190,10 +188,10 @@ impl<'a> Control<'a> {
                 decision.wanted = Some(wanted).filter(|wanted| !Arc::ptr_eq(wanted, &area));
                 decision.set_area(pin.insert(area));
             }
-            Found::Unready => decision.outcome = Outcome::Refused(Reason::Unheard),
+            Found::Unready => decision.conclude(Err(Reason::Unheard)),
             Found::Held(holder, call) => {
-                (decision.outcome, decision.holder, decision.wanted) =
-                    (if_held, Some(holder), Some(wanted));
+                decision.set_outcome(if_held);
+                (decision.holder, decision.wanted) = (Some(holder), Some(wanted));
                 match call {
                     Some(call) => decision.describe(call, pin),
                     None => decision.set_area(pin.insert(area)),
@@ -206,6 +204,7 @@ impl<'a> Control<'a> {
     }
 
     /// A dispatcher is joined to a running call; a relay's subscriber is refused, and joins by himself.
+    #[inline(never)]
     fn set_up_by_number(
         self,
         decision: &mut Decision<'a>,
@@ -244,7 +243,8 @@ impl<'a> Control<'a> {
                     && call.area.anchor().is_none()
                     && decision.is_among(&call.area.rights.may_initiate)
                 {
-                    (decision.outcome, decision.holder) = (Outcome::Joined, Some(call.id));
+                    decision.set_outcome(Outcome::Joined);
+                    decision.holder = Some(call.id);
                     decision.describe(call, pin);
                 }
             }

@@ -1,6 +1,6 @@
 //! Reading an area.
 
-use std::{ffi::c_char, mem::MaybeUninit, ptr, sync::Arc};
+use std::{ffi::c_char, hint::cold_path, mem::MaybeUninit, ptr, sync::Arc};
 
 use super::{EREC_NONE, EREC_NUMBER_SIZE, boundary::*, erec_cell, status::*};
 use crate::{
@@ -164,30 +164,23 @@ pub unsafe extern "C" fn erec_area_get(
 ) -> erec_status {
     #[inline(always)]
     fn fill(area: &Area, out: &mut MaybeUninit<erec_area_info>) -> Option<()> {
-        let info = out.write(erec_area_info {
-            size: erec_area_info::SIZE,
-            service: area.service as u8,
-            sector: area.sector.map_or(EREC_NONE, Sector::get),
-            priority: area.priority.map_or(0, Priority::code),
-            reference_digits: area.reference.digits() as u8,
-            reference: area.reference.value(),
-            group: area.group.get(),
-            no_activity_s: area.no_activity_s,
-            line: area.source.line,
-            file: area.source.file.as_ptr(),
-            number: [0; EREC_NUMBER_SIZE],
-            anchor: ptr::null(),
-            anchor_address: [0; EREC_NUMBER_SIZE],
-            frmcs_group: ptr::null(),
-            cells: area.cells().as_ptr().cast(),
-            cell_count: area.cells().len(),
-            bsc_count: area.coverage.bscs as usize,
-            dispatcher_count: area.dispatchers().len(),
-            relay_count: 0,
-            rule_count: 0,
-        });
+        let info = out.write(erec_area_info::blank());
+        info.service = area.service as u8;
+        info.sector = area.sector.map_or(EREC_NONE, Sector::get);
+        info.priority = area.priority.map_or(0, Priority::code);
+        info.reference_digits = area.reference.digits() as u8;
+        info.reference = area.reference.value();
+        info.group = area.group.get();
+        info.no_activity_s = area.no_activity_s;
+        info.line = area.source.line;
+        info.file = area.source.file.as_ptr();
+        info.cells = area.coverage.all_cells().as_ptr().cast();
+        info.cell_count = area.coverage.listed as usize;
+        info.bsc_count = area.coverage.bscs as usize;
+        info.dispatcher_count = area.dispatchers().len();
         *info.number.first_chunk_mut()? = area.number;
         if area.routing.is_some() {
+            cold_path();
             info.relay_count = area.relays().len();
             if let Some(anchor) = area.anchor() {
                 info.anchor = anchor.name.as_ptr();
@@ -216,11 +209,12 @@ pub unsafe extern "C" fn erec_area_bsc(
     out: *mut erec_bsc,
 ) -> erec_status {
     let item = |area: &Area| {
-        area.coverage.nth_bsc(index).map(|bsc| erec_bsc {
+        let cells = area.coverage.all_cells().as_ptr();
+        area.coverage.part(index).map(|part| erec_bsc {
             size: erec_bsc::SIZE,
-            cell_count: bsc.cells.len() as u32,
-            cells: bsc.cells.as_ptr().cast(),
-            name: text_or_null(bsc.name),
+            cell_count: part.len,
+            cells: cells.wrapping_add(part.start as usize).cast(),
+            name: text_or_null(part.name.as_ref()),
         })
     };
     // SAFETY: the contract.

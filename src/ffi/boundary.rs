@@ -118,6 +118,7 @@ pub(super) unsafe trait Growable: Copy {
     const SIZE: u32 = size_of::<Self>() as u32;
 
     /// All fields at their default, and the `size` of this version.
+    #[inline(always)]
     fn blank() -> Self {
         let mut value = MaybeUninit::<Self>::zeroed();
         // SAFETY: by this trait's terms zeros are a value, and `size` comes first.

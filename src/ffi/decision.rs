@@ -2,7 +2,8 @@
 
 use std::{
     ffi::{CStr, c_char},
-    mem::offset_of,
+    hint::cold_path,
+    mem::{MaybeUninit, offset_of},
     ptr,
     sync::Arc,
 };
@@ -10,9 +11,9 @@ use std::{
 use super::{boundary::*, erec_area, erec_cell, request::service_of, status::*};
 use crate::{
     area::Area,
-    decide::{Decision, NO_TRANSACTION, reply},
-    ids::{CallId, CallReference, Caller, GroupId, Party, Priority},
-    outcome::{Outcome, Reason},
+    decide::{Decision, NONE, reply},
+    ids::{Caller, Party, Priority},
+    outcome::Reason,
     wire::{CallField, Cause, Transaction},
 };
 
@@ -176,48 +177,43 @@ fn area_or_null(area: Option<&Arc<Area>>) -> *const erec_area {
     area.map_or(ptr::null(), |area| Arc::as_ptr(area).cast())
 }
 
-const _: () = assert!(NO_TRANSACTION == EREC_NONE);
-
-/// An outcome and its reason.
-#[inline(always)]
-pub(super) fn outcome_codes(outcome: Outcome) -> (u8, u8) {
-    match outcome {
-        Outcome::Accepted => (EREC_ACCEPTED, 0),
-        Outcome::Joined => (EREC_JOINED, 0),
-        Outcome::Refused(reason) => (EREC_REFUSED, reason as u8),
-    }
+/// A `Decision` is an `erec_decision`, but for the fields that [`finish`] writes.
+macro_rules! same_places {
+    ($($ours:ident $(.$part:ident)? => $theirs:ident),+) => {
+        const _: () = assert!(
+            size_of::<Decision<'_>>() == size_of::<erec_decision>()
+                && align_of::<Decision<'_>>() == align_of::<erec_decision>()
+                && NONE == EREC_NONE
+                $(&& offset_of!(Decision<'_>, $ours $(.$part)?) == offset_of!(erec_decision, $theirs))+
+        );
+    };
 }
 
-impl From<&Decision<'_>> for erec_decision {
-    #[inline(always)]
-    fn from(decision: &Decision<'_>) -> Self {
-        let (outcome, reason) = outcome_codes(decision.outcome);
-        Self {
-            size: Self::SIZE,
-            outcome,
-            reason,
-            cause: decision.cause().map_or(0, |cause| cause.0),
-            matched: decision.matched.map_or(0, |matched| matched as u8),
-            area: area_or_null(decision.area),
-            generation: decision.generation,
-            call: decision.call.map_or(0, CallId::get),
-            cell: Some(decision.cell).into(),
-            caller: decision.party.0,
-            functional_number: decision.functional_number().unwrap_or(0),
-            reference: decision.reference().map_or(0, CallReference::value),
-            group: decision.group.map_or(0, GroupId::get),
-            reference_digits: decision.reference().map_or(0, CallReference::digits) as u8,
-            sector: decision.digit.get(),
-            service: decision.service as u8,
-            priority: decision.priority().map_or(0, Priority::code),
-            transaction: decision.transaction,
-            talker: decision.talker.map_or(EREC_NONE, |talker| talker as u8),
-            operation: decision.operation as u8,
-            admitted: decision.admitted.into(),
-            flaws: decision.flaws.0.into(),
-            holder: decision.holder.map_or(0, CallId::get),
-            wanted: area_or_null(decision.wanted),
-        }
+same_places! {
+    verdict.outcome => outcome, verdict.reason => reason, cause => cause, matched => matched,
+    area => area, generation => generation, call => call, cell => cell, party => caller,
+    functional_number => functional_number, reference => reference, group => group,
+    reference_digits => reference_digits, digit => sector, service => service,
+    priority => priority, transaction => transaction, talker => talker, operation => operation,
+    admitted => admitted, flaws => flaws, holder => holder, wanted => wanted
+}
+
+/// Lets `decide` make a decision in `out`, and turns that into what C reads.
+#[inline(always)]
+pub(super) fn finish<'a>(
+    out: &mut erec_decision,
+    decide: impl for<'d> FnOnce(&'d mut MaybeUninit<Decision<'a>>) -> &'d mut Decision<'a>,
+) {
+    // SAFETY: the two have one size and alignment. `decide` can only give back what it has
+    // written whole; a `Decision` has no padding, and any bytes are an `erec_decision`.
+    let decision = decide(unsafe { &mut *ptr::from_mut(out).cast() });
+    let (area, wanted, number) = (decision.area, decision.wanted, decision.functional_number());
+    out.size = erec_decision::SIZE;
+    out.area = area_or_null(area);
+    out.functional_number = number.unwrap_or(0);
+    if wanted.is_some() {
+        cold_path();
+        out.wanted = area_or_null(wanted);
     }
 }
 

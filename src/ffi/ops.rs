@@ -2,10 +2,11 @@
 
 use std::ffi::{c_char, c_void};
 
-use super::{boundary::*, decision::outcome_codes, erec_caller, erec_cell, erec_gcr, status::*};
+use super::{boundary::*, erec_caller, erec_cell, erec_gcr, status::*};
 use crate::{
     ids::{CallId, CallReference, Party, Sector},
     ops::AuditRecord,
+    outcome::Verdict,
 };
 
 /// Ended: the originator or an entitled dispatcher asked for it.
@@ -80,7 +81,7 @@ pub struct erec_audit_record {
 
 impl From<AuditRecord> for erec_audit_record {
     fn from(record: AuditRecord) -> Self {
-        let (outcome, reason) = outcome_codes(record.outcome);
+        let Verdict { outcome, reason } = record.outcome.into();
         Self {
             size: size_of::<Self>() as u32,
             operation: record.operation as u8,
@@ -97,7 +98,7 @@ impl From<AuditRecord> for erec_audit_record {
             reference_digits: record.reference.map_or(0, CallReference::digits) as u8,
             sector: record.sector.map_or(0, Sector::get),
             admitted: record.admitted.into(),
-            flaws: record.flaws.0.into(),
+            flaws: record.flaws.0,
             call: record.call.map_or(0, CallId::get),
             ended: record.ended.map_or(0, |ended| ended as u64),
             originator: record.originator.map(Party::from).unwrap_or_default().0,

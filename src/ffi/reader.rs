@@ -3,11 +3,11 @@
 use std::ptr;
 
 use super::{
-    boundary::*, erec_decision, erec_gcr, erec_originator, erec_request, request::service_of,
-    status::*,
+    EREC_REQUEST_MESSAGE, boundary::*, decision::finish, erec_decision, erec_gcr, erec_originator,
+    erec_request, request::service_of, status::*,
 };
 use crate::{
-    decide::{Reader, Request},
+    decide::{Decision, Reader, Request},
     ids::CallId,
     outcome::Operation,
 };
@@ -62,17 +62,32 @@ pub unsafe extern "C" fn erec_reader_free(reader: *mut erec_reader) {
     unsafe { free(reader) };
 }
 
-/// Only an emergency call is decided in spite of a bad argument.
-#[inline(always)]
-fn tolerate(reader: &Reader, operation: Operation, request: &Request<'_>) -> Result<()> {
-    require(
-        request.flaws.is_empty() || reader.is_emergency(operation, request),
-        EREC_ERR_ARGUMENT,
-    )
+/// Everything is checked before `decide` runs, so no claim is made and then lost.
+///
+/// # Safety
+/// The contract.
+unsafe fn answer(
+    reader: *mut erec_reader,
+    request: *const erec_request,
+    decision: *mut erec_decision,
+    operation: Operation,
+    decide: impl for<'a> FnOnce(&'a mut Reader, &Request<'_>) -> Decision<'a>,
+) -> erec_status {
+    // SAFETY: the contract.
+    contain(|| unsafe {
+        let (reader, request) = (exclusive(reader)?, read(request)?.as_rust()?);
+        write(decision, |whole| {
+            // Only an emergency call is decided in spite of a bad argument.
+            let tolerable = request.flaws.is_empty() || reader.is_emergency(operation, &request);
+            require(tolerable, EREC_ERR_ARGUMENT)?;
+            finish(whole, |place| place.write(decide(reader, &request)));
+            Ok(())
+        })
+    })
 }
 
-/// `erec_resolve` and `erec_setup`, which are one piece of code. Everything is checked before
-/// the decision, so no claim is made and then lost.
+/// `erec_resolve` and `erec_setup`, which are one piece of code. Sound arguments of this version
+/// that hold a mobile's message are used where they lie; any others are copied first.
 ///
 /// # Safety
 /// The contract.
@@ -83,34 +98,29 @@ unsafe extern "C" fn decide(
     request: *const erec_request,
     now_ms: u64,
     decision: *mut erec_decision,
-    claim: bool,
+    operation: Operation,
 ) -> erec_status {
-    let operation = if claim {
-        Operation::Setup
-    } else {
-        Operation::Resolve
-    };
-    // SAFETY: the contract.
+    // SAFETY: the contract. A struct is used whole only if its `size` is ours.
     unsafe {
-        if !(is_whole(request) && is_whole(decision)) {
-            return decide_resized(reader, request, now_ms, decision, claim);
+        if is_whole(request)
+            && is_whole(decision)
+            && (*request).kind == EREC_REQUEST_MESSAGE
+            && let (Ok(reader), Ok(request)) = (exclusive(reader), (*request).as_rust())
+            && request.flaws.is_empty()
+        {
+            return contain(
+                #[inline(always)]
+                || {
+                    finish(
+                        &mut *decision,
+                        #[inline(always)]
+                        |place| reader.decide_into(place, operation, &request, now_ms),
+                    );
+                    Ok(())
+                },
+            );
         }
-        contain(
-            #[inline(always)]
-            || {
-                let (reader, request, out) =
-                    (exclusive(reader)?, (*request).as_rust()?, output(decision)?);
-                tolerate(reader, operation, &request)?;
-                reader.decide(
-                    operation,
-                    &request,
-                    now_ms,
-                    #[inline(always)]
-                    |decision| _ = out.write(decision.into()),
-                );
-                Ok(())
-            },
-        )
+        decide_on_copies(reader, request, now_ms, decision, operation)
     }
 }
 
@@ -118,20 +128,19 @@ unsafe extern "C" fn decide(
 /// The contract.
 #[cold]
 #[inline(never)]
-unsafe extern "C" fn decide_resized(
+unsafe extern "C" fn decide_on_copies(
     reader: *mut erec_reader,
     request: *const erec_request,
     now_ms: u64,
     decision: *mut erec_decision,
-    claim: bool,
+    operation: Operation,
 ) -> erec_status {
     // SAFETY: the contract.
-    contain(|| unsafe {
-        let request = read(request)?;
-        write(decision, |whole| {
-            result(decide(reader, &request, now_ms, whole, claim))
+    unsafe {
+        answer(reader, request, decision, operation, |reader, request| {
+            reader.decide(operation, request, now_ms)
         })
-    })
+    }
 }
 
 /// Finds the area of a call without starting it: decode, VLR, O-3151 §5.1 and the
@@ -146,7 +155,7 @@ pub unsafe extern "C" fn erec_resolve(
     decision: *mut erec_decision,
 ) -> erec_status {
     // SAFETY: the contract.
-    unsafe { decide(reader, request, now_ms, decision, false) }
+    unsafe { decide(reader, request, now_ms, decision, Operation::Resolve) }
 }
 
 /// Decides as `erec_resolve` does, and claims the reference. Of simultaneous
@@ -167,7 +176,7 @@ pub unsafe extern "C" fn erec_setup(
     decision: *mut erec_decision,
 ) -> erec_status {
     // SAFETY: the contract.
-    unsafe { decide(reader, request, now_ms, decision, true) }
+    unsafe { decide(reader, request, now_ms, decision, Operation::Setup) }
 }
 
 /// Decides a TERMINATION REQUEST, or the same wish from a dispatcher or relay, and
@@ -184,17 +193,16 @@ pub unsafe extern "C" fn erec_terminate(
     now_ms: u64,
     decision: *mut erec_decision,
 ) -> erec_status {
-    contain(|| {
-        // SAFETY: the contract.
-        unsafe {
-            let (reader, request) = (exclusive(reader)?, read(request)?.as_rust()?);
-            write(decision, |whole| {
-                tolerate(reader, Operation::Terminate, &request)?;
-                *whole = (&reader.terminate(&request, now_ms)).into();
-                Ok(())
-            })
-        }
-    })
+    // SAFETY: the contract.
+    unsafe {
+        answer(
+            reader,
+            request,
+            decision,
+            Operation::Terminate,
+            |reader, request| reader.terminate(request, now_ms),
+        )
+    }
 }
 
 /// At a relay: the anchor asks to prepare a call. Marks it on-going, and gives
@@ -218,7 +226,10 @@ pub unsafe extern "C" fn erec_prepare(
         unsafe {
             let reader = exclusive(reader)?;
             write(decision, |whole| {
-                *whole = (&reader.prepare(service_of(service)?, reference, now_ms)).into();
+                let service = service_of(service)?;
+                finish(whole, |place| {
+                    place.write(reader.prepare(service, reference, now_ms))
+                });
                 Ok(())
             })
         }

@@ -135,15 +135,7 @@ impl erec_request {
     #[inline(always)]
     pub(super) unsafe fn as_rust<'a>(&self) -> Result<Request<'a>> {
         // SAFETY: the contract.
-        let mut request = Request::new(unsafe {
-            match self.kind {
-                EREC_REQUEST_MESSAGE => Input::Message {
-                    cell: self.cell.into(),
-                    layer3: self.message()?,
-                },
-                _ => self.other_input()?,
-            }
-        });
+        let mut request = Request::new(unsafe { self.input() }?);
         request.call = self.call;
         if self.flags != 0 {
             cold_path();
@@ -181,12 +173,15 @@ impl erec_request {
 
     /// # Safety
     /// The contract.
-    #[cold]
-    #[inline(never)]
-    unsafe fn other_input<'a>(&self) -> Result<Input<'a>> {
+    #[inline(always)]
+    unsafe fn input<'a>(&self) -> Result<Input<'a>> {
         // SAFETY: the contract.
         unsafe {
             Ok(match self.kind {
+                EREC_REQUEST_MESSAGE => Input::Message {
+                    cell: self.cell.into(),
+                    layer3: self.message()?,
+                },
                 EREC_REQUEST_BSSMAP => Input::Bssmap(self.message()?),
                 EREC_REQUEST_DIALLED => Input::Dialled {
                     cell: self.cell.into(),

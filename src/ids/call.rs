@@ -10,6 +10,7 @@ const MAX_VALUE: u32 = 99_999_999;
 
 /// Group call or broadcast call. The two have separate references.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[repr(u8)]
 pub enum Service {
     /// Voice group call service, signalled with GCC (TS 44.068).
     Vgcs = 0,
@@ -40,6 +41,7 @@ impl fmt::Display for Service {
 /// An eREC sector identity: 1 to 9, or 0 for the non-selective default
 /// (O-3151 §3.1).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]
+#[repr(transparent)]
 pub struct Sector(pub(super) u8);
 
 impl Sector {

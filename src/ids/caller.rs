@@ -32,6 +32,7 @@ impl fmt::Display for Caller {
 
 /// An optional [`Caller`] in one word: its kind above 61 bits of value.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(transparent)]
 pub(crate) struct Party(pub u64);
 
 impl Party {

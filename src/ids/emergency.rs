@@ -7,6 +7,7 @@ use super::{GroupId, InvalidId, Sector, Service};
 
 /// The value of a Call Reference, taken apart (O-3151 §5.1 b and f).
 #[derive(Clone, Copy)]
+#[repr(align(16))] // Too large to be packed into a register, and unpacked at each use.
 pub(crate) struct Dialled {
     pub service: Service,
     pub group: GroupId,

@@ -5,6 +5,7 @@ use super::Digits;
 /// An optional functional number in one word: its value, below a count of its leading zeros.
 /// The call path needs only the value, and gets it without a division.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(transparent)]
 pub(crate) struct FunctionalNumber(pub u64);
 
 impl FunctionalNumber {

@@ -35,6 +35,7 @@ impl CallKey {
 /// Names one call from set-up to release. The next call on the same reference
 /// has another, so a late release cannot end it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
 pub struct CallId(NonZeroU64);
 
 impl CallId {

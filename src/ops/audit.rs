@@ -2,7 +2,7 @@
 
 use crate::{
     ids::{CallId, CallReference, Caller, CellId, FunctionalNumber, GroupId, Party, Sector},
-    outcome::{Ending, Matched, Operation, Outcome},
+    outcome::{Ending, Matched, Operation, Outcome, Verdict},
     wire::Flaws,
 };
 
@@ -50,74 +50,84 @@ pub struct AuditRecord {
 /// What is counted and audited, as the call path has it.
 #[derive(Clone, Copy)]
 pub(crate) struct Entry {
-    pub operation: Operation,
-    pub outcome: Outcome,
+    pub is_emergency: bool,
+    pub verdict: Verdict,
     pub ended: Option<Ending>,
+    pub matched: u8,
     pub call: Option<CallId>,
     /// Who asked, or else the originator.
     pub party: Party,
     pub cell: CellId,
     pub functional_number: FunctionalNumber,
-    /// Only an emergency call has one here.
-    pub emergency: Option<GroupId>,
+    pub reference: u32,
+    pub group: GroupId,
+    pub reference_digits: u8,
     pub digit: Sector,
-    pub matched: Option<Matched>,
-    pub reference: Option<CallReference>,
-    pub flaws: Flaws,
+    pub operation: Operation,
     pub admitted: bool,
+    pub flaws: Flaws,
     pub generation: u64,
 }
 
-pub(super) const WORDS: usize = 7;
+pub(super) const WORDS: usize = 8;
 
 impl Entry {
+    /// Small parts that are neighbours in a decision stay so, and move together.
     #[inline(always)]
     pub(super) fn pack(&self, time_ms: u64) -> [u64; WORDS] {
-        let [low, high] = self.flaws.0.to_le_bytes();
-        let shunting = self.emergency == Some(GroupId::SHUNTING_EMERGENCY);
-        let verdict = [
-            self.operation as u8,
-            self.outcome.code(),
-            self.ended.map_or(0, |ended| ended as u8),
-            self.matched.map_or(0, |matched| matched as u8),
+        let small = [
+            self.verdict.outcome,
+            self.verdict.reason,
+            self.reference_digits,
             self.digit.get(),
-            u8::from(shunting) << 1 | u8::from(self.admitted),
-            low,
-            high,
+            self.operation as u8,
+            self.admitted.into(),
+            self.matched,
+            self.ended.map_or(0, |ended| ended as u8),
         ];
         [
             time_ms,
             self.call.map_or(0, CallId::get),
-            self.party.0,
             self.cell.packed(),
+            self.party.0,
             self.functional_number.0,
-            self.generation << 32 | u64::from(self.reference.map_or(0, CallReference::packed)),
-            u64::from_le_bytes(verdict),
+            u64::from(self.group.get()) << 32 | u64::from(self.reference),
+            u64::from_le_bytes(small),
+            self.generation << 16 | self.flaws.0,
         ]
     }
 }
 
 impl AuditRecord {
     pub(super) fn unpack(
-        [time_ms, call, party, cell, number, found, verdict]: [u64; WORDS],
+        [time_ms, call, cell, party, number, found, small, rest]: [u64; WORDS],
     ) -> Self {
-        let [operation, outcome, ended, matched, digit, marks, flaws @ ..] = verdict.to_le_bytes();
+        let [
+            outcome,
+            reason,
+            digits,
+            digit,
+            operation,
+            admitted,
+            matched,
+            ended,
+        ] = small.to_le_bytes();
         let (ended, party) = (Ending::from_code(ended), Party(party).caller());
         let asked = matches!(ended, None | Some(Ending::Termination));
         Self {
             time_ms,
             operation: Operation::ALL[usize::from(operation)],
-            outcome: Outcome::from_code(outcome),
+            outcome: Verdict { outcome, reason }.into(),
             cell: CellId::from_packed(cell).given(),
             sector: Sector::new(digit).ok().and_then(Sector::dialled),
-            group: GroupId::EMERGENCIES[usize::from(marks >> 1)],
+            group: GroupId::from_packed((found >> 32) as u32),
             caller: party.filter(|_| asked),
             functional_number: FunctionalNumber(number).value(),
             matched: Matched::from_code(matched),
-            reference: CallReference::from_packed(found as u32),
-            flaws: Flaws(u16::from_le_bytes(flaws)),
-            admitted: marks & 1 != 0,
-            generation: found >> 32,
+            reference: CallReference::padded((found as u32).into(), digits.into()).ok(),
+            flaws: Flaws(rest % (1 << 16)),
+            admitted: admitted != 0,
+            generation: rest >> 16,
             call: CallId::from_number(call),
             ended,
             originator: party.filter(|_| !asked),

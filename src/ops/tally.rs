@@ -82,24 +82,24 @@ impl Tally {
     #[inline(always)]
     pub(crate) fn record(&self, entry: &Entry, now_ms: u64) {
         let counts = &self.counts;
-        raise(match (entry.ended, entry.operation, entry.outcome) {
-            (Some(ending), ..) => counts.ended.get(ending as usize),
-            (_, Operation::Terminate, _) => Some(&counts.terminations_refused),
-            (_, _, Outcome::Accepted) => {
-                let step = counts
-                    .accepted
-                    .get(entry.matched.map_or(0, |step| step as usize));
+        raise(match (entry.ended, entry.verdict.into()) {
+            (Some(ending), _) => counts.ended.get(ending as usize),
+            (_, Outcome::Accepted) => {
+                let step = counts.accepted.get(usize::from(entry.matched & 3));
                 step.and_then(|step| step.get(usize::from(entry.digit != Sector::DEFAULT)))
             }
-            (_, _, Outcome::Joined) => Some(&counts.joined),
-            (_, _, Outcome::Refused(reason)) => counts.refused.get(reason as usize),
+            (_, Outcome::Joined) => Some(&counts.joined),
+            _ if entry.operation == Operation::Terminate => Some(&counts.terminations_refused),
+            (_, Outcome::Refused(reason)) => counts.refused.get(reason as usize),
         });
         if !entry.flaws.is_empty() | entry.admitted {
             cold_path();
             raise((!entry.flaws.is_empty()).then_some(&counts.flawed));
             raise(entry.admitted.then_some(&counts.admitted));
         }
-        if entry.emergency.is_some() && !self.audit.push(entry.pack(now_ms)) {
+        if !entry.is_emergency {
+            cold_path();
+        } else if !self.audit.push(entry.pack(now_ms)) {
             raise(Some(&counts.audit_lost));
         }
     }

@@ -76,7 +76,8 @@ impl fmt::Display for DecodeError {
 
 /// Faults in parts of a request that the decision on a call does not need.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Flaws(pub(crate) u16);
+#[repr(transparent)]
+pub struct Flaws(pub(crate) u64);
 
 impl Flaws {
     /// The OTDI is cut short.
