@@ -145,7 +145,7 @@ impl<'a> Survey<'a> {
                     continue;
                 };
                 let call = by_reference[&answer.area.reference()];
-                facts.answers[usize::from(number.index)] = Some(call as u32);
+                facts.answers[number.index()] = Some(call as u32);
                 if self.starts[call].last() != Some(&cell) {
                     self.starts[call].push(cell);
                 }
