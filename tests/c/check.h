@@ -1,5 +1,6 @@
-/* What the C tests share. Each runs in a scratch folder that holds `datafill`, a
- * copy of gcr-data/o3151/datafill.toml, and prints nothing unless it fails. */
+/* What the C tests share. Each runs in a scratch folder that holds `datafill` and `border`,
+ * copies of gcr-data/o3151 and gcr-data/border, and prints nothing unless it fails.
+ * This file must also compile with the first released header. */
 #ifndef CHECK_H
 #define CHECK_H
 
@@ -99,6 +100,15 @@ static inline erec_request dispatcher(const char *calling, const char *called)
     };
 }
 
+/* TERMINATION REQUEST with the digits that were dialled, 7299, as osmocom-bb sends it. */
+static inline erec_request end_dialled_in(uint16_t ci, const char *imsi)
+{
+    static const uint8_t end[] = { 0x00, 0x35, 0x00, 0x03, 0x90, 0x60 };
+    erec_request request = message_in(ci, end, sizeof end);
+    request.imsi = imsi;
+    return request;
+}
+
 typedef erec_status operation(erec_reader *, const erec_request *, uint64_t, erec_decision *);
 
 static inline erec_decision ask(operation *op, erec_reader *reader, erec_request request, uint64_t now)
@@ -151,6 +161,48 @@ static inline uint64_t generation_of(const erec_gcr *gcr)
     uint64_t generation;
     OK(erec_generation(gcr, &generation));
     return generation;
+}
+
+struct wanted {
+    const char *name;
+    uint64_t value;
+};
+
+static inline void pick(void *user, const char *name, const char *description, uint64_t value)
+{
+    struct wanted *wanted = user;
+    CHECK(description[0]);
+    if (strcmp(name, wanted->name) == 0)
+        wanted->value = value;
+}
+
+static inline uint64_t counter(const erec_gcr *gcr, const char *name)
+{
+    struct wanted wanted = { name, UINT64_MAX };
+    OK(erec_counters(gcr, pick, &wanted));
+    return wanted.value;
+}
+
+struct latest {
+    size_t count;
+    erec_audit_record last;
+};
+
+static inline void keep_latest(void *user, const erec_audit_record *record)
+{
+    struct latest *latest = user;
+    CHECK(record->size >= sizeof *record);
+    latest->count++;
+    latest->last = *record;
+}
+
+/* Empties the audit queues, which must hold a record, and gives the latest. */
+static inline erec_audit_record last_record(const erec_gcr *gcr)
+{
+    struct latest latest = { 0 };
+    OK(erec_audit_drain(gcr, SIZE_MAX, keep_latest, &latest));
+    CHECK(latest.count > 0);
+    return latest.last;
 }
 
 /* Replaces a file by rename, as a careful operator does. */

@@ -30,6 +30,7 @@ macro_rules! programs {
         #[ignore = "needs valgrind"]
         fn valgrind_finds_no_fault_and_no_leak() {
             $(check($name, Link::$link, VALGRIND);)*
+            check_first_host(VALGRIND);
         }
     };
 }
@@ -49,6 +50,12 @@ fn check(name: &str, link: Link, wrapper: &[&str]) {
     assert_eq!(program.run(wrapper, &[]), "");
 }
 
+/// The header is a copy of the first release's, and is never edited.
+fn check_first_host(wrapper: &[&str]) {
+    let host = Program::build_against("tests/abi/1", "tests/c/first_host.c", Link::Shared);
+    assert_eq!(host.run(wrapper, &[]), "");
+}
+
 programs! {
     null_pointers_give_a_status: "null.c", Shared;
     values_out_of_range_give_a_status: "ranges.c", Shared;
@@ -56,6 +63,7 @@ programs! {
     requests_the_vlr_and_areas: "lookup.c", Shared;
     call_state_dispatchers_and_takeover: "calls.c", Shared;
     anchor_and_relay: "relay.c", Shared;
+    the_host_names_calls_and_originators_and_learns_what_lacks: "control.c", Shared;
     reload_guard_state_folder_and_log: "reload.c", Shared;
     counters_metrics_and_audit: "ops.c", Shared;
     a_forked_child_reloads_watches_and_closes: "fork.c", Shared;
@@ -63,6 +71,24 @@ programs! {
     a_thread_may_outlive_dlclose: "unload.c", None;
     faults_in_the_folder_give_a_status_and_calls_go_on: "faults.c", Shared;
     a_limit_on_file_size_stops_only_the_last_good_copy: "full.c", Shared;
+}
+
+#[test]
+fn a_host_built_with_the_first_header_gets_todays_call_control() {
+    check_first_host(&[]);
+}
+
+#[test]
+#[ignore = "needs the right to lock 8 MiB: CAP_IPC_LOCK, or ulimit -l"]
+fn memory_stays_locked_through_a_reload_and_the_growth_of_the_vlr() {
+    let program = Program::build("tests/c/lock.c", Link::Shared);
+    assert_eq!(program.run(&[], &["granted"]), "");
+}
+
+#[test]
+fn a_refusal_to_lock_memory_is_plain_and_calls_go_on() {
+    let program = Program::build("tests/c/lock.c", Link::Shared);
+    assert_eq!(program.run(&[], &["refused"]), "");
 }
 
 #[test]

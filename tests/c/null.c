@@ -5,6 +5,7 @@
 
 static void no_call(void *user, const erec_call *call) { FAIL("%p %p\n", user, (void *)call); }
 static void no_record(void *user, const erec_audit_record *it) { FAIL("%p %p\n", user, (void *)it); }
+static void no_lack(void *user, const erec_lack *lack) { FAIL("%p %p\n", user, (void *)lack); }
 static void no_counter(void *user, const char *name, const char *description, uint64_t value)
 {
     FAIL("%p %s %s %d\n", user, name, description, (int)value);
@@ -24,6 +25,9 @@ static void the_register(erec_gcr *gcr)
     NEEDED(erec_reload(gcr, 0, NULL, 1));
     NEEDED(erec_datafill_status(NULL, NULL, 0));
     NEEDED(erec_datafill_status(gcr, NULL, 1));
+    NEEDED(erec_lock_memory(NULL, why, sizeof why));
+    NEEDED(erec_lock_memory(gcr, NULL, 1));
+    EQUAL(counter(gcr, "memory_locked"), 0);
     NEEDED(erec_generation(NULL, &generation));
     NEEDED(erec_generation(gcr, NULL));
     NEEDED(erec_watch(NULL, 10));
@@ -81,6 +85,9 @@ static void the_reader(erec_gcr *gcr, erec_reader *reader)
     a_decision(erec_terminate, reader);
     NEEDED(erec_prepare(NULL, EREC_VGCS, 10027299, 0, &decision));
     NEEDED(erec_prepare(reader, EREC_VGCS, 10027299, 0, NULL));
+    erec_originator nobody = { .size = sizeof nobody, .talker = EREC_NONE };
+    NEEDED(erec_name_originator(NULL, 1, &nobody));
+    NEEDED(erec_name_originator(reader, 1, NULL));
     NEEDED(erec_refresh(NULL, 1, 0));
     NEEDED(erec_release(NULL, 1));
     erec_reader_free(NULL);
@@ -96,6 +103,13 @@ static void an_answer(erec_decision decision)
     NEEDED(erec_reply(&decision, reply, sizeof reply, NULL));
     NEEDED(erec_caller_get(decision.caller, NULL, text, sizeof text));
     NEEDED(erec_caller_get(decision.caller, &kind, NULL, sizeof text));
+    NEEDED(erec_lacks(NULL, no_lack, NULL));
+    NEEDED(erec_lacks(&decision, NULL, NULL));
+    /* Where either area is NULL, nothing lacks. */
+    erec_decision no_area = { .size = sizeof no_area, .wanted = decision.area };
+    CHECK(decision.area && !decision.wanted);
+    OK(erec_lacks(&decision, no_lack, NULL));
+    OK(erec_lacks(&no_area, no_lack, NULL));
 
     erec_area_info info = { .size = sizeof info };
     erec_bsc bsc = { .size = sizeof bsc };

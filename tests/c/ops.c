@@ -1,26 +1,6 @@
 /* Counters, metrics and the audit trail. */
 #include "check.h"
 
-struct wanted {
-    const char *name;
-    uint64_t value;
-};
-
-static void pick(void *user, const char *name, const char *description, uint64_t value)
-{
-    struct wanted *wanted = user;
-    CHECK(description[0]);
-    if (strcmp(name, wanted->name) == 0)
-        wanted->value = value;
-}
-
-static uint64_t counter(const erec_gcr *gcr, const char *name)
-{
-    struct wanted wanted = { name, UINT64_MAX };
-    OK(erec_counters(gcr, pick, &wanted));
-    return wanted.value;
-}
-
 static erec_audit_record records[4];
 static size_t record_count;
 

@@ -20,9 +20,10 @@ pub fn library(name: &str) -> PathBuf {
     env::current_exe().unwrap().with_file_name(name)
 }
 
-pub fn cc() -> Command {
+/// A compiler that finds erec.h in the folder `headers`.
+pub fn cc(headers: &str) -> Command {
     let mut cc = Command::new(env::var_os("CC").unwrap_or("cc".into()));
-    cc.args(STRICT).arg("-I").arg(in_project("include"));
+    cc.args(STRICT).arg("-I").arg(in_project(headers));
     cc
 }
 
@@ -51,12 +52,18 @@ pub struct Program(TempDir);
 
 impl Program {
     pub fn build(source: &str, link: Link) -> Self {
+        Self::build_against("include", source, link)
+    }
+
+    pub fn build_against(headers: &str, source: &str, link: Link) -> Self {
         let folder = TempDir::new_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
         let datafill = in_project("gcr-data/o3151/datafill.toml");
         fs::copy(datafill, folder.path().join("datafill")).unwrap();
+        let border = in_project("gcr-data/border/datafill.toml");
+        fs::copy(border, folder.path().join("border")).unwrap();
         symlink(library("liberec.so"), folder.path().join("liberec.so.1")).unwrap();
 
-        let mut cc = cc();
+        let mut cc = cc(headers);
         cc.args(["-std=c99", "-g", "-pthread", "-o", "program"]);
         cc.arg(in_project(source)).current_dir(&folder);
         match link {

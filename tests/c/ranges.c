@@ -3,24 +3,100 @@
 
 #define BAD(call) EQUAL(call, EREC_ERR_ARGUMENT)
 
+/* The most groups that an emergency call is decided with. The last is 299. */
+#define MOST_GROUPS 1024
+static const uint32_t GROUPS[MOST_GROUPS + 1] = { 200, [MOST_GROUPS - 1] = 299 };
+static const char *const NO_IMSIS[] = { "", "20421x", "2042100000000021" };
+
 static void requests(operation *op, erec_reader *reader)
 {
-    static const uint32_t group = 299;
-    erec_request bad[8];
-    for (size_t i = 0; i < 8; i++)
+    erec_request bad[7];
+    for (size_t i = 0; i < 7; i++)
         bad[i] = setup_in(2);
     bad[0].message_len = EREC_MAX_MESSAGE + 1;
     bad[1].message_len = SIZE_MAX;
     bad[2].kind = 4;
     bad[3].flags = 0x8000;
-    bad[4].imsi = "20421x";
-    bad[5].imsi = "2042100000000021";
-    bad[6].groups = &group, bad[6].group_count = SIZE_MAX;
-    bad[7].kind = EREC_REQUEST_DIALLED, bad[7].service = 2;
+    bad[4].groups = GROUPS, bad[4].group_count = MOST_GROUPS + 1;
+    bad[5].groups = GROUPS, bad[5].group_count = SIZE_MAX;
+    bad[6].kind = EREC_REQUEST_DIALLED, bad[6].service = 2;
     erec_decision decision = { .size = sizeof decision };
-    for (size_t i = 0; i < 8; i++)
+    for (size_t i = 0; i < 7; i++)
         BAD(op(reader, &bad[i], 0, &decision));
+
+    /* What only an emergency call is forgiven. */
+    erec_request others[] = {
+        dialled_in(2, 200, DRIVER), dialled_in(2, 299, DRIVER), message_in(2, SETUP_7299, 2),
+        dispatcher(D1, "5020000200"),
+    };
+    others[1].service = EREC_VBS;
+    for (size_t i = 0; i < sizeof others / sizeof *others; i++) {
+        erec_request request = others[i];
+        request.groups = GROUPS, request.group_count = EREC_MAX_GROUPS + 1;
+        BAD(op(reader, &request, 0, &decision));
+        for (size_t imsi = 0; imsi < 3; imsi++) {
+            others[i].imsi = NO_IMSIS[imsi];
+            BAD(op(reader, &others[i], 0, &decision));
+        }
+    }
     EQUAL(decision.outcome, 0);
+}
+
+static void flawed_emergency_calls(erec_reader *reader)
+{
+    for (size_t i = 0; i < 3; i++) {
+        erec_request setup = setup_in(2), end = end_dialled_in(2, NO_IMSIS[i]);
+        setup.imsi = NO_IMSIS[i];
+        EQUAL(ask(erec_resolve, reader, setup, 0).flaws, EREC_FLAW_BAD_IMSI);
+        erec_decision started = ask(erec_setup, reader, setup, 0);
+        CHECK(started.outcome == EREC_ACCEPTED && started.flaws == EREC_FLAW_BAD_IMSI);
+        TEXT(caller_text(started.caller, EREC_CALLER_IMSI), DRIVER); /* By the message's TMSI. */
+
+        erec_decision nameless = ask(erec_terminate, reader, end, 0);
+        CHECK(nameless.reason == EREC_REASON_NOT_AUTHORIZED && nameless.flaws == EREC_FLAW_BAD_IMSI);
+        end.flags = EREC_HAS_TMSI, end.tmsi = 0xc0ffee01;
+        EQUAL(ask(erec_terminate, reader, end, 0).call, started.call);
+    }
+
+    const struct { size_t count; uint8_t reason; uint64_t flaws; } lists[] = {
+        { EREC_MAX_GROUPS, EREC_REASON_NOT_SUBSCRIBED, 0 },
+        { EREC_MAX_GROUPS + 1, EREC_REASON_NOT_SUBSCRIBED, EREC_FLAW_TOO_MANY_GROUPS },
+        { MOST_GROUPS, 0, EREC_FLAW_TOO_MANY_GROUPS },
+    };
+    for (size_t i = 0; i < 3; i++) {
+        erec_request request = setup_in(2);
+        request.groups = GROUPS, request.group_count = lists[i].count;
+        erec_decision decision = ask(erec_resolve, reader, request, 0);
+        EQUAL(decision.reason, lists[i].reason);
+        EQUAL(decision.flaws, lists[i].flaws);
+    }
+}
+
+static void originators_and_calls(erec_reader *reader)
+{
+    uint64_t call = ask(erec_setup, reader, setup_in(2), 0).call;
+    erec_originator good = { sizeof good, 2, OTHER_DRIVER, "123456789012345678" };
+    erec_originator bad[] = { good, good, good, good, good, good, good };
+    bad[0].talker = 3;
+    bad[1].talker = 256;
+    bad[2].imsi = NO_IMSIS[0];
+    bad[3].imsi = NO_IMSIS[2];
+    bad[4].functional_number = "";
+    bad[5].functional_number = "12x";
+    bad[6].functional_number = "1234567890123456789";
+    for (size_t i = 0; i < sizeof bad / sizeof *bad; i++)
+        BAD(erec_name_originator(reader, call, &bad[i]));
+    EQUAL(ask(erec_terminate, reader, end_dialled_in(2, OTHER_DRIVER), 0).reason, EREC_REASON_NOT_AUTHORIZED);
+    EQUAL(erec_name_originator(reader, 0, &good), EREC_ERR_NOT_FOUND);
+    EQUAL(erec_name_originator(reader, UINT64_MAX, &good), EREC_ERR_NOT_FOUND);
+    OK(erec_name_originator(reader, call, &good));
+
+    erec_request end = end_dialled_in(2, OTHER_DRIVER);
+    end.call = UINT64_MAX;
+    EQUAL(ask(erec_terminate, reader, end, 0).reason, EREC_REASON_NO_ENTRY);
+    end.call = call;
+    EQUAL(ask(erec_terminate, reader, end, 0).outcome, EREC_ACCEPTED);
+    EQUAL(erec_name_originator(reader, call, &good), EREC_ERR_NOT_FOUND);
 }
 
 /* Each cut is on the heap, where valgrind sees a read past its end. */
@@ -113,6 +189,8 @@ int main(void)
     requests(erec_resolve, reader);
     requests(erec_setup, reader);
     requests(erec_terminate, reader);
+    flawed_emergency_calls(reader);
+    originators_and_calls(reader);
     cut_messages(reader);
     subscribers(gcr);
     replies(ask(erec_resolve, reader, setup_in(2), 0));
@@ -124,6 +202,7 @@ int main(void)
     EQUAL(erec_refresh(reader, UINT64_MAX, UINT64_MAX), EREC_ERR_NOT_FOUND);
     OK(erec_release(reader, UINT64_MAX));
     TEXT(erec_status_text(-1), "unknown status");
+    TEXT(erec_reason_name(EREC_REASON_UNHEARD), "unheard");
     TEXT(erec_reason_name(255), "none");
     erec_reader_free(reader);
     erec_close(gcr);

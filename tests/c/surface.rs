@@ -53,7 +53,8 @@ fn each_function_states_its_rule_for_threads() {
 #[test]
 fn the_header_keeps_the_first_abi() {
     output(
-        cc().args(["-std=c11", "-fsyntax-only"])
+        cc("include")
+            .args(["-std=c11", "-fsyntax-only"])
             .arg(in_project("tests/c/frozen.c")),
     );
 }
