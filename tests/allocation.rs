@@ -11,11 +11,17 @@ use std::{
     cell::Cell,
     fs,
     hint::black_box,
-    sync::Arc,
+    sync::{
+        Arc,
+        atomic::{AtomicU32, Ordering::Relaxed},
+    },
     thread,
 };
 
-use erec::{Decision, Gcr, Identity, Options, Outcome, Reader, Reason, Request, Service, Tmsi};
+use erec::{
+    CallId, Decision, Gcr, Identity, Options, Originator, Outcome, Reader, Reason, Request,
+    Service, Tmsi,
+};
 use support::*;
 
 thread_local! {
@@ -63,13 +69,15 @@ then.bar = true
 
 /// Checks the outcome, and reads the answer as a host would.
 #[track_caller]
-fn expect(decision: Decision<'_>, outcome: Outcome) -> Option<erec::CallId> {
+fn expect(decision: Decision<'_>, outcome: Outcome) -> Option<CallId> {
     assert_eq!(decision.outcome(), outcome);
     black_box((
         decision.reply(),
         decision.cause(),
         decision.caller(),
         decision.functional_number(),
+        decision.holder(),
+        decision.lacks().count(),
     ));
     if let Some(area) = decision.area().map(Arc::clone) {
         black_box((
@@ -199,4 +207,190 @@ fn a_relay_prepares_without_the_heap() {
         assert_eq!(counts, (0, 0));
         gcr.reload().unwrap();
     }
+}
+
+#[test]
+fn any_group_is_decided_without_the_heap_while_the_vlr_is_written() {
+    let entries = [
+        NETWORK,
+        &entry("30000", 501, &["1-2"], ""),
+        &entry("30000", 502, &["1-2"], "service = \"vbs\""),
+    ];
+    let gcr = open(&entries.concat());
+    let member = |number, other| {
+        let mut member = subscriber(number, &[other, 501]);
+        member.broadcasts = groups([502, other]);
+        gcr.vlr().insert(member).unwrap();
+    };
+    member(1, 600);
+    let (line, callers) = (
+        cell("1-2"),
+        [Identity::Tmsi(Tmsi(1)), Identity::Imsi(imsi(1))],
+    );
+    let calls = |reader: &mut Reader| {
+        for caller in callers {
+            for (service, group) in [(Service::Vgcs, 501), (Service::Vbs, 502)] {
+                let request = Request::dialled(line, service, group).caller(caller);
+                let call = expect(reader.setup(&request, 0), Outcome::Accepted);
+                assert!(reader.release(call.unwrap()));
+            }
+        }
+    };
+    let (mut reader, rounds) = (gcr.reader(), AtomicU32::new(0));
+    thread::scope(|scope| {
+        // The caller's own record changes, his neighbours come and go, and the indexes grow.
+        let writer = scope.spawn(|| {
+            for number in 2..3000 {
+                member(1, 600 + number % 7);
+                member(number, 600);
+                if number % 3 == 0 {
+                    gcr.vlr().remove(imsi(number - 1)).unwrap();
+                }
+                if number % 500 == 0 {
+                    let before = rounds.load(Relaxed);
+                    eventually(|| rounds.load(Relaxed) > before);
+                }
+            }
+        });
+        while !writer.is_finished() {
+            assert_eq!(heap_use(|| calls(&mut reader)), (0, 0));
+            rounds.fetch_add(1, Relaxed);
+        }
+    });
+}
+
+#[track_caller]
+fn without_the_heap<T>(act: impl FnOnce() -> T) -> T {
+    let mut result = None;
+    assert_eq!(heap_use(|| result = Some(act())), (0, 0));
+    result.unwrap()
+}
+
+/// Runs `test` with a pause between its steps that does nothing, and then with one that reclaims.
+fn with_and_without_reclaim(test: impl Fn(&dyn Fn(&Gcr))) {
+    test(&|_| ());
+    test(&|gcr| _ = gcr.reclaim());
+}
+
+#[test]
+fn learning_what_a_call_lacks_uses_no_heap() {
+    with_and_without_reclaim(|pause| {
+        let disk = Disk::new(&[NETWORK, &entry("10010", 299, &["1-1"], "")].concat());
+        let gcr = disk.open();
+        let (mut reader, old, new) = (gcr.reader(), dial("1-1", 299), dial("1-2", 299));
+        let call = start(&mut reader, old, 0);
+        let wider = entry("10010", 299, &["1-1", "1-2"], "").replace("D1", "D2");
+        disk.write(&[NETWORK, &wider].concat());
+        gcr.force_reload().unwrap();
+        for (request, reason) in [(old, Reason::Ongoing), (new, Reason::Unheard)].repeat(2) {
+            without_the_heap(|| {
+                let decision = reader.setup(&request, 0);
+                assert_eq!(decision.holder(), Some(call));
+                assert_eq!(decision.lacks().count(), 2, "cell 1-2 and D2");
+                expect(decision, Outcome::Refused(reason));
+            });
+            pause(&gcr);
+        }
+    });
+}
+
+#[test]
+fn falling_back_on_earlier_tables_uses_no_heap() {
+    let datafill = |near, far| {
+        let (near, far) = (
+            entry(near, 299, &["1-1"], ""),
+            entry(far, 299, &["1-3"], ""),
+        );
+        [NETWORK, &near, &far].concat()
+    };
+    with_and_without_reclaim(|pause| {
+        let disk = Disk::new(&datafill("10010", "10030"));
+        let gcr = disk.open();
+        let (mut reader, far) = (gcr.reader(), dial("1-3", 299));
+        let in_the_way = start(&mut reader, dial("1-1", 299), 0);
+        disk.write(&datafill("10030", "10010"));
+        gcr.force_reload().unwrap();
+        let mut call_from = |generation| {
+            let call = without_the_heap(|| {
+                let decision = reader.setup(&far, 0);
+                assert_eq!(decision.generation(), generation);
+                expect(decision, Outcome::Accepted).unwrap()
+            });
+            pause(&gcr);
+            without_the_heap(|| {
+                expect(reader.setup(&far, 0), Outcome::Refused(Reason::Ongoing));
+                assert!(reader.release(call));
+            });
+            pause(&gcr);
+        };
+        call_from(1);
+        call_from(1);
+        assert!(gcr.reader().release(in_the_way));
+        pause(&gcr);
+        call_from(2);
+    });
+}
+
+#[test]
+fn naming_an_originator_who_ends_the_call_from_another_cell_uses_no_heap() {
+    let mut originator = Originator::new(imsi(7));
+    originator.functional_number = Some("123456789012".parse().unwrap());
+    let digits_dialled = hex("0035 00039060");
+    let end = Request::message(cell("1-3"), &digits_dialled);
+    let (other, end) = (
+        end.caller(Identity::Imsi(imsi(8))),
+        end.caller(Identity::Imsi(imsi(7))),
+    );
+    with_and_without_reclaim(|pause| {
+        let (_disk, gcr) = register();
+        let mut reader = gcr.reader();
+        for (reloads, named) in [(0, false), (0, true), (2, false), (2, true)] {
+            let call = start(&mut reader, dial("1-2", 7299), 0);
+            (0..reloads).for_each(|_| drop(gcr.reload().unwrap()));
+            assert!(without_the_heap(|| reader.name_originator(call, originator)));
+            pause(&gcr);
+            let end = if named { end.call(call) } else { end };
+            without_the_heap(|| {
+                let refusal = Outcome::Refused(Reason::NotAuthorized);
+                expect(reader.terminate(&other.call(call), 0), refusal);
+                assert_eq!(
+                    expect(reader.terminate(&end, 0), Outcome::Accepted),
+                    Some(call)
+                );
+            });
+            pause(&gcr);
+        }
+    });
+}
+
+/// The reader's last decision keeps the area of a call that has ended, and the next lets go of it.
+#[test]
+fn a_call_that_has_outlived_its_tables_is_met_and_ended_without_the_heap() {
+    let dispatcher = Request::dispatcher("71001001", "5010027299");
+    let (mobile, other) = (dial("1-2", 7299), dial("1-2", 299));
+    with_and_without_reclaim(|pause| {
+        let (disk, gcr) = register();
+        let mut reader = gcr.reader();
+        let call = start(&mut reader, mobile, 0);
+        start(&mut reader, other, 0);
+        for _ in 0..2 {
+            gcr.reload().unwrap();
+            without_the_heap(|| {
+                expect(reader.setup(&mobile, 0), Outcome::Refused(Reason::Ongoing))
+            });
+            pause(&gcr);
+        }
+        disk.write(&standard().replace("10027", "10097"));
+        gcr.force_reload().unwrap();
+        assert!(without_the_heap(|| reader.refresh(call, 0)));
+        pause(&gcr);
+        without_the_heap(|| expect(reader.setup(&dispatcher, 0), Outcome::Joined));
+        pause(&gcr);
+        without_the_heap(|| expect(reader.terminate(&dispatcher, 0), Outcome::Accepted));
+        pause(&gcr);
+        without_the_heap(|| expect(reader.setup(&other, 0), Outcome::Refused(Reason::Ongoing)));
+        pause(&gcr);
+        without_the_heap(|| expect(reader.setup(&other, 60_000), Outcome::Accepted));
+        assert_eq!(count(&gcr, "ended.expiry"), 1);
+    });
 }
