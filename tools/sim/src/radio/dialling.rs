@@ -161,7 +161,8 @@ impl Radio {
             return self.at_result(|| "NO CARRIER".into());
         }
         // Other causes may be the late refusal of a set-up, which says nothing of this call.
-        let ends = |originator| cause == Cause::NORMAL || originator && cause != Cause::BUSY;
+        let refusal = [Cause::BUSY, Cause::CONGESTION].contains(&cause);
+        let ends = |originator| cause == Cause::NORMAL || originator && !refusal;
         if let Some(call) = self.calls.joined.filter(|call| ends(call.originator)) {
             self.call_gone(call.reference, Leaving::Ended);
         }

@@ -369,7 +369,7 @@ fn call_check(table: &Table<'_, '_>, names: &Names<'_>) -> CallCheck {
 }
 
 fn train_check(table: &Table<'_, '_>, names: &Names<'_>) -> Read<TrainCheck> {
-    const REASONS: [&str; 8] = [
+    const REASONS: [&str; 9] = [
         "none",
         "unknown_subscriber",
         "not_subscribed",
@@ -377,6 +377,7 @@ fn train_check(table: &Table<'_, '_>, names: &Names<'_>) -> Read<TrainCheck> {
         "no_entry",
         "barred",
         "ongoing",
+        "unheard",
         "no_msc",
     ];
     let modes = [Mode::Rec, Mode::Standby, Mode::Erec].map(|mode| (mode.name(), mode));

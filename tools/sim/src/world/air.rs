@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use erec::{CallReference, Digits};
+use erec::{CallId, CallReference, Digits, Imsi, wire::Cause};
 use erec_node::{
     Time,
     broadcast::page,
@@ -19,8 +19,8 @@ use crate::{
 pub(super) enum Message {
     /// IMMEDIATE SETUP 2.
     Setup(Uplink),
-    /// TERMINATION REQUEST.
-    Terminate(Uplink),
+    /// TERMINATION REQUEST, and the switch's claim for the call on whose uplink it is sent.
+    Terminate(Uplink, Option<CallId>),
     /// A USSD request.
     Ussd(Uplink),
     /// The result that acknowledges the notice with this ID.
@@ -53,11 +53,15 @@ pub(super) enum Message {
     /// A relay passes on the set-up of its waiting talker.
     Relayed { talker: u64, anchor: usize },
     /// The anchor has refused that.
-    Rejected { talker: u64, busy: bool },
+    Rejected { talker: u64, cause: Cause },
     /// The anchor has a relay set up its cells.
     Prepare { call: usize, relay: usize },
     /// A relay passes on the originator's wish to end a call.
-    RelayedEnd { call: usize, number: Digits },
+    RelayedEnd {
+        call: usize,
+        number: Digits,
+        imsi: Imsi,
+    },
     /// To or from the gateway or FRMCS.
     Frmcs(Box<super::frmcs::Message>),
     /// A dispatcher dials a call, or ends it.
@@ -95,7 +99,7 @@ impl Message {
     fn octets(&self) -> &[u8] {
         match self {
             Self::Setup(up)
-            | Self::Terminate(up)
+            | Self::Terminate(up, _)
             | Self::Ussd(up)
             | Self::Acknowledge(up, _)
             | Self::Confirm(up) => &up.octets,
@@ -168,7 +172,7 @@ impl World<'_> {
         match message {
             Message::Frmcs(message) => return self.receive_frmcs(*message),
             Message::Setup(up) => self.set_up(&up),
-            Message::Terminate(up) => self.terminate(&up),
+            Message::Terminate(up, claim) => self.terminate(&up, claim),
             Message::Ussd(up) => return self.serve_ussd(&up).is_some(),
             Message::Acknowledge(up, id) => self.acknowledged(up.to, id),
             Message::Confirm(up) => return self.serve_confirmation(&up).is_some(),
@@ -201,9 +205,11 @@ impl World<'_> {
                 at,
             } => self.store_position(train, network, sectors, at),
             Message::Relayed { talker, anchor } => self.set_up_relayed(talker, anchor),
-            Message::Rejected { talker, busy } => self.reject_talker(talker, busy),
+            Message::Rejected { talker, cause } => self.reject_talker(talker, cause),
             Message::Prepare { call, relay } => self.prepare(call, relay),
-            Message::RelayedEnd { call, number } => self.terminate_relayed(call, number),
+            Message::RelayedEnd { call, number, imsi } => {
+                self.terminate_relayed(call, number, imsi)
+            }
             Message::Dialled {
                 dispatcher,
                 switch,

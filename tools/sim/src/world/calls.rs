@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use erec::{Area, CallId, CallReference};
+use erec::{Area, CallId, CallReference, Originator};
 use rustc_hash::FxHashMap;
 
 use super::{Due, World, air::Message, journal::Party, switching::Talker};
@@ -33,8 +33,8 @@ pub(super) struct Calls {
 
 pub(super) struct Running {
     pub anchor: usize,
-    /// The train that started it, and in which cell.
-    pub origin: Option<(usize, usize)>,
+    /// The train that started it, and what MAP passes on of its subscriber.
+    pub origin: Option<(usize, Originator)>,
     /// Whether a relay has released its claim, and the anchor has yet to hear of it.
     pub ending: bool,
     area: Vec<usize>,
@@ -62,6 +62,12 @@ impl Calls {
         self.latest.get(&reference.value()).copied()
     }
 
+    /// A switch's claim for a running call.
+    pub fn claim(&self, call: usize, switch: usize) -> Option<CallId> {
+        let mut shares = self.running.get(&call)?.shares.iter();
+        Some(shares.find(|it| it.switch == switch)?.claim)
+    }
+
     /// Every claim that a register holds for this world.
     pub fn claims(&self) -> impl Iterator<Item = (usize, CallId)> {
         let shares = self.running.values().flat_map(|call| &call.shares);
@@ -80,13 +86,13 @@ impl Calls {
 }
 
 impl World<'_> {
-    /// The anchor has accepted a call. `origin` is the train that made it, and in which cell.
+    /// The anchor has accepted a call. `origin` is the train that made it, and its subscriber.
     pub(super) fn start_call(
         &mut self,
         (anchor, claim): (usize, CallId),
         area: &Area,
         originator: String,
-        origin: Option<(usize, usize)>,
+        origin: Option<(usize, Originator)>,
     ) -> usize {
         let (call, reference) = (self.calls.records.len(), area.reference());
         let (me, map) = (Party::Switch(anchor), self.map);
@@ -161,14 +167,18 @@ impl World<'_> {
         cells.collect()
     }
 
-    /// An MSC sets up its own cells, and notifies the call in them.
+    /// An MSC tells its register who started the call, sets up its own cells, and notifies
+    /// the call in them.
     pub(super) fn add_share(&mut self, call: usize, (switch, claim): (usize, CallId), area: &Area) {
         let own = area.own_cells();
         let cells: Vec<_> = (own.flat_map(|bsc| self.cells_of(switch, bsc.cells()))).collect();
         let Some(running) = self.calls.running.get_mut(&call) else {
             return;
         };
-        let originator = running.origin.map(|(train, _)| train);
+        let (originator, subscriber) = running.origin.unzip();
+        // Also where there is none: a relay's own talker may have lost to a dispatcher.
+        let reader = &mut self.switches[switch].reader;
+        reader.name_originator(claim, subscriber.unwrap_or_default());
         running.shares.push(Share {
             switch,
             claim,
@@ -244,12 +254,5 @@ impl World<'_> {
 
     pub(super) fn released(&mut self, train: usize, call: usize) {
         self.input(train, Input::Ended(self.calls.records[call].reference));
-    }
-
-    /// The cell and switch from which a train started the call that it is in.
-    pub(super) fn origin_of_call(&self, train: usize) -> Option<(usize, usize)> {
-        let running = self.calls.running.get(&self.trains[train].call?)?;
-        let (_, cell) = running.origin.filter(|origin| origin.0 == train)?;
-        Some((cell, self.map.cells[cell].switch?))
     }
 }

@@ -88,13 +88,10 @@ impl World<'_> {
                 self.send((me, Party::Switch(switch)), StepKind::Call, label, message)
             }
             Terminate { reference, octets } => {
-                // After a handover the first MSC keeps control of the originator's call.
-                let (cell, switch) = self.origin_of_call(train).or(self.serving(train))?;
+                let (switch, call) = (place.switch?, self.trains[train].call);
+                let claim = call.and_then(|call| self.calls.claim(call, switch));
                 let label = format_args!("TERMINATION REQUEST {reference}");
-                let message = Message::Terminate(Uplink {
-                    cell,
-                    ..up(switch, octets)
-                });
+                let message = Message::Terminate(up(switch, octets), claim);
                 self.send((me, Party::Switch(switch)), StepKind::Call, label, message)
             }
             Ussd { to, text, octets } => {

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use erec::{
-    Area, CallId, CallReference, Decision, Digits, Identity, Outcome, Reason, Request, Service,
+    Area, CallId, CallReference, Caller, Decision, Digits, Identity, Imsi, Originator, Outcome,
+    Reason, Request, Service,
     wire::{self, Body, Cause},
 };
 
@@ -19,7 +20,7 @@ pub(super) struct Talker {
     pub relay: usize,
     pub claim: CallId,
     train: usize,
-    cell: usize,
+    originator: Originator,
     /// What the relay dials, and presents.
     number: Digits,
     connect: Vec<u8>,
@@ -30,15 +31,27 @@ struct Verdict {
     outcome: Outcome,
     area: Option<Arc<Area>>,
     claim: Option<CallId>,
+    cause: Option<Cause>,
+    /// The caller, as MAP would pass him on.
+    originator: Originator,
     reply: Vec<u8>,
 }
 
 impl From<Decision<'_>> for Verdict {
     fn from(decision: Decision<'_>) -> Self {
+        let mut originator = Originator::default();
+        if let Some(Caller::Imsi(imsi)) = decision.caller() {
+            originator.imsi = Some(imsi);
+        }
+        let number = decision.functional_number();
+        originator.functional_number = number.and_then(|it| it.to_string().parse().ok());
+        originator.talker = decision.talker();
         Self {
             outcome: decision.outcome(),
             area: decision.area().cloned(),
             claim: decision.call(),
+            cause: decision.cause(),
+            originator,
             reply: decision.reply().map(|it| it.to_vec()).unwrap_or_default(),
         }
     }
@@ -62,8 +75,14 @@ impl World<'_> {
         self.switches[switch].reader.setup(request, self.now).into()
     }
 
-    fn ask_terminate(&mut self, switch: usize, request: &Request<'_>) -> Verdict {
-        (self.switches[switch].reader.terminate(request, self.now)).into()
+    fn ask_terminate(
+        &mut self,
+        switch: usize,
+        request: Request<'_>,
+        claim: Option<CallId>,
+    ) -> Verdict {
+        let request = claim.map_or(request, |claim| request.call(claim));
+        (self.switches[switch].reader.terminate(&request, self.now)).into()
     }
 
     pub(super) fn set_up(&mut self, up: &Uplink) {
@@ -75,9 +94,10 @@ impl World<'_> {
             self.refuse(Party::Switch(switch), Party::Train(train), reason.name());
             return self.turn_away(switch, train, verdict.reply, reason == Reason::Ongoing);
         };
+        let originator = verdict.originator;
         let Some(anchor) = area.anchor().and_then(|msc| self.map.switch(msc)) else {
             let name = self.scenario.trains[train].name.clone();
-            let call = self.start_call((switch, claim), area, name, Some((train, cell)));
+            let call = self.start_call((switch, claim), area, name, Some((train, originator)));
             return self.reply(switch, train, verdict.reply, About::Call(call));
         };
         let (talker, number) = (self.calls.next_talker(), area.number());
@@ -85,7 +105,7 @@ impl World<'_> {
             relay: switch,
             claim,
             train,
-            cell,
+            originator,
             number,
             connect: verdict.reply,
         };
@@ -105,30 +125,29 @@ impl World<'_> {
         let Some(it) = self.calls.talkers.get(&talker) else {
             return;
         };
-        let (train, cell, relay, number) = (it.train, it.cell, it.relay, it.number.to_string());
+        let (train, originator, relay) = (it.train, it.originator, it.relay);
+        let number = it.number.to_string();
         let verdict = self.ask_setup(anchor, &Request::dispatcher(&number, &number));
         if let Some((claim, area)) = verdict.accepted() {
             let name = self.scenario.trains[train].name.clone();
-            self.start_call((anchor, claim), area, name, Some((train, cell)));
+            self.start_call((anchor, claim), area, name, Some((train, originator)));
             return;
         }
         let (me, reason) = (Party::Switch(anchor), verdict.reason());
         self.refuse(me, Party::Train(train), reason.name());
-        let busy = reason == Reason::Ongoing;
-        let (label, message) = (format_args!("refused"), Message::Rejected { talker, busy });
+        let cause = verdict
+            .cause
+            .filter(|&it| [Cause::BUSY, Cause::CONGESTION].contains(&it));
+        let cause = cause.unwrap_or(Cause::UNIDENTIFIED);
+        let (label, message) = (format_args!("refused"), Message::Rejected { talker, cause });
         self.send((me, Party::Switch(relay)), StepKind::Trunk, label, message);
     }
 
-    pub(super) fn reject_talker(&mut self, talker: u64, busy: bool) {
+    pub(super) fn reject_talker(&mut self, talker: u64, cause: Cause) {
         let Some(talker) = self.calls.talkers.remove(&talker) else {
             return;
         };
         self.switches[talker.relay].reader.release(talker.claim);
-        let cause = if busy {
-            Cause::BUSY
-        } else {
-            Cause::UNIDENTIFIED
-        };
         let termination = wire::Message::decode(&talker.connect)
             .ok()
             .and_then(|connect| {
@@ -136,7 +155,12 @@ impl World<'_> {
                 wire::Message { body, ..connect }.encode().ok()
             });
         if let Some(octets) = termination {
-            self.turn_away(talker.relay, talker.train, octets.to_vec(), busy);
+            self.turn_away(
+                talker.relay,
+                talker.train,
+                octets.to_vec(),
+                cause == Cause::BUSY,
+            );
         }
     }
 
@@ -151,7 +175,7 @@ impl World<'_> {
         if !self.calls.is_running(call) {
             return talker
                 .into_iter()
-                .for_each(|it| self.reject_talker(it, false));
+                .for_each(|it| self.reject_talker(it, Cause::UNIDENTIFIED));
         }
         let reader = &mut self.switches[relay].reader;
         let verdict = Verdict::from(reader.prepare(Service::Vgcs, reference.value(), self.now));
@@ -160,7 +184,7 @@ impl World<'_> {
             self.note(Party::Switch(relay), StepKind::Note, label);
             return talker
                 .into_iter()
-                .for_each(|it| self.reject_talker(it, false));
+                .for_each(|it| self.reject_talker(it, Cause::UNIDENTIFIED));
         };
         self.add_share(call, (relay, claim), area);
         if let Some(talker) = talker.and_then(|it| self.calls.talkers.remove(&it)) {
@@ -168,11 +192,11 @@ impl World<'_> {
         }
     }
 
-    pub(super) fn terminate(&mut self, up: &Uplink) {
-        let (train, switch) = (up.train, up.to);
+    pub(super) fn terminate(&mut self, up: &Uplink, claim: Option<CallId>) {
+        let (train, switch, imsi) = (up.train, up.to, self.trains[up.train].imsi);
         let request = Request::message(self.map.cells[up.cell].on_air.id, &up.octets)
-            .caller(Identity::Imsi(self.trains[train].imsi));
-        let verdict = self.ask_terminate(switch, &request);
+            .caller(Identity::Imsi(imsi));
+        let verdict = self.ask_terminate(switch, request, claim);
         self.reply(switch, train, verdict.reply.clone(), About::Nothing);
         let Some((call, area)) = self.ended_by(&verdict) else {
             return;
@@ -186,7 +210,7 @@ impl World<'_> {
                     .and_modify(|it| it.ending = true);
                 let parties = (Party::Switch(switch), Party::Switch(anchor));
                 let (reference, number) = (area.reference(), area.number());
-                let message = Message::RelayedEnd { call, number };
+                let message = Message::RelayedEnd { call, number, imsi };
                 self.send(
                     parties,
                     StepKind::Trunk,
@@ -197,13 +221,14 @@ impl World<'_> {
         }
     }
 
-    pub(super) fn terminate_relayed(&mut self, call: usize, number: Digits) {
+    pub(super) fn terminate_relayed(&mut self, call: usize, number: Digits, imsi: Imsi) {
         let Some(running) = self.calls.running.get_mut(&call) else {
             return;
         };
         running.ending = false;
         let (anchor, number) = (running.anchor, number.to_string());
-        let verdict = self.ask_terminate(anchor, &Request::dispatcher(&number, &number));
+        let request = Request::dispatcher(&number, &number).caller(Identity::Imsi(imsi));
+        let verdict = self.ask_terminate(anchor, request, self.calls.claim(call, anchor));
         if verdict.accepted().is_some() {
             self.end_call(call, "the originator has ended it");
         }
@@ -243,7 +268,7 @@ impl World<'_> {
         let (calling, called) = (self.presented(dispatcher, switch), format!("50{reference}"));
         let request = Request::dispatcher(&calling, &called);
         let verdict = match end {
-            true => self.ask_terminate(switch, &request),
+            true => self.ask_terminate(switch, request, None),
             false => self.ask_setup(switch, &request),
         };
         let call = match (verdict.outcome, verdict.accepted()) {
@@ -304,6 +329,7 @@ impl World<'_> {
     }
 
     /// Sends a refusal. A mobile whose call is already running goes back to listen for it.
+    /// Any other tries again, also one whose cell does not hear the call that is in its way.
     fn turn_away(&mut self, switch: usize, train: usize, termination: Vec<u8>, busy: bool) {
         self.reply(switch, train, termination, About::Nothing);
         if busy {

@@ -146,13 +146,57 @@ fn an_originator_ends_its_call_from_another_msc() {
              expect = [{{ reference = '00010299', joined = ['B'], confirmed = ['A', 'B'] }},
                        {{ train = 'B', at = 10, in_call = false }}, {{ calls = 2 }}]"
         );
-        let second = &holds(TWO_MSCS, &text).calls[1];
+        let run = holds(TWO_MSCS, &text);
+        let asked = |label| run.steps.iter().find(|it| it.label.starts_with(label));
+        let (setup, end) = (asked("IMMEDIATE SETUP"), asked("TERMINATION REQUEST"));
+        assert_ne!(setup.unwrap().to, end.unwrap().to, "the same MSC");
+        let second = &run.calls[1];
         assert_eq!(
             second.ended_ms,
             Some(second.started_ms + 100_000),
             "silence"
         );
     }
+}
+
+#[test]
+fn an_originator_ends_its_call_from_another_relay() {
+    let three_mscs = "
+        network = { mcc = 204, mnc = 21 }
+        cell = [{ id = '1-1', msc = 'a' }, { id = '1-2', msc = 'b' }, { id = '1-3', msc = 'c' }]
+        [[call]]
+        area = '10010'
+        group = 299
+        anchor = 'a'
+        origins = ['1-1', '1-2', '1-3']
+        cells = ['1-1', '1-2', '1-3']";
+    // B is the initial talker of the relay that A moves to, and loses to A at the anchor.
+    holds(
+        three_mscs,
+        "train = [{ name = 'A', cell = '1-2', route = [{ at = 5, cell = '1-3' }] },
+                  { name = 'B', cell = '1-3' }]
+         event = [{ at = 1, train = 'A', do = 'emergency' }, { at = 1, train = 'B', do = 'emergency' },
+                  { at = 9, train = 'A', do = 'end' }]
+         expect = [{ calls = 1 }, { originator = 'A', joined = ['B'] },
+                   { train = 'B', at = 8, in_call = true }, { train = 'B', at = 10, in_call = false }]",
+    );
+}
+
+#[test]
+fn a_driver_whose_cell_does_not_hear_the_running_call_tries_until_it_has_ended() {
+    let deaf_origin = "
+        network = { mcc = 204, mnc = 21 }
+        cell = [{ id = '1-1' }, { id = '1-2' }]
+        call = [{ area = '10010', group = 299, origins = ['1-1', '1-2'], cells = ['1-1'] }]";
+    let run = holds(
+        deaf_origin,
+        "train = [{ name = 'A', cell = '1-1' }, { name = 'B', cell = '1-2' }]
+         event = [{ at = 1, train = 'A', do = 'emergency' }, { at = 2, train = 'B', do = 'emergency' },
+                  { at = 9, train = 'A', do = 'end' }]
+         expect = [{ train = 'B', at = 8, in_call = false, refused = 'unheard' },
+                   { calls = 2 }, { call = 2, originator = 'B' }]",
+    );
+    assert!(run.steps.iter().any(|it| it.label.contains("congestion")));
 }
 
 #[test]

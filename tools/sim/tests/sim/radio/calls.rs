@@ -203,6 +203,17 @@ fn busy_makes_it_join_the_call_that_runs_even_one_that_it_declined() {
 }
 
 #[test]
+fn congestion_makes_it_dial_again_and_ends_no_call_when_it_comes_late() {
+    let refusal = Body::Termination(Cause::CONGESTION);
+    let mut rig = Rig::with(config(), "HBXX", &[7]);
+    rig.give(Input::RedButton).control(refusal).is_in(None);
+    assert_eq!(setups(rig.wait(3)).len(), 2);
+    rig.connect(call_of(7))
+        .control(refusal)
+        .is_in(Some(call_of(7)));
+}
+
+#[test]
 fn the_at_dialogue_is_that_of_figures_11_to_13() {
     let mut rig = Rig::new(traced(), "HBXX");
     rig.register(DRIVER).give(Input::Hmi(sector(3)));
