@@ -107,7 +107,7 @@ void call_setup(struct conn *conn, erec_cell cell, const uint8_t *layer3, size_t
 	answer(conn, &conn->setup);
 }
 
-/* A later message. TERMINATION REQUEST names no mobile, so the host does. */
+/* A later message. TERMINATION REQUEST names no mobile, so the host does, and the call too. */
 void call_message(struct conn *conn, const uint8_t *layer3, size_t len)
 {
 	erec_request request = { .size = sizeof request, .cell = conn->setup.cell, .message = layer3, .message_len = len };
@@ -120,6 +120,8 @@ void call_message(struct conn *conn, const uint8_t *layer3, size_t len)
 		request.imsi = identity;
 	else if (kind == EREC_CALLER_TMSI && sscanf(identity, "%" SCNx32, &request.tmsi) == 1)
 		request.flags = EREC_HAS_TMSI;
+	/* The connection's own call, or the one that it was told to join. */
+	request.call = conn->setup.call ? conn->setup.call : conn->setup.holder;
 
 	if (failed(erec_terminate(reader, &request, now_ms(), &decision)))
 		return;

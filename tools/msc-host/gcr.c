@@ -50,16 +50,23 @@ static void log_record(void *user, const erec_audit_record *record)
 	static const struct value_string operations[] = {
 		{ EREC_OPERATION_SETUP, "setup" }, { EREC_OPERATION_TERMINATE, "terminate" }, { 0 },
 	};
+	static const struct value_string endings[] = {
+		{ EREC_ENDED_TERMINATION, "termination" }, { EREC_ENDED_RELEASE, "release" },
+		{ EREC_ENDED_EXPIRY, "expiry" }, { EREC_ENDED_CLOCK_STEP, "clock_step" },
+		{ EREC_ENDED_PREPARE, "prepare" }, { 0 },
+	};
 	char caller[EREC_NUMBER_SIZE] = "unknown";
 	uint8_t kind;
-	erec_caller_get(record->caller, &kind, caller, sizeof caller);
+	/* An end that nobody asked for names the call's originator. */
+	erec_caller_get(record->caller ? record->caller : record->originator, &kind, caller, sizeof caller);
 	LOGP(DAUDIT, LOGL_INFO,
-	     "%s cell=%u-%u sector=%u group=%u caller=%s reference=%0*u generation=%" PRIu64
-	     " result=%s time=%" PRIu64 "\n",
+	     "%s cell=%u-%u sector=%u group=%u %s=%s reference=%0*u generation=%" PRIu64
+	     " result=%s%s%s time=%" PRIu64 "\n",
 	     get_value_string(operations, record->operation), record->cell.lac, record->cell.ci,
-	     record->sector, record->group, caller, record->reference_digits, record->reference,
-	     record->generation, record->reason ? erec_reason_name(record->reason) : "accepted",
-	     record->time_ms);
+	     record->sector, record->group, record->originator ? "originator" : "caller", caller,
+	     record->reference_digits, record->reference, record->generation,
+	     record->reason ? erec_reason_name(record->reason) : "accepted", record->ended ? " ended=" : "",
+	     record->ended ? get_value_string(endings, record->ended) : "", record->time_ms);
 }
 
 static void drain_audit(void *unused)
