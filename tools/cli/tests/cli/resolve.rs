@@ -179,6 +179,20 @@ fn a_rule_that_acted_is_named_with_its_line() {
 }
 
 #[test]
+fn a_stranger_whom_a_rule_would_admit_is_not_shown_as_subscribed() {
+    let lab = Lab::new();
+    let rule = "[[rule]]\nname = 'all'\nwhen.groups = [299]\nthen.admit = true\n";
+    lab.write("gcr-data/o3151/rules.toml", rule);
+    for (cell, reason) in [("9-9", "unknown_cell"), ("1-5", "no_entry")] {
+        for (tmsi, vlr) in [("1", "admitted"), ("c0ffee01", "subscribed")] {
+            let args = format!("--cell {cell} --dial 299 --tmsi {tmsi} {VLR} --json");
+            let run = resolve(&lab, &args).exits(1);
+            run.has(json!({"reason": reason, "vlr": vlr}));
+        }
+    }
+}
+
+#[test]
 fn each_msc_answers_with_its_own_role() {
     let lab = Lab::new();
     lab.write("two.toml", TWO_MSCS);

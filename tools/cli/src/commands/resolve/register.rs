@@ -3,7 +3,7 @@
 use std::{collections::HashMap, path::Path};
 
 use erec::{
-    CellId, Decision, Identity, Plmn, Reader, Reason, Request, Service,
+    Caller, CellId, Decision, Gcr, Identity, Plmn, Reader, Reason, Request, Service,
     wire::{DecodeError, Message},
 };
 
@@ -27,6 +27,7 @@ pub enum Question<'a> {
 }
 
 pub struct Register {
+    gcr: Gcr,
     reader: Reader,
     /// The network in which a cell's short name holds.
     home: Plmn,
@@ -91,6 +92,7 @@ impl Register {
         });
         Ok(Self {
             reader: gcr.reader(),
+            gcr,
             home,
             elsewhere: elsewhere.collect(),
             caller: None,
@@ -123,6 +125,12 @@ impl Register {
             (_, Some(Reason::UnknownSubscriber)) => Some(VlrStep::Unknown),
             (_, Some(Reason::NotSubscribed)) => Some(VlrStep::NotSubscribed),
             _ if decision.admitted() => Some(VlrStep::Admitted),
+            // A caller whom a rule would admit is refused for his cell, and not by the VLR.
+            (_, Some(Reason::UnknownCell | Reason::NoEntry))
+                if !is_subscribed(&self.gcr, &decision) =>
+            {
+                Some(VlrStep::Admitted)
+            }
             _ => Some(VlrStep::Subscribed),
         };
         let error = (reason == Some(Reason::Malformed)).then(|| why_malformed(question));
@@ -204,4 +212,16 @@ impl Resolved<'_> {
         });
         json
     }
+}
+
+fn is_subscribed(gcr: &Gcr, decision: &Decision<'_>) -> bool {
+    let (Some(Caller::Imsi(imsi)), Some(group)) = (decision.caller(), decision.group()) else {
+        return false;
+    };
+    gcr.vlr()
+        .get(imsi)
+        .is_some_and(|subscriber| match decision.service() {
+            Service::Vgcs => subscriber.groups.contains(&group),
+            Service::Vbs => subscriber.broadcasts.contains(&group),
+        })
 }
