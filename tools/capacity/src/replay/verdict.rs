@@ -105,8 +105,9 @@ fn terminated(decision: &Decision<'_>, cause: Cause, vlr_checked: bool) -> Compa
         ),
         Cause::BUSY => Verdict::Disagree.because("outcome", "the network has the call on-going"),
         // An illegal mobile, a lost link, normal clearing, failure, congestion, a retry.
-        Cause(3 | 5 | 6 | 10 | 16 | 17 | 22 | 34 | 48..=63) => Verdict::Inconclusive
-            .because("not_register", "the cause is not one that a register gives"),
+        Cause(3 | 5 | 6 | 10 | 16 | 17 | 22 | 34 | 48..=63) => {
+            Verdict::Inconclusive.because("not_register", "the cause need not be a register's")
+        }
         Cause::NOT_SUBSCRIBED if accepted && !vlr_checked => Verdict::Inconclusive.because(
             "vlr_skipped",
             "the caller's subscription is not checked here",
