@@ -16,7 +16,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     round_trip(bytes);
     READER.with_borrow_mut(|reader| {
         let cell = CellId::new(1, 2).unwrap();
-        both_paths_agree(reader, cell, bytes);
+        bssmap_changes_nothing(reader, cell, bytes);
         let text = String::from_utf8_lossy(bytes);
         let (calling, called) = text.split_once(' ').unwrap_or(("71001001", &text));
         for request in [
@@ -56,8 +56,8 @@ fn round_trip(bytes: &[u8]) {
     }
 }
 
-/// Only a bare message can take the express lane.
-fn both_paths_agree(reader: &mut Reader, cell: CellId, layer3: &[u8]) {
+/// A message is decided alike, bare or as a BSC wraps it.
+fn bssmap_changes_nothing(reader: &mut Reader, cell: CellId, layer3: &[u8]) {
     let wrapped = Bssap {
         cell: Some(cell),
         layer3,
@@ -87,6 +87,7 @@ fn call(reader: &mut Reader, request: &Request<'_>) {
         let second = reader.setup(request, 0);
         check(second);
         assert_ne!(second.outcome(), Outcome::Accepted);
+        assert_eq!(second.holder(), Some(call));
         let ended = reader.terminate(request, 0).outcome() == Outcome::Accepted;
         assert_ne!(reader.release(call), ended);
     }
