@@ -3,8 +3,11 @@
  *     cc examples/resolve.c $(pkg-config --cflags --libs erec) -o resolve
  *     ./resolve gcr-data/o3151
  */
+#define _POSIX_C_SOURCE 200809L
+
 #include <stdio.h>
 #include <stdlib.h>
+#include <time.h>
 
 #include <erec.h>
 
@@ -20,6 +23,14 @@ static void must(erec_status status)
         fprintf(stderr, "erec: %s\n", erec_status_text(status));
         exit(2);
     }
+}
+
+/* Leases run on this clock, so every thread must use the same, and it must not step back. */
+static uint64_t now_ms(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
 }
 
 static void print_area(const erec_area *area)
@@ -71,7 +82,7 @@ int main(int argc, char **argv)
         .message_len = sizeof message,
     };
     erec_decision decision = { .size = sizeof decision };
-    must(erec_resolve(reader, &request, 0, &decision));
+    must(erec_resolve(reader, &request, now_ms(), &decision));
 
     if (decision.outcome == EREC_ACCEPTED)
         print_area(decision.area);
