@@ -4,7 +4,13 @@
 //! gives each thread a [`Reader`] that turns a [`Request`] into a [`Decision`].
 //!
 //! ```
+//! use std::time::Instant;
+//!
 //! use erec::{Gcr, GroupId, Outcome, Request, Subscriber, Tmsi};
+//!
+//! // One monotonic clock for all threads.
+//! let start = Instant::now();
+//! let now_ms = || start.elapsed().as_millis() as u64;
 //!
 //! let gcr = Gcr::open("gcr-data/o3151")?;
 //! let mut driver = Subscriber::new("204210000000001".parse()?);
@@ -15,7 +21,7 @@
 //! // IMMEDIATE SETUP 2 from that driver, who dials 7299.
 //! let message = b"\x00\x3b\x00\x03\x53\x5f\x81\xc0\xff\xee\x01\x00\x03\x90\x7a\x1c\xbe\x99\x1a\x14";
 //! let mut reader = gcr.reader();
-//! let decision = reader.resolve(&Request::message("1-2".parse()?, message), 0);
+//! let decision = reader.resolve(&Request::message("1-2".parse()?, message), now_ms());
 //!
 //! assert_eq!(decision.outcome(), Outcome::Accepted);
 //! let area = decision.area().unwrap();
