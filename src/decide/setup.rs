@@ -3,7 +3,7 @@
 use std::{hint::cold_path, sync::Arc};
 
 use super::{
-    Decision, Input, Request,
+    Decision, Input, Request, Subscription,
     control::{Control, Pin, Seat},
 };
 use crate::{
@@ -15,6 +15,7 @@ use crate::{
     prefetch::prefetch_at,
     rules::Class,
     table::Slot,
+    wire::Message,
 };
 
 /// What a caller finds on a reference.
@@ -44,6 +45,12 @@ impl<'a> Control<'a> {
         if let Input::Number { calling, called } = request.input {
             self.set_up_by_number(decision, calling, called, pin);
             return self.record(decision);
+        }
+        if let (Input::Message { layer3, .. }, Subscription::Vlr) =
+            (request.input, request.subscription)
+            && let Some(tmsi) = Message::guess_tmsi(layer3)
+        {
+            shared.vlr.prefetch(tmsi);
         }
         tally.prefetch();
         let expect = |slot: &Slot| published.claims.prefetch(slot.claim);

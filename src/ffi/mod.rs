@@ -13,6 +13,14 @@
     clippy::panic
 )]
 
+// At the start of a page, the section fills two.
+#[cfg(target_os = "linux")]
+std::arch::global_asm!(
+    ".pushsection .text.erec_call, \"ax\"",
+    ".p2align 12",
+    ".popsection"
+);
+
 mod boundary;
 mod signals;
 

@@ -1,6 +1,6 @@
 //! The call path.
 
-use std::ptr;
+use std::{ptr, slice};
 
 use super::{
     EREC_REQUEST_MESSAGE, boundary::*, decision::finish, erec_decision, erec_gcr, erec_originator,
@@ -10,6 +10,7 @@ use crate::{
     decide::{Decision, Reader, Request},
     ids::CallId,
     outcome::Operation,
+    prefetch::prefetch_at,
 };
 
 /// Answers calls on one thread, with no allocation, system call or lock on the
@@ -175,6 +176,11 @@ pub unsafe extern "C" fn erec_setup(
     now_ms: u64,
     decision: *mut erec_decision,
 ) -> erec_status {
+    // The reader comes from memory while the code does.
+    // SAFETY: an empty slice needs no more than a pointer that is aligned and not null.
+    let lines =
+        unsafe { slice::from_raw_parts(reader.cast::<[u8; 64]>().map_addr(|at| at | 1), 0) };
+    (0..3).for_each(|line| prefetch_at(lines, line));
     // SAFETY: the contract.
     unsafe { decide(reader, request, now_ms, decision, Operation::Setup) }
 }

@@ -123,11 +123,9 @@ impl Tables {
             return Err(Reason::UnknownCell);
         };
         let slot = match dialled.emergency() {
-            Some(number) => self.slot(
-                row,
-                *row.picks.get(number.index()).unwrap_or(&Row::NO_ENTRY),
-                class,
-            ),
+            Some(number) => {
+                (row.picks.get(number.index())).and_then(|&pick| self.slot(row, pick, class))
+            }
             None => self.find_ordinary(
                 cell,
                 CallKey::new(dialled.service, dialled.group.get()),
@@ -140,16 +138,16 @@ impl Tables {
     /// The class decides only by a branch, so the slot can be read before the VLR has answered.
     #[inline(always)]
     fn slot<'a>(&'a self, row: &'a Row, pick: u8, class: Class) -> Option<&'a Slot> {
-        match (row.near.get(usize::from(pick)), row.far.offset(class)) {
-            (Some(slot), 0) => slot.as_ref(),
-            (_, offset) => self.slot_further_on(row, pick, offset),
+        match row.near.get(usize::from(pick)) {
+            Some(slot) if class.index() == 0 || row.far.offset(class) == 0 => slot.as_ref(),
+            _ => self.slot_further_on(row, pick, class),
         }
     }
 
     #[cold]
     #[inline(never)]
-    fn slot_further_on<'a>(&'a self, row: &'a Row, pick: u8, offset: usize) -> Option<&'a Slot> {
-        let index = (pick != Row::NO_ENTRY).then_some(offset + usize::from(pick))?;
+    fn slot_further_on<'a>(&'a self, row: &'a Row, pick: u8, class: Class) -> Option<&'a Slot> {
+        let index = (pick != Row::NO_ENTRY).then_some(row.far.offset(class) + usize::from(pick))?;
         match row.near.get(index) {
             Some(slot) => slot.as_ref(),
             None => self.slots.get(row.far.start() + index - Row::NEAR),

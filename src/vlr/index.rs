@@ -96,6 +96,13 @@ impl Index {
         self.len.load(Relaxed)
     }
 
+    /// Where a search for `tag` starts: all buckets, and an index among them.
+    #[inline(always)]
+    pub(super) fn start(&self, tag: u32) -> (&[impl Sized], usize) {
+        let table = self.table();
+        (&table.buckets, table.home(tag))
+    }
+
     /// How often it has grown.
     pub(super) fn level(&self) -> usize {
         self.level.load(Relaxed)
@@ -149,8 +156,8 @@ impl Table {
 
     #[inline(always)]
     fn home(&self, tag: u32) -> usize {
-        let hash = u64::from(tag).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32;
-        (hash.wrapping_mul(self.buckets.len() as u64) >> 32) as usize
+        let hash = u64::from(tag).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        ((u128::from(hash) * self.buckets.len() as u128) >> 64) as usize
     }
 
     /// Every bucket once, from the tag's own on.

@@ -29,6 +29,7 @@ use self::{
 use crate::{
     ids::{CallKey, Dialled, Identity, Imsi, Party, Tmsi},
     os::Pages,
+    prefetch::prefetch_at,
 };
 pub use subscriber::Subscriber;
 
@@ -239,6 +240,13 @@ impl Vlr {
 
     pub(crate) fn is_locked(&self) -> bool {
         self.locked.load(Relaxed)
+    }
+
+    /// Sends for what is held under `tmsi`.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, tmsi: Tmsi) {
+        let (buckets, index) = self.by_tmsi.start(tmsi.0);
+        prefetch_at(buckets, index);
     }
 
     #[inline(always)]

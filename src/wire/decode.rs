@@ -83,6 +83,14 @@ impl<'a> Message<'a> {
         decoder.other_body(kind, move |body| then(message(body)))
     }
 
+    /// Where an IMMEDIATE SETUP 2 nearly always has its TMSI. Good for fetching memory early,
+    /// and for nothing else.
+    #[inline(always)]
+    pub(crate) fn guess_tmsi(bytes: &[u8]) -> Option<Tmsi> {
+        let [.., a, b, c, d] = *bytes.first_chunk::<11>()?;
+        Some(Tmsi(u32::from_be_bytes([a, b, c, d])))
+    }
+
     /// The protocol and transaction of a message that may be wrong in every
     /// other way, so that it can be answered.
     pub(crate) fn sender(bytes: &[u8]) -> Option<(Service, Transaction)> {
