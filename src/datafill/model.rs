@@ -226,6 +226,7 @@ pub enum Nationality {
 
 /// What the VLR says of a caller.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
 pub enum Standing {
     /// Known, and in the group.
     Subscribed,

@@ -6,7 +6,7 @@ use super::Decision;
 use crate::{
     area::Area,
     calls::{Action, Call, Change, Claim, Clock, Details, Event, State, Status, Terms},
-    ids::{CallId, CallReference, Sector},
+    ids::{CallId, CallReference},
     ops::{Entry, Tally},
     outcome::{Ending, Operation, Outcome},
     serving::{Published, Shared},
@@ -126,7 +126,6 @@ impl Control<'_> {
     pub(super) fn record_end(self, call: CallId, details: Details, ending: Ending) {
         let Details { start, group, .. } = details;
         let entry = Entry {
-            operation: Operation::Terminate,
             verdict: Outcome::Accepted.into(),
             ended: Some(ending),
             call: Some(call),
@@ -135,12 +134,10 @@ impl Control<'_> {
             functional_number: start.functional_number,
             is_emergency: group.is_emergency(call.key().service()),
             group,
-            digit: Sector::DEFAULT,
             matched: 0,
             reference: details.reference.map_or(0, CallReference::value),
-            reference_digits: details.reference.map_or(0, CallReference::digits) as u8,
+            marks: Entry::marks_of_an_end(details.reference.map_or(0, CallReference::digits) as u8),
             flaws: Flaws::default(),
-            admitted: false,
             generation: self.seat.published.generation,
         };
         self.seat.tally.record(&entry, self.now);

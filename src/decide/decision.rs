@@ -5,6 +5,7 @@ use std::{fmt, hint::cold_path, sync::Arc};
 use crate::{
     area::{Area, Lack},
     calls::Start,
+    datafill::Standing,
     ids::{
         CallId, CallReference, Caller, CellId, FunctionalNumber, GroupId, Party, Priority, Sector,
         Service,
@@ -30,7 +31,8 @@ pub struct Decision<'a> {
     pub(crate) has_group: bool,
     /// Whether that is 299 or 599.
     pub(crate) is_emergency: bool,
-    spare: u16,
+    pub(super) standing: Standing,
+    spare: u8,
     pub(crate) verdict: Verdict,
     pub(crate) cause: u8,
     pub(crate) matched: u8,
@@ -205,6 +207,7 @@ impl<'a> Decision<'a> {
         Self {
             has_group: false,
             is_emergency: false,
+            standing: Standing::Subscribed,
             spare: 0,
             verdict: Outcome::Accepted.into(),
             cause: 0,
@@ -295,10 +298,16 @@ impl<'a> Decision<'a> {
             functional_number: self.functional_number,
             reference: self.reference,
             group: self.group,
-            reference_digits: self.reference_digits,
-            digit: self.digit,
-            operation: self.operation,
-            admitted: self.admitted,
+            marks: [
+                self.reference_digits,
+                self.digit.get(),
+                self.service as u8,
+                self.priority,
+                self.transaction,
+                self.talker,
+                self.operation as u8,
+                self.admitted.into(),
+            ],
             flaws: self.flaws,
             generation: self.generation,
         }

@@ -13,8 +13,7 @@ use crate::{
 };
 
 impl<'a> Decision<'a> {
-    /// O-3151 §5.1, for a mobile. Gives its entry, and what the rules took it for. `expect` hears
-    /// of the entry first, to send for more memory.
+    /// O-3151 §5.1, for a mobile. `expect` hears of the entry first, to send for more memory.
     #[inline(always)]
     pub(super) fn look_up_mobile(
         &mut self,
@@ -22,7 +21,7 @@ impl<'a> Decision<'a> {
         vlr: &Vlr,
         request: &Request<'_>,
         expect: impl FnOnce(&Slot),
-    ) -> Result<(&'a Slot, Class), Reason> {
+    ) -> Result<&'a Slot, Reason> {
         // b: the sector digit and the group.
         let value = self.read_mobile(tables, request)?;
         let dialled = Dialled::new(self.service, value).map_err(|_| Reason::Malformed)?;
@@ -33,44 +32,66 @@ impl<'a> Decision<'a> {
             return Err(Reason::Malformed);
         }
 
+        // f to h: the sector's entry, else sector 0's, else the plain one. This goes first, so
+        // that the area comes from memory while the VLR is asked.
+        let mut slot = tables.find(self.cell, dialled, Class::USUAL);
+        if let Ok(slot) = slot {
+            slot.area.prefetch();
+            expect(slot);
+        }
+
         // c: the subscription, for the group without the digit.
         let (imsi, standing) = standing(vlr, request.subscription, self.party, dialled);
         if let Some(imsi) = imsi {
             self.party = Caller::Imsi(imsi).into();
         }
-        let nationality = imsi.map(|imsi| tables.nationality(imsi));
-        let class = Class {
-            standing,
-            nationality,
-        };
-        if standing != Standing::Subscribed {
-            self.admit(tables, dialled, class)?;
+        if standing != Standing::Subscribed
+            || !imsi.is_some_and(|imsi| tables.home().has(imsi.packed()))
+        {
+            slot = self.find_for(standing, tables, dialled);
         }
-
-        // f to h: the sector's entry, else sector 0's, else the plain one.
-        let slot = tables.find(self.cell, dialled, class)?;
-        slot.area.prefetch();
-        expect(slot);
+        let slot = slot?;
         self.set_found(&slot.area);
         self.matched = slot.matched as u8;
         if slot.barred {
             cold_path();
             return Err(Reason::Barred);
         }
-        Ok((slot, class))
+        Ok(slot)
     }
 
-    /// The VLR is asked before the register (TS 43.068 §5.1), so its refusal comes first, unless
-    /// a rule admits this caller, or would if the cell had an entry.
+    /// The entry as the rules have it for another class of caller.
+    ///
+    /// The VLR's refusal comes before the register's (TS 43.068 §5.1), unless a rule admits this
+    /// caller, or would if the cell had an entry.
     #[cold]
     #[inline(never)]
-    fn admit(&mut self, tables: &Tables, dialled: Dialled, class: Class) -> Result<(), Reason> {
+    fn find_for(
+        &mut self,
+        standing: Standing,
+        tables: &'a Tables,
+        dialled: Dialled,
+    ) -> Result<&'a Slot, Reason> {
+        self.standing = standing;
+        let class = self.class(tables);
         let slot = tables.find(self.cell, dialled, class);
+        let refusal = match standing {
+            Standing::Subscribed => return slot,
+            Standing::NotSubscribed => Reason::NotSubscribed,
+            Standing::Unknown => Reason::UnknownSubscriber,
+        };
         self.admitted = slot.is_ok_and(|slot| slot.admit);
-        match class.standing {
-            _ if self.admitted || (slot.is_err() && tables.admits(dialled, class)) => Ok(()),
-            Standing::Unknown => Err(Reason::UnknownSubscriber),
-            _ => Err(Reason::NotSubscribed),
+        if self.admitted || (slot.is_err() && tables.admits(dialled, class)) {
+            return slot;
+        }
+        Err(refusal)
+    }
+
+    /// What the rules take a mobile for, once the VLR has been asked.
+    pub(super) fn class(&self, tables: &Tables) -> Class {
+        Class {
+            standing: self.standing,
+            nationality: self.party.imsi().map(|imsi| tables.nationality(imsi)),
         }
     }
 

@@ -13,7 +13,6 @@ use crate::{
     ops::Entry,
     outcome::{Operation, Outcome, Reason},
     prefetch::prefetch_at,
-    rules::Class,
     table::Slot,
     wire::Message,
 };
@@ -54,20 +53,14 @@ impl<'a> Control<'a> {
         }
         tally.prefetch();
         let expect = |slot: &Slot| published.claims.prefetch(slot.claim);
-        let (slot, class) =
-            match decision.look_up_mobile(&published.tables, &shared.vlr, request, expect) {
-                Ok(found) => found,
-                Err(reason) => return self.refuse(decision, reason),
-            };
+        let slot = match decision.look_up_mobile(&published.tables, &shared.vlr, request, expect) {
+            Ok(found) => found,
+            Err(reason) => return self.refuse(decision, reason),
+        };
         if decision.operation == Operation::Setup {
             prefetch_at(&slot.area.dispatchers, 0);
-            let mut start = decision.start(self.now);
-            if class.nationality.is_none() {
-                cold_path();
-                start.party = shared.vlr.identify(start.party);
-            }
-            let Some(call) = self.start(slot, start) else {
-                return self.contend(decision, slot, class, pin);
+            let Some(call) = self.start(slot, decision) else {
+                return self.contend(decision, slot, pin);
             };
             decision.call = Some(call);
         }
@@ -90,7 +83,7 @@ impl<'a> Control<'a> {
 
     /// At a relay the claim only holds the initial talker, until the anchor prepares the call.
     #[inline(always)]
-    fn start(self, slot: &Slot, start: Start) -> Option<CallId> {
+    fn start(self, slot: &Slot, decision: &Decision<'_>) -> Option<CallId> {
         let claim = self.seat.published.claims.at(slot.claim)?;
         let phase = match slot.area.anchor() {
             None => Phase::Ongoing,
@@ -101,16 +94,29 @@ impl<'a> Control<'a> {
             Event::Setup(phase),
             self.clock(),
             #[inline(always)]
-            |_| Details::new(&slot.area, start),
+            |_| {
+                let mut party = decision.party;
+                if party.tmsi().is_some() {
+                    cold_path();
+                    party = self.seat.shared.vlr.identify(party);
+                }
+                Details::new(
+                    &slot.area,
+                    Start {
+                        party,
+                        ..decision.start(self.now)
+                    },
+                )
+            },
         );
         (change.action != Action::Refuse).then(|| CallId::new(slot.area.key(), change.serial))
     }
 
     /// Starts the call or names its holder. It tries again only after another thread's release.
     #[inline(never)]
-    fn start_or_find(self, slot: &Slot, start: Start) -> Found {
+    fn start_or_find(self, slot: &Slot, decision: &Decision<'_>) -> Found {
         loop {
-            if let Some(call) = self.start(slot, start) {
+            if let Some(call) = self.start(slot, decision) {
                 return Found::Started(call);
             }
             let Some(claim) = self.seat.published.claims.at(slot.claim) else {
@@ -132,9 +138,8 @@ impl<'a> Control<'a> {
     /// entries that he had before a reload gave him this reference.
     #[cold]
     #[inline(never)]
-    fn contend(self, decision: &mut Decision<'a>, own: &'a Slot, class: Class, pin: &'a mut Pin) {
-        let (cell, mut start) = (decision.cell, decision.start(self.now));
-        start.party = self.seat.shared.vlr.identify(start.party);
+    fn contend(self, decision: &mut Decision<'a>, own: &'a Slot, pin: &'a mut Pin) {
+        let (cell, class) = (decision.cell, decision.class(&self.seat.published.tables));
         let (published, attic) = (&self.seat.published, self.seat.shared.tables.attic());
         let value = 1000 * u32::from(decision.digit.get()) + own.area.group.get();
         let number = Dialled::new(own.area.service, value)
@@ -145,7 +150,7 @@ impl<'a> Control<'a> {
             Found::Held(_, Some(call)) => number.is_none() || call.area.has(cell),
             Found::Unready => false,
         };
-        let mut found = self.start_or_find(own, start);
+        let mut found = self.start_or_find(own, decision);
         let mut area = Arc::clone(&own.area);
         let mut served = serves(&found);
         if let Some(number) = number.filter(|_| !served) {
@@ -159,8 +164,10 @@ impl<'a> Control<'a> {
                 .filter(|slot| slot.area.anchor().is_none());
             let mut others = (published.tables.steps(cell, number, class).chain(earlier))
                 .filter(|slot| slot.area.key() != own.area.key() && slot.area.has(cell))
-                .map(|slot| (slot, self.start_or_find(slot, start)));
-            if let Some((slot, other)) = others.find(|(_, found)| serves(found)) {
+                .map(|slot| (slot, self.start_or_find(slot, decision)));
+            let other = others.find(|(_, found)| serves(found));
+            drop(others);
+            if let Some((slot, other)) = other {
                 decision.matched = slot.matched as u8;
                 (found, area, served) = (other, Arc::clone(&slot.area), true);
             }
@@ -229,7 +236,7 @@ impl<'a> Control<'a> {
             // For the anchor to decide.
             Ok(slot) if slot.area.anchor().is_some() => {}
             Ok(slot) => {
-                let found = self.start_or_find(slot, decision.start(self.now));
+                let found = self.start_or_find(slot, decision);
                 let if_held = match decision.party {
                     Party::RELAY => Outcome::Refused(Reason::Ongoing),
                     _ => Outcome::Joined,

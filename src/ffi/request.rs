@@ -154,7 +154,7 @@ impl erec_request {
                 None => request.flaws |= Flaws::BAD_IMSI,
             }
         }
-        if !self.groups.is_null() || self.group_count != 0 {
+        if self.groups.addr() | self.group_count != 0 {
             // SAFETY: the contract. A `GroupId` is any `u32`; one that is too large equals no group.
             let groups =
                 unsafe { list(self.groups.cast::<GroupId>(), self.group_count, MOST_GROUPS) }?;

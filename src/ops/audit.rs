@@ -61,10 +61,9 @@ pub(crate) struct Entry {
     pub functional_number: FunctionalNumber,
     pub reference: u32,
     pub group: GroupId,
-    pub reference_digits: u8,
-    pub digit: Sector,
-    pub operation: Operation,
-    pub admitted: bool,
+    /// The reference's length, the sector digit, four that are not audited, the operation, and
+    /// whether admitted. They lie so in a decision, and move as one word.
+    pub marks: [u8; 8],
     pub flaws: Flaws,
     pub generation: u64,
 }
@@ -72,46 +71,45 @@ pub(crate) struct Entry {
 pub(super) const WORDS: usize = 8;
 
 impl Entry {
-    /// Small parts that are neighbours in a decision stay so, and move together.
+    /// The marks of an end that no caller asked for.
+    #[inline(always)]
+    pub(crate) fn marks_of_an_end(reference_digits: u8) -> [u8; 8] {
+        [
+            reference_digits,
+            0,
+            0,
+            0,
+            0,
+            0,
+            Operation::Terminate as u8,
+            0,
+        ]
+    }
+
     #[inline(always)]
     pub(super) fn pack(&self, time_ms: u64) -> [u64; WORDS] {
-        let small = [
-            self.verdict.outcome,
-            self.verdict.reason,
-            self.reference_digits,
-            self.digit.get(),
-            self.operation as u8,
-            self.admitted.into(),
-            self.matched,
-            self.ended.map_or(0, |ended| ended as u8),
-        ];
+        let ended = self.ended.map_or(0, |ended| ended as u8);
+        let Verdict { outcome, reason } = self.verdict;
+        let result = u32::from_le_bytes([outcome, reason, ended, self.matched]);
         [
             time_ms,
             self.call.map_or(0, CallId::get),
             self.cell.packed(),
             self.party.0,
             self.functional_number.0,
-            u64::from(self.group.get()) << 32 | u64::from(self.reference),
-            u64::from_le_bytes(small),
-            self.generation << 16 | self.flaws.0,
+            self.flaws.0 << 48 | u64::from(self.group.get()) << 32 | u64::from(self.reference),
+            u64::from_le_bytes(self.marks),
+            self.generation << 32 | u64::from(result),
         ]
     }
 }
 
 impl AuditRecord {
     pub(super) fn unpack(
-        [time_ms, call, cell, party, number, found, small, rest]: [u64; WORDS],
+        [time_ms, call, cell, party, number, found, marks, rest]: [u64; WORDS],
     ) -> Self {
-        let [
-            outcome,
-            reason,
-            digits,
-            digit,
-            operation,
-            admitted,
-            matched,
-            ended,
-        ] = small.to_le_bytes();
+        let [digits, digit, .., operation, admitted] = marks.to_le_bytes();
+        let [outcome, reason, ended, matched, ..] = rest.to_le_bytes();
         let (ended, party) = (Ending::from_code(ended), Party(party).caller());
         let asked = matches!(ended, None | Some(Ending::Termination));
         Self {
@@ -120,14 +118,14 @@ impl AuditRecord {
             outcome: Verdict { outcome, reason }.into(),
             cell: CellId::from_packed(cell).given(),
             sector: Sector::new(digit).ok().and_then(Sector::dialled),
-            group: GroupId::from_packed((found >> 32) as u32),
+            group: GroupId::from_packed(((found >> 32) as u16).into()),
             caller: party.filter(|_| asked),
             functional_number: FunctionalNumber(number).value(),
             matched: Matched::from_code(matched),
             reference: CallReference::padded((found as u32).into(), digits.into()).ok(),
-            flaws: Flaws(rest % (1 << 16)),
+            flaws: Flaws(found >> 48),
             admitted: admitted != 0,
-            generation: rest >> 16,
+            generation: rest >> 32,
             call: CallId::from_number(call),
             ended,
             originator: party.filter(|_| !asked),

@@ -16,7 +16,6 @@ use super::{
     ring::Ring,
 };
 use crate::{
-    ids::Sector,
     outcome::{Ending, Operation, Outcome, Reason},
     prefetch::prefetch_at,
 };
@@ -81,21 +80,21 @@ impl Tally {
     /// Counts an entry, and queues it for the audit if it is on an emergency call.
     #[inline(always)]
     pub(crate) fn record(&self, entry: &Entry, now_ms: u64) {
-        let counts = &self.counts;
+        let (counts, [_, digit, .., operation, admitted]) = (&self.counts, entry.marks);
         raise(match (entry.ended, entry.verdict.into()) {
             (Some(ending), _) => counts.ended.get(ending as usize),
             (_, Outcome::Accepted) => {
                 let step = counts.accepted.get(usize::from(entry.matched & 3));
-                step.and_then(|step| step.get(usize::from(entry.digit != Sector::DEFAULT)))
+                step.and_then(|step| step.get(usize::from(digit != 0)))
             }
             (_, Outcome::Joined) => Some(&counts.joined),
-            _ if entry.operation == Operation::Terminate => Some(&counts.terminations_refused),
+            _ if operation == Operation::Terminate as u8 => Some(&counts.terminations_refused),
             (_, Outcome::Refused(reason)) => counts.refused.get(reason as usize),
         });
-        if !entry.flaws.is_empty() | entry.admitted {
+        if !entry.flaws.is_empty() | (admitted != 0) {
             cold_path();
             raise((!entry.flaws.is_empty()).then_some(&counts.flawed));
-            raise(entry.admitted.then_some(&counts.admitted));
+            raise((admitted != 0).then_some(&counts.admitted));
         }
         if !entry.is_emergency {
             cold_path();

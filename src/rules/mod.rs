@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// All that rules can tell apart among subscribers.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Class {
     pub standing: Standing,
     pub nationality: Option<Nationality>,
@@ -21,6 +21,12 @@ pub(crate) struct Class {
 
 impl Class {
     pub(crate) const COUNT: usize = 9;
+
+    /// A subscriber of this network who is in the group. Its index is 0.
+    pub(crate) const USUAL: Self = Self {
+        standing: Standing::Subscribed,
+        nationality: Some(Nationality::Home),
+    };
 
     /// A caller whom a relay MSC has checked, and of whom the anchor knows no more.
     pub(crate) const RELAYED: Self = Self {

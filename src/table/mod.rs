@@ -58,6 +58,15 @@ pub(crate) struct Home {
     pub numbering: Numbering,
 }
 
+impl Home {
+    /// Whether a packed IMSI has 15 digits and is of this network.
+    #[inline(always)]
+    pub(crate) fn has(&self, imsi: u64) -> bool {
+        let (first, count) = self.imsis;
+        imsi.wrapping_sub(first) < count
+    }
+}
+
 #[deny(
     clippy::indexing_slicing,
     clippy::unwrap_used,
@@ -70,14 +79,12 @@ impl Tables {
         &self.home
     }
 
-    #[inline(always)]
     pub(crate) fn nationality(&self, imsi: Imsi) -> Nationality {
-        let (mut digits, (first, count)) = (imsi.packed(), self.home.imsis);
+        let mut digits = imsi.packed();
         while digits < Imsi::FULL_LENGTH {
-            cold_path();
             digits *= 10;
         }
-        if digits.wrapping_sub(first) < count {
+        if self.home.has(digits) {
             Nationality::Home
         } else {
             Nationality::Roaming
@@ -135,23 +142,15 @@ impl Tables {
         slot.ok_or(Reason::NoEntry)
     }
 
-    /// The class decides only by a branch, so the slot can be read before the VLR has answered.
     #[inline(always)]
     fn slot<'a>(&'a self, row: &'a Row, pick: u8, class: Class) -> Option<&'a Slot> {
-        match row.near.get(usize::from(pick)) {
-            Some(slot) if class.index() == 0 || row.far.offset(class) == 0 => slot.as_ref(),
-            _ => self.slot_further_on(row, pick, class),
+        let index = row.far.offset(class) + usize::from(pick);
+        if let Some(slot) = row.near.get(index) {
+            return slot.as_ref();
         }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn slot_further_on<'a>(&'a self, row: &'a Row, pick: u8, class: Class) -> Option<&'a Slot> {
-        let index = (pick != Row::NO_ENTRY).then_some(row.far.offset(class) + usize::from(pick))?;
-        match row.near.get(index) {
-            Some(slot) => slot.as_ref(),
-            None => self.slots.get(row.far.start() + index - Row::NEAR),
-        }
+        cold_path();
+        let slot = self.slots.get(row.far.start() + index - Row::NEAR);
+        slot.filter(|_| pick != Row::NO_ENTRY)
     }
 
     #[cold]
