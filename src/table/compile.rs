@@ -100,12 +100,8 @@ impl Compiler<'_> {
 
     fn row(&mut self, cell: CellId, entries: &[usize], rules: &RuleSet) -> Option<Row> {
         let calls = &self.site.datafill.calls;
-        let far = self.run(entries, rules)?;
-        let first = far.start()..self.slots.len().min(far.start() + Row::NEAR);
-        let mut near = self.slots.drain(first);
         Some(Row {
-            near: std::array::from_fn(|_| near.next()),
-            far,
+            run: self.run(entries, rules)?,
             picks: EmergencyNumber::all().map(|number| {
                 let steps = [Some(number.digit), Some(Sector::DEFAULT), None];
                 pick(calls, entries, number.group(), &steps)

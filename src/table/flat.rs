@@ -57,7 +57,7 @@ impl<T: Keyed> Flat<T> {
         self.search(key).1
     }
 
-    /// Sends for the place where a search for `key` starts. Processors fetch lines in pairs.
+    /// Sends for the place where a search for `key` starts.
     #[inline(always)]
     pub(super) fn prefetch(&self, key: T::Key) {
         prefetch_at(&self.places, self.spread.place(T::word(key)));

@@ -1,6 +1,6 @@
 //! What the tables are made of.
 
-use std::sync::Arc;
+use std::{num::NonZeroU32, sync::Arc};
 
 use super::flat::Keyed;
 use crate::{
@@ -27,44 +27,37 @@ pub(crate) struct Slot {
 /// Neighbouring slots: where they start, and how far apart those of each
 /// [`Class`] are. That is 0 where no rule tells callers apart.
 #[derive(Clone, Copy)]
-pub(super) struct Run(u32);
+pub(super) struct Run(NonZeroU32);
 
 impl Run {
     const STRIDE_BITS: u32 = 5;
 
     pub(super) fn new(start: usize, stride: usize) -> Option<Self> {
-        let word = u32::try_from(start << Self::STRIDE_BITS | stride);
-        word.ok().map(Self)
+        let word = u32::try_from((start + 1) << Self::STRIDE_BITS | stride).ok()?;
+        NonZeroU32::new(word).map(Self)
     }
 
     #[inline(always)]
-    pub(super) fn start(self) -> usize {
-        self.0 as usize >> Self::STRIDE_BITS
-    }
-
-    #[inline(always)]
-    pub(super) fn offset(self, class: Class) -> usize {
-        self.0 as usize % (1 << Self::STRIDE_BITS) * class.index()
+    pub(super) fn start(self, class: Class) -> usize {
+        let word = self.0.get() as usize;
+        (word >> Self::STRIDE_BITS).wrapping_sub(1)
+            + word % (1 << Self::STRIDE_BITS) * class.index()
     }
 }
 
-/// A cell's emergency calls, in two cache lines.
+/// A cell's emergency calls, in half a cache line.
 #[derive(Clone)]
-#[repr(C, align(128))]
+#[repr(C, align(32))]
 pub(super) struct Row {
-    /// The first of its slots.
-    pub near: [Option<Slot>; Self::NEAR],
-    /// The others.
-    pub far: Run,
-    /// For each [`EmergencyNumber`]: which slot answers.
-    pub picks: [u8; EmergencyNumber::COUNT],
     pub cell: CellId,
+    pub run: Run,
+    /// For each [`EmergencyNumber`]: which slot of the run answers.
+    pub picks: [u8; EmergencyNumber::COUNT],
 }
 
-const _: () = assert!(size_of::<Option<Row>>() == 128);
+const _: () = assert!(size_of::<Option<Row>>() == 32);
 
 impl Row {
-    pub const NEAR: usize = 6;
     pub const NO_ENTRY: u8 = u8::MAX;
 }
 

@@ -34,8 +34,8 @@ pub use site::Site;
 #[repr(C)] // What every emergency call reads comes first.
 pub struct Tables {
     rows: Flat<Row>,
-    home: Home,
     slots: Arc<[Slot]>,
+    home: Home,
     ordinary: Flat<Ordinary>,
     by_reference: Flat<Direct>,
     by_ci: Flat<ByCi>,
@@ -143,21 +143,19 @@ impl Tables {
     }
 
     #[inline(always)]
-    fn slot<'a>(&'a self, row: &'a Row, pick: u8, class: Class) -> Option<&'a Slot> {
-        let index = row.far.offset(class) + usize::from(pick);
-        if let Some(slot) = row.near.get(index) {
-            return slot.as_ref();
+    fn slot(&self, row: &Row, pick: u8, class: Class) -> Option<&Slot> {
+        if pick == Row::NO_ENTRY {
+            cold_path();
+            return None;
         }
-        cold_path();
-        let slot = self.slots.get(row.far.start() + index - Row::NEAR);
-        slot.filter(|_| pick != Row::NO_ENTRY)
+        self.slots.get(row.run.start(class) + usize::from(pick))
     }
 
     #[cold]
     #[inline(never)]
     fn find_ordinary(&self, cell: CellId, group: CallKey, class: Class) -> Option<&Slot> {
         let run = self.ordinary.get((cell, group))?.run;
-        self.slots.get(run.start() + run.offset(class))
+        self.slots.get(run.start(class))
     }
 
     /// What [`find`](Self::find) gives, and then what the later steps of §5.1 h would.
@@ -200,13 +198,9 @@ impl Tables {
     /// Tells each slot where its claim is, given that for each of the
     /// [`references`](Self::references). Do it once.
     pub(crate) fn bind(&mut self, claims: &[u32]) {
-        let near = self
-            .rows
-            .iter_mut()
-            .flat_map(|row| row.near.iter_mut().flatten());
         let direct = self.by_reference.iter_mut();
         let direct = direct.flat_map(|direct| [&mut direct.dispatcher, &mut direct.relayed]);
-        for slot in near.chain(direct).chain(Arc::make_mut(&mut self.slots)) {
+        for slot in direct.chain(Arc::make_mut(&mut self.slots)) {
             slot.claim = claims[slot.claim as usize];
         }
     }
