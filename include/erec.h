@@ -18,11 +18,12 @@
  *
  * OWNERSHIP
  * The library copies what it is given, and keeps no pointer of the host's but
- * `log` and `log_user`, until erec_close. The host owns three things, and may give
- * them up in any order:
+ * `log` and `log_user`, until erec_close. The host owns four things, and may give
+ * them up in any order, but a pending reload before its register:
  *
  *     erec_gcr       from erec_open          to erec_close
  *     erec_reader    from erec_reader_new    to erec_reader_free
+ *     erec_pending   from erec_reload_start  to erec_reload_finish
  *     erec_area      from erec_area_hold     to erec_area_drop
  *
  * Every other pointer from the library is lent: never free it or write through it.
@@ -50,8 +51,8 @@
  * milliseconds, on a clock that all its threads share, best CLOCK_MONOTONIC.
  *
  * FORK
- * Only erec_watch leaves a thread running. A host may fork while it has no watcher
- * and no other thread is in the library; the child can then use every handle, as
+ * Only erec_watch and erec_reload_start leave a thread running. A host may fork while
+ * it has no watcher, no pending reload, and no other thread is in the library; the child can then use every handle, as
  * a copy of its own. dlclose is safe, and leaves the library mapped.
  */
 
@@ -266,6 +267,9 @@ typedef struct erec_area erec_area;
 // A Group Call Register with its VLR.
 typedef struct erec_gcr erec_gcr;
 
+// A reload that is under way.
+typedef struct erec_pending erec_pending;
+
 // Answers calls on one thread, with no allocation, system call or lock on the
 // tables. It has its own counters and audit queue.
 typedef struct erec_reader erec_reader;
@@ -273,9 +277,9 @@ typedef struct erec_reader erec_reader;
 // `EREC_OK`, or an `EREC_ERR_*`. Later versions may add errors.
 typedef int32_t erec_status;
 
-// Takes one line of the log, as UTF-8 that lasts until it returns. It runs on
-// the thread that opens or reloads, or on the watcher's, never on the call path,
-// and must not reload, close or stop watching.
+// Takes one line of the log, as UTF-8 that lasts until it returns. It runs on the
+// thread that opens, imports, reloads or finishes a reload, or on the watcher's, and
+// never on the call path. It may call the library, but must not close or stop watching.
 typedef void (*erec_log_fn)(void *user, uint32_t level, const char *line);
 
 // Settings for `erec_open`. Zero or NULL means the default.
@@ -298,6 +302,12 @@ typedef struct erec_options {
     uint32_t initial_talker_ms;
     // How many audit records each reader can queue, at most 2^20. Default 1,024.
     size_t audit_records;
+    // How many MiB one load may take, besides the tables in service. Default 4,096. A load
+    // that would take more is refused before it does, with `EREC_ERR_UNREADABLE`.
+    uint32_t memory_budget_mib;
+    // 1 for a reload guard that refuses any loss to an emergency call, such as one cell of
+    // an area, in place of warning of it.
+    uint32_t strict_guard;
 } erec_options;
 
 // A subscriber, for `erec_vlr_insert`.
@@ -648,14 +658,14 @@ typedef void (*erec_audit_fn)(void *user, const struct erec_audit_record *record
 // The datafill has errors.
 #define EREC_ERR_DATAFILL 6
 
-// The new datafill would take an emergency call from a cell, has lost its seal,
-// is another MSC's, or must wait for a running call to end.
+// The new datafill would harm an emergency call, has lost its seal, is another MSC's,
+// must wait for a running call to end, or ended the process when it was last loaded.
 #define EREC_ERR_GUARD 7
 
 // There is no such subscriber, call or item.
 #define EREC_ERR_NOT_FOUND 8
 
-// The operating system refused a thread, or to lock memory.
+// The operating system refused a thread or a pipe, or to lock memory.
 #define EREC_ERR_SYSTEM 9
 
 // A fault in the library was contained. Please report it.
@@ -699,22 +709,6 @@ erec_status erec_open(const char *datafill,
 // Threads: any, once no other is using `gcr`.
 void erec_close(struct erec_gcr *gcr);
 
-// Reads the datafill again and puts it into service; calls go on meanwhile.
-// `flags` is 0 or `EREC_RELOAD_FORCE`.
-//
-// On `EREC_ERR_UNREADABLE`, `EREC_ERR_DATAFILL` and `EREC_ERR_GUARD` the old
-// tables stay in service, and `why` has the reason.
-//
-// Threads: any. Blocks for the length of a load; not for a signal handler.
-erec_status erec_reload(const struct erec_gcr *gcr, uint32_t flags, char *why, size_t why_size);
-
-// `EREC_OK` if the datafill last read is the one in service. Otherwise the
-// status and reason with which it was refused, whether by `erec_reload`, the
-// watcher, or an `erec_open` that fell back on the last good datafill.
-//
-// Threads: any.
-erec_status erec_datafill_status(const struct erec_gcr *gcr, char *why, size_t why_size);
-
 // Faults in and locks what a call reads, so that no page fault can meet the first call
 // after a quiet day: the tables, the claims, the VLR's indexes, the audit queues, the
 // readers that are made afterwards, and the library's code. What later replaces them is
@@ -727,6 +721,45 @@ erec_status erec_datafill_status(const struct erec_gcr *gcr, char *why, size_t w
 // Threads: any, but not on the call path.
 erec_status erec_lock_memory(const struct erec_gcr *gcr, char *why, size_t why_size);
 
+// Reads the datafill again and puts it into service; calls go on meanwhile.
+// `flags` is 0 or `EREC_RELOAD_FORCE`.
+//
+// On `EREC_ERR_UNREADABLE`, `EREC_ERR_DATAFILL` and `EREC_ERR_GUARD` the old
+// tables stay in service, and `why` has the reason.
+//
+// Threads: any. Waits for the load, which runs on other threads at the lowest priority.
+erec_status erec_reload(const struct erec_gcr *gcr, uint32_t flags, char *why, size_t why_size);
+
+// Starts what `erec_reload` does, and returns at once. `*fd` becomes readable when the
+// reload is over: poll it, but do not read or close it. On an error `*out` is NULL.
+// Reloads that overlap run one after the other.
+//
+// Threads: any, but not on the call path.
+erec_status erec_reload_start(const struct erec_gcr *gcr,
+                              uint32_t flags,
+                              struct erec_pending **out,
+                              int *fd);
+
+// Logs on this thread what the reload had to say, and gives the status and reason that
+// `erec_reload` would. It frees `pending` and closes its descriptor, so stop polling
+// that first. Finish each reload before `erec_close`, which ends the use of `log`.
+//
+// Threads: any. Waits only if the descriptor is not readable yet.
+erec_status erec_reload_finish(struct erec_pending *pending, char *why, size_t why_size);
+
+// Does all that `erec_reload` does but put the datafill into service. Nothing is logged
+// or counted. On `EREC_OK`, `why` has the warnings, such as what emergency calls would lose.
+//
+// Threads: any. Waits for the load.
+erec_status erec_reload_try(const struct erec_gcr *gcr, char *why, size_t why_size);
+
+// `EREC_OK` if the datafill last read is the one in service. Otherwise the
+// status and reason with which it was refused, whether by `erec_reload`, the
+// watcher, or an `erec_open` that fell back on the last good datafill.
+//
+// Threads: any.
+erec_status erec_datafill_status(const struct erec_gcr *gcr, char *why, size_t why_size);
+
 // Which datafill is in service: 1 after opening, and one more for each reload.
 //
 // Threads: any.
@@ -735,7 +768,7 @@ erec_status erec_generation(const struct erec_gcr *gcr, uint64_t *out);
 // Starts a thread that looks at the datafill every `interval_ms`, and reloads it
 // once a change has held still for one interval. Replaces any earlier watcher;
 // an interval of 0 only stops it. A host that forks calls this afterwards.
-// The thread takes none of the host's signals.
+// The thread takes none of the host's signals, and runs at low priority.
 //
 // Threads: any. Waits for a reload that the earlier watcher has begun.
 erec_status erec_watch(const struct erec_gcr *gcr, uint32_t interval_ms);
@@ -846,7 +879,8 @@ erec_status erec_name_originator(struct erec_reader *reader,
 erec_status erec_refresh(struct erec_reader *reader, uint64_t call, uint64_t now_ms);
 
 // Frees a call's reference. `EREC_OK` also if the call no longer holds it: a
-// second release is harmless, and cannot end a later call.
+// second release is harmless, and cannot end a later call. With 0, an idle
+// reader only lets go of old tables.
 //
 // Threads: one at a time for each reader; any reader will do.
 erec_status erec_release(struct erec_reader *reader, uint64_t call);

@@ -6,11 +6,11 @@ use parking_lot::Mutex;
 
 use crate::{
     calls::{self, Call, ImportError},
-    datafill::{Datafill, LoadError},
+    datafill::{Datafill, Finding, LoadError},
     decide::{Reader, Takeover},
     ops::{AuditRecord, Counters, Levels, Tallies},
     options::Options,
-    reload::{Loader, Mode, ReloadError, Reloaded, Watcher},
+    reload::{Loader, Log, Mode, PendingReload, ReloadError, Reloaded, Watcher, to_tracing},
     serving::Shared,
     table::Tables,
     vlr::Vlr,
@@ -21,7 +21,7 @@ use crate::{
 #[derive(Clone)]
 pub struct Gcr {
     pub(crate) shared: Arc<Shared>,
-    loader: Arc<Loader>,
+    pub(crate) loader: Arc<Loader>,
     takeover: Arc<Mutex<Takeover>>,
 }
 
@@ -32,7 +32,11 @@ impl Options {
     /// # Errors
     /// The datafill is unreadable or has errors, and there is no last good one.
     pub fn open(&self, datafill: impl AsRef<Path>) -> Result<Gcr, LoadError> {
-        let loader = Loader::new(datafill.as_ref(), self);
+        self.open_with_log(datafill.as_ref(), to_tracing())
+    }
+
+    pub(crate) fn open_with_log(&self, datafill: &Path, log: Log) -> Result<Gcr, LoadError> {
+        let loader = Loader::new(datafill, self, log);
         let tables = loader.open()?;
         Ok(Gcr::new(self, loader, tables))
     }
@@ -47,12 +51,12 @@ impl Gcr {
         Options::new().open(datafill)
     }
 
-    fn new(options: &Options, loader: Loader, tables: Tables) -> Self {
+    fn new(options: &Options, loader: Arc<Loader>, tables: Tables) -> Self {
         let vlr = Vlr::with_capacity(options.subscribers);
         let tallies = Tallies::new(options.audit_records);
         Self {
             shared: Arc::new(Shared::new(tables, vlr, options.terms(), tallies)),
-            loader: Arc::new(loader),
+            loader,
             takeover: Arc::default(),
         }
     }
@@ -88,22 +92,40 @@ impl Gcr {
         self.shared.tables.load().generation
     }
 
-    /// Reads the datafill again and puts it into service. Calls go on meanwhile.
+    /// Reads the datafill again and puts it into service. Calls go on meanwhile: the load runs
+    /// on other threads, at the lowest priority, and this one waits for it.
     ///
     /// # Errors
-    /// It cannot be loaded, or would take an emergency call from a cell. The
+    /// It cannot be loaded, or the guard finds that it would harm an emergency call. The
     /// old tables then stay in service.
     pub fn reload(&self) -> Result<Reloaded, ReloadError> {
         self.loader.reload(&self.shared, Mode::Guarded)
     }
 
-    /// Reloads even if cells lose emergency calls or go to another MSC, or the seal
-    /// has been removed.
+    /// Reloads whatever the guard finds.
     ///
     /// # Errors
     /// The datafill is unreadable or has errors.
     pub fn force_reload(&self) -> Result<Reloaded, ReloadError> {
         self.loader.reload(&self.shared, Mode::Forced)
+    }
+
+    /// Starts a [`reload`](Self::reload), or a [forced](Self::force_reload) one, and returns at once.
+    ///
+    /// # Errors
+    /// The system refuses a thread or a pipe.
+    pub fn start_reload(&self, force: bool) -> io::Result<PendingReload> {
+        let mode = if force { Mode::Forced } else { Mode::Guarded };
+        self.loader.start_reload(&self.shared, mode)
+    }
+
+    /// Does all that [`reload`](Self::reload) does but put the datafill into service, and gives
+    /// its warnings. Nothing is logged or counted.
+    ///
+    /// # Errors
+    /// A reload would be refused.
+    pub fn try_reload(&self) -> Result<Vec<Finding>, ReloadError> {
+        self.loader.try_reload(&self.shared)
     }
 
     /// Why the datafill on disk is not the one in service, if it is not: the
@@ -154,7 +176,10 @@ impl Gcr {
 
     /// The counters of all readers, past and present, added up.
     pub fn counters(&self) -> Counters {
+        let (old_generations, old_generations_bytes) = self.shared.tables.old_tables();
         let levels = Levels {
+            old_generations,
+            old_generations_bytes,
             generation: self.generation(),
             subscribers: self.shared.vlr.len() as u64,
             memory_locked: self.shared.is_locked().into(),
@@ -188,6 +213,6 @@ pub fn open_datafill(options: &Options, datafill: &Datafill) -> Result<Gcr, Load
         ..options.clone()
     };
     let tables = Tables::compile(datafill, options.msc.as_deref())?;
-    let loader = Loader::new(Path::new(&*datafill.sources.name), &options);
+    let loader = Loader::new(Path::new(&*datafill.sources.name), &options, to_tracing());
     Ok(Gcr::new(&options, loader, tables))
 }

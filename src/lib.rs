@@ -64,7 +64,7 @@ pub use ids::{
 pub use ops::{AuditRecord, Counter, Counters};
 pub use options::Options;
 pub use outcome::{Ending, Matched, Operation, Outcome, Reason};
-pub use reload::{LostCall, ReloadError, Reloaded, Watcher};
+pub use reload::{LostCall, PendingReload, ReloadError, Reloaded, Watcher};
 pub use serving::Stranded;
 pub use vlr::{Subscriber, Vlr, VlrError};
 
@@ -83,7 +83,7 @@ pub mod unstable {
     pub use crate::{
         gcr::open_datafill,
         ids::EmergencyNumber,
-        reload::{lost_calls, serves_another_msc},
+        reload::{GUARD_CODES, Verdict},
         table::{Answer, Site, Tables},
     };
 }

@@ -6,7 +6,7 @@ use std::{
     time::Duration,
 };
 
-use crate::calls::Terms;
+use crate::{calls::Terms, datafill::Budget};
 
 /// Settings that last as long as the register.
 ///
@@ -22,6 +22,8 @@ pub struct Options {
     pub(crate) state_folder: Option<PathBuf>,
     pub(crate) subscribers: usize,
     pub(crate) audit_records: usize,
+    pub(crate) memory_budget: u64,
+    pub(crate) strict_guard: bool,
     pub(crate) lease: u32,
     pub(crate) initial_talker: u32,
 }
@@ -37,6 +39,8 @@ impl Options {
             state_folder: None,
             subscribers: 0,
             audit_records: 1024,
+            memory_budget: Budget::DEFAULT,
+            strict_guard: false,
             lease: 30_000,
             initial_talker: 5_000,
         }
@@ -71,6 +75,24 @@ impl Options {
     pub fn audit_records(self, count: usize) -> Self {
         Self {
             audit_records: count.min(Self::MAX_AUDIT_RECORDS),
+            ..self
+        }
+    }
+
+    /// How many bytes one load may take, besides the tables in service. The default is 4 GiB.
+    /// A load that would take more is refused before it does, as unreadable.
+    pub fn memory_budget(self, bytes: u64) -> Self {
+        Self {
+            memory_budget: bytes,
+            ..self
+        }
+    }
+
+    /// Whether the reload guard refuses any loss to an emergency call, such as one cell of an
+    /// area, in place of warning of it. By default it does not.
+    pub fn strict_guard(self, strict: bool) -> Self {
+        Self {
+            strict_guard: strict,
             ..self
         }
     }

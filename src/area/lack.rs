@@ -27,17 +27,13 @@ impl Area {
             let bsc = wanted.own_cells().find(|bsc| bsc.cells.contains(&cell));
             bsc.map_or(Lack::DistantCell(cell), |bsc| Lack::Cell(cell, bsc))
         });
-        let is_called = |one: &Dispatcher| {
-            let mut called = self.dispatchers().iter();
-            called.any(|called| called.number() == one.number())
-        };
         let dispatchers = wanted.dispatchers().iter();
-        let is_prepared = |one: &Msc| self.relays().iter().any(|relay| relay.name == one.name);
+        let is_prepared = |one: &Msc| self.relays().iter().any(|relay| relay.is(one));
         let relays = wanted.relays().iter().filter(move |one| !is_prepared(one));
         cells
             .chain(
                 dispatchers
-                    .filter(move |one| !is_called(one))
+                    .filter(move |one| !self.calls(one.number()))
                     .map(Lack::Dispatcher),
             )
             .chain(relays.map(Lack::Relay))

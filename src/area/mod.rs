@@ -153,6 +153,11 @@ impl Area {
         self.cells().contains(&cell)
     }
 
+    /// Whether the dispatcher with this number is called.
+    pub(crate) fn calls(&self, number: Digits) -> bool {
+        self.dispatchers.iter().any(|one| one.number() == number)
+    }
+
     /// Where it lies in memory, which no other area does for as long as this one lasts.
     #[inline]
     pub(crate) fn address(self: &Arc<Self>) -> u64 {
@@ -291,6 +296,8 @@ impl Routing {
 pub(crate) struct Rights {
     pub may_initiate: Vec<Digits>,
     pub may_terminate: Vec<Digits>,
+    /// Those among them that are a second form of a number, each with the first.
+    pub other_forms: Vec<(Digits, Digits)>,
 }
 
 #[derive(Debug)]
@@ -336,6 +343,11 @@ impl Msc {
     /// Its E.164 address, if the datafill gives one.
     pub fn address(&self) -> Option<Digits> {
         self.address.map(Digits::from)
+    }
+
+    /// Whether a call to one reaches the other: by address, or without any by name.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        self.address() == other.address() && (self.address.is_some() || self.name == other.name)
     }
 }
 

@@ -177,6 +177,7 @@ impl Record {
             rights: Arc::new(Rights {
                 may_initiate: self.may_initiate,
                 may_terminate: self.may_terminate,
+                other_forms: Vec::new(),
             }),
             effects: Some(Arc::new(Effects {
                 rules: self.rules,

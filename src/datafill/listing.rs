@@ -36,6 +36,8 @@ pub struct Listing {
     pub files: Vec<ListedFile>,
     /// The manifest of a sealed folder.
     pub seal: Option<ListedFile>,
+    /// Links that lead nowhere, and may have led to a folder.
+    pub dangling: Vec<PathBuf>,
 }
 
 /// One file of a [`Listing`].
@@ -103,6 +105,7 @@ impl Listing {
             root,
             files: search.files,
             seal: search.seal,
+            dangling: search.dangling,
         })
     }
 }
@@ -141,6 +144,7 @@ impl ListedFile {
 struct Search {
     files: Vec<ListedFile>,
     seal: Option<ListedFile>,
+    dangling: Vec<PathBuf>,
     bytes: u64,
     names: usize,
     /// The folders that are being searched, by device and inode.
@@ -184,6 +188,7 @@ impl Search {
                 Err(error) if is_toml || is_seal || error.kind() != io::ErrorKind::NotFound => {
                     return Err(failed(&name, &error));
                 }
+                Err(_) if path.is_symlink() => self.dangling.push(name),
                 _ => {}
             }
         }
@@ -277,6 +282,19 @@ fn failed(name: &Path, error: &io::Error) -> LoadError {
         ),
     };
     unreadable(name, code, &message, help)
+}
+
+pub(super) fn dangling(name: &Path) -> Finding {
+    let message =
+        "this symbolic link leads nowhere; if it led to a folder of datafill, that is missing";
+    let help = "restore its target, or remove the link";
+    Finding::of_file(
+        &name.to_string_lossy(),
+        Severity::Warning,
+        "dangling-link",
+        message,
+        help,
+    )
 }
 
 fn link_loop(name: &Path) -> LoadError {

@@ -1,10 +1,10 @@
 //! Parallel work that leaves no thread behind.
 
-use std::{io, num::NonZero, panic::resume_unwind, thread};
+use std::{io, num::NonZero, thread};
 
 use rayon::{ThreadBuilder, ThreadPoolBuilder};
 
-/// Each thread may hold some 30 times the size of the file that it parses.
+/// More gain nothing: joining the files does not spread.
 const MAX_THREADS: usize = 8;
 
 /// TOML may nest 80 inline tables, each under a key of 80 parts, and freeing
@@ -38,22 +38,9 @@ pub fn with_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     with_stacks(STACK_BYTES, Cores::All, work)
 }
 
-/// [`with_pool`] for a caller that holds a lock. A worker of the host's own pool
-/// runs other jobs while it waits for rayon, and one of those may want that lock.
-pub(crate) fn with_own_pool<T: Send>(cores: Cores, work: impl FnOnce() -> T + Send) -> T {
-    let with_pool = |work| with_stacks(STACK_BYTES, cores, work);
-    if rayon::current_thread_index().is_none() {
-        return with_pool(work);
-    }
-    let (mut work, mut result) = (Some(work), None);
-    thread::scope(|scope| {
-        let run = || result = work.take().map(with_pool);
-        if let Ok(thread) = thread::Builder::new().spawn_scoped(scope, run) {
-            thread.join().unwrap_or_else(|panic| resume_unwind(panic));
-        }
-    });
-    let result = result.or_else(|| work.map(with_pool));
-    result.expect("the work is done by the thread, or else left to do here")
+/// [`with_pool`] on a share of the machine.
+pub(crate) fn with_cores<T: Send>(cores: Cores, work: impl FnOnce() -> T + Send) -> T {
+    with_stacks(STACK_BYTES, cores, work)
 }
 
 fn with_stacks<T: Send>(stack_bytes: usize, share: Cores, work: impl FnOnce() -> T + Send) -> T {
@@ -127,19 +114,6 @@ mod tests {
         let token = Arc::new(());
         with_pool(|| rayon::broadcast(|_| HELD.set(Some(token.clone()))));
         assert_eq!(Arc::strong_count(&token), 1);
-    }
-
-    #[test]
-    fn a_worker_of_the_hosts_pool_takes_no_other_job_meanwhile() {
-        use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-        static RAN: AtomicBool = AtomicBool::new(false);
-        let hosts = ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-        let ran_meanwhile = hosts.install(|| {
-            rayon::spawn(|| RAN.store(true, SeqCst));
-            with_own_pool(Cores::All, rayon::yield_now);
-            RAN.load(SeqCst)
-        });
-        assert!(!ran_meanwhile);
     }
 
     #[test]

@@ -10,8 +10,8 @@ use std::{
 use rustc_hash::FxHashMap;
 
 use super::{
-    Finding, ListedFile, Listing, LoadError, Severity, decode_text,
-    listing::{CHANGED, changed, unreadable},
+    Budget, Finding, ListedFile, Listing, LoadError, Severity, decode_text,
+    listing::{CHANGED, changed, dangling, unreadable},
     printable,
     seal::Manifest,
     text::is_control,
@@ -42,6 +42,12 @@ impl Place {
             start: narrow(range.start),
             end: narrow(range.end),
         }
+    }
+
+    /// The place in its file of what lies here in a piece from `start` on.
+    pub(super) fn behind(self, start: usize) -> Self {
+        let Range { start: from, end } = self.range();
+        Self::new(self.file as usize, start + from..start + end)
     }
 
     /// The bytes of the file's text.
@@ -126,6 +132,8 @@ pub struct Sources {
     pub name: Arc<str>,
     /// Whether a seal vouches for the files.
     pub sealed: bool,
+    /// A warning for each link in the folder that leads nowhere.
+    pub skipped: Vec<Finding>,
 }
 
 impl Sources {
@@ -136,6 +144,7 @@ impl Sources {
             files,
             name,
             sealed: false,
+            skipped: Vec::new(),
         }
     }
 
@@ -155,14 +164,35 @@ impl Sources {
         Ok(Self {
             files,
             sealed: listing.seal.is_some(),
+            skipped: listing.dangling.iter().map(|link| dangling(link)).collect(),
             name: listing.given.to_string_lossy().into(),
         })
     }
 
     /// Lists and reads a file or folder, and starts again if it changes meanwhile.
     pub fn load(path: &Path) -> Result<Self, LoadError> {
+        Self::load_within(path, &Budget::default())
+    }
+
+    /// The same, unless the text alone would pass `budget`.
+    pub fn load_within(path: &Path, budget: &Budget) -> Result<Self, LoadError> {
+        let mut paid = 0;
         for _ in 0..ATTEMPTS {
             let listing = Listing::of(path)?;
+            // Decoding may make it longer, and its lines are counted.
+            let bytes: usize = listing
+                .files
+                .iter()
+                .map(|file| 2 * file.stamp.size as usize)
+                .sum();
+            let help = "move other files out of the folder";
+            budget.take(
+                bytes.saturating_sub(paid),
+                &path.to_string_lossy(),
+                "its text",
+                help,
+            )?;
+            paid = bytes.max(paid);
             match Self::read(&listing) {
                 Err(LoadError::Unreadable(finding)) if finding.code == CHANGED => {}
                 unreadable @ Err(LoadError::Unreadable(_)) => return unreadable,

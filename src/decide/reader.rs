@@ -187,8 +187,10 @@ impl Reader {
         }
     }
 
+    /// Picks up any newer tables, as every operation does. A thread that may be idle for long
+    /// calls this now and then, so that the old ones can be freed.
     #[inline(always)]
-    fn catch_up(&mut self) {
+    pub fn catch_up(&mut self) {
         if !self.seat.shared.tables.is_current(&self.seat.published) {
             self.switch_tables();
         }

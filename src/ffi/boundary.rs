@@ -309,7 +309,11 @@ mod tests {
                 first: 2,
                 later: 3,
             };
-            write(&raw mut old, |whole| Ok(*whole = new)).unwrap();
+            let fill = |whole: &mut _| {
+                *whole = new;
+                Ok(())
+            };
+            write(&raw mut old, fill).unwrap();
         }
         assert_eq!(
             old,

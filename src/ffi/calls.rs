@@ -5,9 +5,9 @@ use std::{
     sync::Arc,
 };
 
-use tracing::error;
-
-use super::{EREC_NONE, boundary::*, erec_area, erec_caller, erec_cell, erec_gcr, status::*};
+use super::{
+    EREC_NONE, boundary::*, erec_area, erec_caller, erec_cell, erec_gcr, log::complain, status::*,
+};
 use crate::{calls::Originator, wire::TalkerPriority};
 
 /// Phase: a relay holds the initial talker until the anchor prepares the call.
@@ -162,7 +162,7 @@ pub unsafe extern "C" fn erec_calls_import(
             .register
             .import_calls(&String::from_utf8_lossy(text), now_ms)
             .map_err(|why| {
-                gcr.logged(|| error!("{why}"));
+                complain(&gcr.register.loader.log, why);
                 EREC_ERR_ARGUMENT
             })?;
         if let Ok(taken) = taken {

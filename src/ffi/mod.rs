@@ -22,12 +22,13 @@ std::arch::global_asm!(
 );
 
 mod boundary;
-mod signals;
 
 // The header follows this order. Blank lines keep rustfmt from sorting it.
 mod status;
 
 mod register;
+
+mod reload;
 
 mod log;
 
@@ -48,6 +49,6 @@ mod calls;
 mod ops;
 
 pub use self::{
-    area::*, calls::*, decision::*, lack::*, log::*, ops::*, reader::*, register::*, request::*,
-    status::*, vlr::*,
+    area::*, calls::*, decision::*, lack::*, log::*, ops::*, reader::*, register::*, reload::*,
+    request::*, status::*, vlr::*,
 };

@@ -282,7 +282,8 @@ pub unsafe extern "C" fn erec_refresh(
 }
 
 /// Frees a call's reference. `EREC_OK` also if the call no longer holds it: a
-/// second release is harmless, and cannot end a later call.
+/// second release is harmless, and cannot end a later call. With 0, an idle
+/// reader only lets go of old tables.
 ///
 /// Threads: one at a time for each reader; any reader will do.
 #[unsafe(no_mangle)]
@@ -293,6 +294,8 @@ pub unsafe extern "C" fn erec_release(reader: *mut erec_reader, call: u64) -> er
         let reader = unsafe { exclusive(reader) }?;
         if let Some(call) = CallId::from_number(call) {
             reader.release(call);
+        } else {
+            reader.catch_up();
         }
         Ok(())
     })

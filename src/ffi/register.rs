@@ -1,31 +1,28 @@
-//! Opening, reloading and closing.
+//! Opening and closing.
 
 use std::{
     ffi::{OsStr, c_char, c_void},
+    mem::offset_of,
     os::unix::ffi::OsStrExt,
     ptr,
     time::Duration,
 };
 
 use parking_lot::Mutex;
-use tracing::{Dispatch, dispatcher::with_default, error};
 
-use super::{boundary::*, log::*, signals, status::*};
-use crate::{Gcr, LoadError, Options, ReloadError, Watcher};
+use super::{boundary::*, log::*, status::*};
+use crate::{
+    datafill::LoadError,
+    gcr::Gcr,
+    options::Options,
+    reload::{ReloadError, Watcher},
+};
 
 /// A Group Call Register with its VLR.
 pub struct erec_gcr {
     // First, so that it has stopped before the rest goes.
-    watcher: Mutex<Option<Watcher>>,
+    pub(super) watcher: Mutex<Option<Watcher>>,
     pub(super) register: Gcr,
-    log: Dispatch,
-}
-
-impl erec_gcr {
-    /// Runs `work` with its log going to the host.
-    pub(super) fn logged<T>(&self, work: impl FnOnce() -> T) -> T {
-        with_default(&self.log, work)
-    }
 }
 
 /// Settings for `erec_open`. Zero or NULL means the default.
@@ -50,10 +47,18 @@ pub struct erec_options {
     pub initial_talker_ms: u32,
     /// How many audit records each reader can queue, at most 2^20. Default 1,024.
     pub audit_records: usize,
+    /// How many MiB one load may take, besides the tables in service. Default 4,096. A load
+    /// that would take more is refused before it does, with `EREC_ERR_UNREADABLE`.
+    pub memory_budget_mib: u32,
+    /// 1 for a reload guard that refuses any loss to an emergency call, such as one cell of
+    /// an area, in place of warning of it.
+    pub strict_guard: u32,
 }
 
-// SAFETY: integers and nullable pointers, the last as wide as any.
-unsafe impl Growable for erec_options {}
+// SAFETY: integers and nullable pointers, the last two together as wide as any.
+unsafe impl Growable for erec_options {
+    const FIRST_SIZE: usize = offset_of!(Self, memory_budget_mib);
+}
 
 impl erec_options {
     /// # Safety
@@ -81,19 +86,20 @@ impl erec_options {
         if self.audit_records != 0 {
             options = options.audit_records(self.audit_records);
         }
-        Ok(options)
+        if self.memory_budget_mib != 0 {
+            options = options.memory_budget(u64::from(self.memory_budget_mib) << 20);
+        }
+        require(self.strict_guard <= 1, EREC_ERR_ARGUMENT)?;
+        Ok(options.strict_guard(self.strict_guard == 1))
     }
 }
-
-/// For `erec_reload`: reload even where the status would be `EREC_ERR_GUARD`.
-pub const EREC_RELOAD_FORCE: u32 = 1;
 
 /// Runs the body of a function that has a `why`. That gets the refusal which the
 /// body notes, else the text of its error, else an empty text.
 ///
 /// # Safety
 /// The contract.
-unsafe fn explained(
+pub(super) unsafe fn explained(
     why: *mut c_char,
     why_size: usize,
     body: impl FnOnce(&mut String) -> Result<()>,
@@ -113,7 +119,7 @@ unsafe fn explained(
 }
 
 /// Notes why a datafill was refused, if it was.
-fn refusal(failure: Option<ReloadError>, reason: &mut String) -> Result<()> {
+pub(super) fn refusal(failure: Option<ReloadError>, reason: &mut String) -> Result<()> {
     let Some(failure) = failure else {
         return Ok(());
     };
@@ -153,20 +159,15 @@ pub unsafe extern "C" fn erec_open(
             let path = bytes(datafill).ok_or(EREC_ERR_NULL)?;
             (out?, OsStr::from_bytes(path), given, given.to_rust()?)
         };
-        let log = Dispatch::new(Log {
-            callback: given.log,
-            user: given.log_user,
-        });
-        match with_default(&log, || {
-            options.open(path).inspect_err(|why| error!("{why}"))
-        }) {
+        let log = to_callback(given.log, given.log_user);
+        let opened = options.open_with_log(path.as_ref(), log.clone());
+        match opened.inspect_err(|why| complain(&log, why)) {
             Err(failure) => refusal(Some(failure.into()), reason),
             Ok(register) => {
                 _ = refusal(register.stale(), reason);
                 *out = Box::into_raw(Box::new(erec_gcr {
                     watcher: Mutex::new(None),
                     register,
-                    log,
                 }));
                 Ok(())
             }
@@ -184,53 +185,6 @@ pub unsafe extern "C" fn erec_open(
 pub unsafe extern "C" fn erec_close(gcr: *mut erec_gcr) {
     // SAFETY: by the contract it came from `erec_open`, and is not used again.
     unsafe { free(gcr) };
-}
-
-/// Reads the datafill again and puts it into service; calls go on meanwhile.
-/// `flags` is 0 or `EREC_RELOAD_FORCE`.
-///
-/// On `EREC_ERR_UNREADABLE`, `EREC_ERR_DATAFILL` and `EREC_ERR_GUARD` the old
-/// tables stay in service, and `why` has the reason.
-///
-/// Threads: any. Blocks for the length of a load; not for a signal handler.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn erec_reload(
-    gcr: *const erec_gcr,
-    flags: u32,
-    why: *mut c_char,
-    why_size: usize,
-) -> erec_status {
-    let reload = |reason: &mut String| {
-        // SAFETY: the contract.
-        let gcr = unsafe { shared(gcr) }?;
-        let reload = match flags {
-            0 => Gcr::reload,
-            EREC_RELOAD_FORCE => Gcr::force_reload,
-            _ => return Err(EREC_ERR_ARGUMENT),
-        };
-        refusal(gcr.logged(|| reload(&gcr.register)).err(), reason)
-    };
-    // SAFETY: the contract.
-    unsafe { explained(why, why_size, reload) }
-}
-
-/// `EREC_OK` if the datafill last read is the one in service. Otherwise the
-/// status and reason with which it was refused, whether by `erec_reload`, the
-/// watcher, or an `erec_open` that fell back on the last good datafill.
-///
-/// Threads: any.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn erec_datafill_status(
-    gcr: *const erec_gcr,
-    why: *mut c_char,
-    why_size: usize,
-) -> erec_status {
-    // SAFETY: the contract.
-    unsafe {
-        explained(why, why_size, |reason| {
-            refusal(shared(gcr)?.register.stale(), reason)
-        })
-    }
 }
 
 /// Faults in and locks what a call reads, so that no page fault can meet the first call
@@ -259,51 +213,4 @@ pub unsafe extern "C" fn erec_lock_memory(
     };
     // SAFETY: the contract.
     unsafe { explained(why, why_size, lock) }
-}
-
-/// Which datafill is in service: 1 after opening, and one more for each reload.
-///
-/// Threads: any.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn erec_generation(gcr: *const erec_gcr, out: *mut u64) -> erec_status {
-    contain(|| {
-        // SAFETY: the contract.
-        let (gcr, out) = unsafe { (shared(gcr)?, output(out)?) };
-        out.write(gcr.register.generation());
-        Ok(())
-    })
-}
-
-/// Starts a thread that looks at the datafill every `interval_ms`, and reloads it
-/// once a change has held still for one interval. Replaces any earlier watcher;
-/// an interval of 0 only stops it. A host that forks calls this afterwards.
-/// The thread takes none of the host's signals.
-///
-/// Threads: any. Waits for a reload that the earlier watcher has begun.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn erec_watch(gcr: *const erec_gcr, interval_ms: u32) -> erec_status {
-    contain(|| {
-        // SAFETY: the contract.
-        let gcr = unsafe { shared(gcr) }?;
-        let start = || {
-            gcr.register
-                .watch(Duration::from_millis(interval_ms.into()))
-        };
-        let watcher = (interval_ms != 0).then(|| signals::blocked(|| gcr.logged(start)));
-        *gcr.watcher.lock() = watcher.transpose().map_err(|_| EREC_ERR_SYSTEM)?;
-        Ok(())
-    })
-}
-
-/// Frees the old tables that no reader holds any longer. Each reload does this,
-/// and so does the watcher; a host with neither may want the memory back sooner.
-///
-/// Threads: any, but not on the call path.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn erec_reclaim(gcr: *const erec_gcr) -> erec_status {
-    contain(|| {
-        // SAFETY: the contract.
-        unsafe { shared(gcr) }?.register.reclaim();
-        Ok(())
-    })
 }

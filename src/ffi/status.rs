@@ -23,12 +23,12 @@ pub const EREC_ERR_BUFFER: erec_status = 4;
 pub const EREC_ERR_UNREADABLE: erec_status = 5;
 /// The datafill has errors.
 pub const EREC_ERR_DATAFILL: erec_status = 6;
-/// The new datafill would take an emergency call from a cell, has lost its seal,
-/// is another MSC's, or must wait for a running call to end.
+/// The new datafill would harm an emergency call, has lost its seal, is another MSC's,
+/// must wait for a running call to end, or ended the process when it was last loaded.
 pub const EREC_ERR_GUARD: erec_status = 7;
 /// There is no such subscriber, call or item.
 pub const EREC_ERR_NOT_FOUND: erec_status = 8;
-/// The operating system refused a thread, or to lock memory.
+/// The operating system refused a thread or a pipe, or to lock memory.
 pub const EREC_ERR_SYSTEM: erec_status = 9;
 /// A fault in the library was contained. Please report it.
 pub const EREC_ERR_INTERNAL: erec_status = 10;
@@ -66,9 +66,7 @@ pub(super) fn status_text(status: erec_status) -> &'static CStr {
         EREC_ERR_BUFFER => c"the buffer is too small",
         EREC_ERR_UNREADABLE => c"the datafill cannot be read",
         EREC_ERR_DATAFILL => c"the datafill has errors",
-        EREC_ERR_GUARD => {
-            c"the datafill would lose an emergency call, its seal or this MSC's cells"
-        }
+        EREC_ERR_GUARD => c"the reload guard refuses the datafill",
         EREC_ERR_NOT_FOUND => c"not found",
         EREC_ERR_SYSTEM => c"the operating system refused",
         EREC_ERR_INTERNAL => c"internal fault",

@@ -90,6 +90,11 @@ impl CellId {
         Self(self.short().0 | Self::from_parts(plmn.mcc, plmn.mnc, 0, 0).0)
     }
 
+    /// With its network named, which is `own` if it names none.
+    pub(crate) fn named(self, own: Plmn) -> Self {
+        self.in_network(self.plmn().unwrap_or(own))
+    }
+
     /// The short form if the cell is in `own`, else the cell as it is.
     #[inline]
     #[must_use]

@@ -19,6 +19,9 @@ pub(crate) struct Levels {
     pub reloads_ok: u64,
     pub reloads_failed: u64,
     pub reloads_refused: u64,
+    pub reloads_with_losses: u64,
+    pub old_generations: u64,
+    pub old_generations_bytes: u64,
     pub state_write_failures: u64,
     pub datafill_stale: u64,
     pub subscribers: u64,
@@ -137,10 +140,13 @@ impl Counters {
             of(reloads, c"reload.ok", levels.reloads_ok, c"Reloads that went into service"),
             of(reloads, c"reload.failed", levels.reloads_failed, c"Reloads of a datafill that was unreadable or had errors"),
             of(reloads, c"reload.refused", levels.reloads_refused, c"Reloads that the guard refused"),
+            of(None, c"reloads_with_losses", levels.reloads_with_losses, c"Datafills that went into service although emergency calls lost something"),
             of(None, c"state_write_failures", levels.state_write_failures, c"Failures to keep the last good datafill"),
             gauge(c"generation", levels.generation, c"Generation of the datafill in service"),
             gauge(c"datafill_stale", levels.datafill_stale, c"1 while the datafill on disk is refused and an earlier one serves"),
             gauge(c"subscribers", levels.subscribers, c"Subscribers in the VLR"),
+            gauge(c"old_generations", levels.old_generations, c"Earlier tables that are still in memory, mostly for readers that have been idle since"),
+            gauge(c"old_generations_bytes", levels.old_generations_bytes, c"About how much memory those take"),
             gauge(c"memory_locked", levels.memory_locked, c"1 while all that a call reads is locked in memory"),
         ])
     }

@@ -4,6 +4,9 @@
 
 mod clock;
 mod pages;
+mod signals;
+mod thread;
 
 pub(crate) use clock::system_clocks;
 pub(crate) use pages::Pages;
+pub(crate) use thread::{Rank, spawn};

@@ -32,7 +32,7 @@ pub(super) struct LastGood {
 }
 
 impl LastGood {
-    pub(super) fn new(folder: PathBuf) -> Self {
+    pub(super) fn new(folder: &Path) -> Self {
         Self {
             path: folder.join("last-good"),
         }
@@ -90,7 +90,7 @@ impl LastGood {
 
 /// A write past the process's RLIMIT_FSIZE does not just fail: it raises SIGXFSZ, which ends
 /// the host. Linux shows the limit as text, so asking for it takes no `unsafe`.
-fn check_size_limit(bytes: usize) -> io::Result<()> {
+pub(super) fn check_size_limit(bytes: usize) -> io::Result<()> {
     let limits = fs::read_to_string("/proc/self/limits").unwrap_or_default();
     let limit = limits
         .split_once("Max file size")

@@ -1,55 +1,45 @@
 //! Decides whether the datafill on disk goes into service, and reports the result.
 
-use std::path::{Path, PathBuf};
+use std::{
+    io,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
 
 use parking_lot::Mutex;
-use tracing::{error, info, warn};
 
-use super::{ReloadError, Reloaded, guard, last_good::LastGood, lost_calls};
+use super::{
+    PendingReload, ReloadError, Reloaded,
+    crash::{CrashMarks, Loading, fingerprint},
+    guard::{Verdict, faults_of},
+    job,
+    last_good::LastGood,
+    log::{Level, Lines, Log},
+};
 use crate::{
-    datafill::{Cores, Datafill, Finding, LoadError, Severity, Sources, with_own_pool},
+    datafill::{Budget, Cores, Datafill, Finding, LoadError, Severity, Sources, with_cores},
     ops::Levels,
     options::Options,
+    os::Rank,
     serving::{Shared, stranded},
     table::Tables,
 };
 
+/// Who asks for a load, and so how much it must pass.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mode {
+    /// A start, or the watcher: nobody would notice a crash coming.
+    Unattended,
     Guarded,
     Forced,
 }
 
 /// A datafill that is ready to serve.
 struct Candidate {
-    datafill: Datafill,
+    sources: Sources,
     tables: Tables,
-}
-
-impl Candidate {
-    /// Passes the guard, and notes what the guard lets through.
-    fn follow(mut self, old: &Tables, was_sealed: bool, mode: Mode) -> Result<Self, ReloadError> {
-        if mode == Mode::Guarded {
-            self.may_follow(old, was_sealed)?;
-        }
-        let lost = guard::lost_sectors(old, &self.tables, &self.datafill);
-        self.datafill.warnings.extend(lost);
-        Ok(self)
-    }
-
-    fn may_follow(&self, old: &Tables, was_sealed: bool) -> Result<(), ReloadError> {
-        if was_sealed && !self.datafill.sources.sealed {
-            return Err(ReloadError::Unsealed);
-        }
-        let lost = lost_calls(old, &self.tables, &self.datafill);
-        if !lost.is_empty() {
-            return Err(ReloadError::WouldLose(lost));
-        }
-        if guard::serves_another_msc(old, &self.tables) {
-            return Err(ReloadError::OtherMsc);
-        }
-        Ok(())
-    }
+    warnings: Vec<Finding>,
+    has_losses: bool,
 }
 
 /// What a reload needs to know of earlier ones.
@@ -57,7 +47,6 @@ impl Candidate {
 struct History {
     /// The digest of the text in service.
     serving: u64,
-    sealed: bool,
     /// What the latest attempt read.
     tried: Option<Result<u64, LoadError>>,
     /// What it made of that, if only a running call stands in the way.
@@ -68,230 +57,109 @@ pub(crate) struct Loader {
     given: PathBuf,
     /// Absolute, because a daemon changes its directory after opening.
     pub(super) path: PathBuf,
-    msc: Option<String>,
-    last_good: Option<LastGood>,
+    options: Options,
+    state: Option<(LastGood, CrashMarks)>,
+    pub(crate) log: Log,
     /// Held for the whole of a reload.
     history: Mutex<History>,
     /// Apart from `history`, so that reading it need not wait for a reload.
     status: Mutex<(Levels, Option<ReloadError>)>,
 }
 
+/// A text, and what is left of its load's budget.
+type Text = Result<(Sources, Budget), LoadError>;
+
+/// What the host's threads call. Each hands the work to a thread of its own.
 impl Loader {
-    pub(crate) fn new(datafill: &Path, options: &Options) -> Self {
+    pub(crate) fn new(datafill: &Path, options: &Options, log: Log) -> Arc<Self> {
         let absolute = |path: &Path| std::path::absolute(path).unwrap_or_else(|_| path.into());
-        Self {
+        let folder = options.state_folder.as_deref().map(absolute);
+        Arc::new(Self {
             given: datafill.into(),
             path: absolute(datafill),
-            msc: options.msc.clone(),
-            last_good: options
-                .state_folder
-                .as_deref()
-                .map(absolute)
-                .map(LastGood::new),
+            options: options.clone(),
+            state: folder.map(|folder| (LastGood::new(&folder), CrashMarks::open(&folder))),
+            log,
             history: Mutex::default(),
             status: Mutex::default(),
-        }
-    }
-
-    /// Findings name files as the host did, for as long as that leads to them.
-    fn read(&self) -> Result<Sources, LoadError> {
-        let same = std::path::absolute(&self.given).is_ok_and(|path| path == self.path);
-        Sources::load(if same { &self.given } else { &self.path })
-    }
-
-    fn compile(&self, sources: Sources, cores: Cores) -> Result<Candidate, LoadError> {
-        with_own_pool(cores, || {
-            let datafill = Datafill::parse(sources)?;
-            Ok(Candidate {
-                tables: Tables::compile(&datafill, self.msc.as_deref())?,
-                datafill,
-            })
         })
     }
 
-    /// The first tables. The last good datafill stands in for one that cannot be
-    /// loaded, and also guards against one that a reload would have refused.
-    pub(crate) fn open(&self) -> Result<Tables, LoadError> {
-        let mut history = self.history.lock();
-        let sources = self.read();
-        let digest = digest_of(&sources);
-        let on_disk = sources.and_then(|sources| self.compile(sources, Cores::All));
-        let kept = self
-            .kept()
-            .filter(|kept| on_disk.is_err() || digest != Ok(kept.digest()));
-        let kept = kept.and_then(|kept| {
-            let kept = self.compile(kept, Cores::All);
-            kept.inspect_err(|why| warn!("the last good datafill is of no use: {why}"))
-                .ok()
-        });
-        history.tried = Some(digest);
-        let Some(kept) = kept else {
-            return Ok(self.accept(&mut history, on_disk?, 1, |tables| tables).0);
-        };
-        let on_disk = on_disk
-            .map_err(ReloadError::from)
-            .and_then(|new| new.follow(&kept.tables, kept.datafill.sources.sealed, Mode::Guarded));
-        match on_disk {
-            Ok(new) => Ok(self.accept(&mut history, new, 1, |tables| tables).0),
-            Err(why) => {
-                let path = self.path.display();
-                error!("SERVING THE LAST GOOD DATAFILL, because {path} is refused: {why}");
-                history.serving = kept.datafill.sources.digest();
-                history.sealed = kept.datafill.sources.sealed;
-                self.status.lock().1 = Some(why);
-                Ok(kept.tables)
-            }
-        }
+    /// The first tables.
+    pub(crate) fn open(self: &Arc<Self>) -> Result<Tables, LoadError> {
+        let loader = Arc::clone(self);
+        job::run(Rank::Ordinary, &self.log, move |lines| {
+            loader.first_tables(lines)
+        })
     }
 
-    fn kept(&self) -> Option<Sources> {
-        let kept = self.last_good.as_ref()?.read();
-        kept.inspect_err(|why| warn!("{why}")).ok().flatten()
-    }
-
-    pub(crate) fn reload(&self, shared: &Shared, mode: Mode) -> Result<Reloaded, ReloadError> {
-        let mut history = self.history.lock();
-        self.attempt(&mut history, self.read(), shared, mode)
-    }
-
-    /// For the watcher: reloads if the text is new. `false` if it could not be
-    /// read, which may pass without any change to the files.
-    pub(super) fn reload_if_new(&self, shared: &Shared) -> bool {
-        let mut history = self.history.lock();
-        let sources = self.read();
-        let digest = digest_of(&sources);
-        let readable = !matches!(digest, Err(LoadError::Unreadable(_)));
-        if digest == Ok(history.serving) {
-            (history.tried, history.waiting) = (Some(digest), None);
-            if self.status.lock().1.take().is_some() {
-                info!("the datafill on disk is again the one in service");
-            }
-        } else if history.tried != Some(digest) {
-            _ = self.attempt(&mut history, sources, shared, Mode::Guarded); // Logged.
-        }
-        readable
-    }
-
-    fn attempt(
-        &self,
-        history: &mut History,
-        sources: Result<Sources, LoadError>,
-        shared: &Shared,
+    pub(crate) fn reload(
+        self: &Arc<Self>,
+        shared: &Arc<Shared>,
         mode: Mode,
     ) -> Result<Reloaded, ReloadError> {
-        (history.tried, history.waiting) = (Some(digest_of(&sources)), None);
-        let new = sources.and_then(|sources| self.compile(sources, Cores::Half));
-        let old = shared.tables.load();
-        let new = new
-            .map_err(ReloadError::from)
-            .and_then(|new| new.follow(&old.tables, history.sealed, mode));
-        let generation = old.generation;
-        drop(old);
-        match new.and_then(|new| self.publish(history, new, shared, mode)) {
-            Ok(reloaded) => Ok(reloaded),
-            Err(why) => {
-                error!("reload refused, generation {generation} stays in service: {why}");
-                let (levels, stale) = &mut *self.status.lock();
-                match why {
-                    ReloadError::Load(_) => levels.reloads_failed += 1,
-                    _ => levels.reloads_refused += 1,
-                }
-                Err(stale.insert(why).clone())
-            }
-        }
+        job::run(Rank::Idle, &self.log, self.reloading(shared, mode))
     }
 
-    /// For the watcher: puts a datafill into service that only a running call kept out.
-    pub(super) fn retry(&self, shared: &Shared) {
-        let mut history = self.history.lock();
-        let (old, clock) = (shared.tables.load(), shared.clock());
-        let free = |new: &mut Candidate| {
-            stranded(
-                &old.tables,
-                &new.tables,
-                &shared.tables.unlapsed(&old, clock),
+    pub(crate) fn start_reload(
+        self: &Arc<Self>,
+        shared: &Arc<Shared>,
+        mode: Mode,
+    ) -> io::Result<PendingReload> {
+        PendingReload::start(&self.log, self.reloading(shared, mode))
+    }
+
+    fn reloading(
+        self: &Arc<Self>,
+        shared: &Arc<Shared>,
+        mode: Mode,
+    ) -> impl FnOnce(&mut Lines) -> Result<Reloaded, ReloadError> + use<> {
+        let (loader, shared) = (Arc::clone(self), Arc::clone(shared));
+        move |lines| {
+            loader.attempt(
+                &mut loader.history.lock(),
+                loader.read(),
+                &shared,
+                mode,
+                lines,
             )
-            .is_empty()
-        };
-        let waiting = history.waiting.take_if(free);
-        drop(old);
-        // It may have been withdrawn between two looks.
-        if let Some(waiting) =
-            waiting.filter(|it| digest_of(&self.read()) == Ok(it.datafill.sources.digest()))
-        {
-            _ = self.publish(&mut history, waiting, shared, Mode::Guarded); // Logged the first time.
         }
     }
 
-    fn publish(
-        &self,
-        history: &mut History,
-        new: Candidate,
-        shared: &Shared,
-        mode: Mode,
-    ) -> Result<Reloaded, ReloadError> {
-        let (old, clock) = (shared.tables.load(), shared.clock());
-        let stranded = stranded(
-            &old.tables,
-            &new.tables,
-            &shared.tables.unlapsed(&old, clock),
-        );
-        if mode == Mode::Guarded && !stranded.is_empty() {
-            history.waiting = Some(new);
-            return Err(ReloadError::CallRunning(stranded));
-        }
-        let next = old.generation + 1;
-        drop(old);
-        let (generation, mut warnings) = self.accept(history, new, next, |tables| {
-            let generation = shared.tables.publish(tables, clock);
-            let (levels, stale) = &mut *self.status.lock();
-            (levels.reloads_ok, *stale) = (levels.reloads_ok + 1, None);
-            generation
-        });
-        if let Err(why) = shared.relock() {
-            let (file, help) = (self.given.to_string_lossy(), "calls may meet page faults");
-            let warning = Finding::of_file(
-                &file,
-                Severity::Warning,
-                "memory-not-locked",
-                &why.to_string(),
-                help,
-            );
-            error!("{warning}");
-            warnings.push(warning);
-        }
-        Ok(Reloaded {
-            generation,
-            warnings,
+    /// All of a guarded reload but its last step. Nothing is logged or counted.
+    pub(crate) fn try_reload(
+        self: &Arc<Self>,
+        shared: &Arc<Shared>,
+    ) -> Result<Vec<Finding>, ReloadError> {
+        let (loader, shared) = (Arc::clone(self), Arc::clone(shared));
+        job::run(Rank::Idle, &self.log, move |_| {
+            let _one_at_a_time = loader.history.lock();
+            let (new, _loading) = loader.load(
+                loader.read()?,
+                Some(&shared.tables.load().tables),
+                Mode::Guarded,
+                Cores::Half,
+            )?;
+            await_calls(&shared, &new).map(|()| new.warnings)
         })
     }
 
-    /// Hands the tables to `serve` first: keeping a copy may be slow.
-    fn accept<T>(
-        &self,
-        history: &mut History,
-        Candidate { datafill, tables }: Candidate,
-        generation: u64,
-        serve: impl FnOnce(Tables) -> T,
-    ) -> (T, Vec<Finding>) {
-        let served = serve(tables);
-        let Datafill {
-            sources,
-            mut warnings,
-            cells,
-            calls,
-            ..
-        } = datafill;
-        (history.serving, history.sealed) = (sources.digest(), sources.sealed);
-        let (cells, calls) = (cells.len(), calls.len());
-        info!("generation {generation} is in service: {cells} cells, {calls} references");
-        warnings.iter().for_each(|warning| warn!("{warning}"));
-        if let Some(Err(failure)) = self.last_good.as_ref().map(|kept| kept.write(&sources)) {
-            error!("{failure}");
-            self.status.lock().0.state_write_failures += 1;
-            warnings.push(*failure);
-        }
-        (served, warnings)
+    /// For the watcher: reloads if the text is new, or if the call that kept it out has ended.
+    /// `false` if it could not be read, which may pass without any change to the files.
+    pub(super) fn reload_if_new(self: &Arc<Self>, shared: &Arc<Shared>) -> bool {
+        let (loader, shared) = (Arc::clone(self), Arc::clone(shared));
+        job::run(Rank::Idle, &self.log, move |lines| {
+            loader.look(&shared, lines)
+        })
+    }
+
+    /// Whether a datafill waited for a call that has now ended.
+    pub(super) fn has_waited_enough(&self, shared: &Shared) -> bool {
+        let history = self.history.try_lock();
+        let waiting = history
+            .as_ref()
+            .and_then(|history| history.waiting.as_ref());
+        waiting.is_some_and(|new| await_calls(shared, new).is_ok())
     }
 
     pub(crate) fn stale(&self) -> Option<ReloadError> {
@@ -307,9 +175,293 @@ impl Loader {
     }
 }
 
-fn digest_of(sources: &Result<Sources, LoadError>) -> Result<u64, LoadError> {
-    sources
-        .as_ref()
-        .map(Sources::digest)
+impl Loader {
+    /// Findings name files as the host did, for as long as that leads to them.
+    fn read(&self) -> Text {
+        let same = std::path::absolute(&self.given).is_ok_and(|path| path == self.path);
+        let budget = Budget::new(self.options.memory_budget);
+        let sources = Sources::load_within(if same { &self.given } else { &self.path }, &budget)?;
+        Ok((sources, budget))
+    }
+
+    fn compile(
+        &self,
+        (sources, budget): (Sources, Budget),
+        cores: Cores,
+    ) -> Result<Candidate, LoadError> {
+        with_cores(cores, || {
+            let datafill = Datafill::parse_within(sources, &budget)?;
+            let tables = Tables::compile_within(&datafill, self.options.msc.as_deref(), &budget)?;
+            let Datafill {
+                sources, warnings, ..
+            } = datafill;
+            Ok(Candidate {
+                sources,
+                tables,
+                warnings,
+                has_losses: false,
+            })
+        })
+    }
+
+    /// The one way from text to tables that may follow `old`, at a start as in a reload.
+    fn load(
+        &self,
+        text: (Sources, Budget),
+        old: Option<&Tables>,
+        mode: Mode,
+        cores: Cores,
+    ) -> Result<(Candidate, Option<Loading<'_>>), ReloadError> {
+        let mut loading = None;
+        if let Some((_, marks)) = &self.state {
+            let fingerprint = fingerprint(&text.0);
+            // With nothing else to serve, trying again is the only chance.
+            if mode == Mode::Unattended && old.is_some() && marks.has_crashed(&fingerprint) {
+                return Err(ReloadError::Crashed);
+            }
+            loading = Some(marks.begin(fingerprint));
+        }
+        let mut new = self.compile(text, cores)?;
+        if let Some(old) = old {
+            let verdict = Verdict::of(old, &new.tables);
+            match verdict.refusal(self.options.strict_guard) {
+                Some(refusal) if mode != Mode::Forced => return Err(refusal),
+                Some(refusal) => new.warnings.push(forced(&new.sources, &refusal, &verdict)),
+                None => {}
+            }
+            new.has_losses = verdict.refusal(true).is_some();
+            new.warnings.extend(verdict.losses);
+        }
+        Ok((new, loading))
+    }
+
+    /// The last good datafill stands in for one that cannot be loaded, and also guards against
+    /// one that a reload would have refused.
+    fn first_tables(&self, lines: &mut Lines) -> Result<Tables, LoadError> {
+        let mut history = self.history.lock();
+        let text = self.read();
+        let digest = digest_of(&text);
+        let kept = self.kept(&digest, lines);
+        history.tried = Some(digest);
+        say_what_is_skipped(&text, lines);
+        let old = kept.as_ref().map(|kept| &kept.tables);
+        let new = (text.map_err(ReloadError::from))
+            .and_then(|text| self.load(text, old, Mode::Unattended, Cores::All));
+        match (new.map(|(new, _survived)| new), kept) {
+            (Ok(new), _) => {
+                let tables = new.tables.clone();
+                self.accept(&mut history, new, 1, lines);
+                Ok(tables)
+            }
+            (Err(why), Some(kept)) => {
+                let path = self.path.display();
+                lines.say(
+                    Level::Error,
+                    format_args!(
+                        "SERVING THE LAST GOOD DATAFILL, because {path} is refused: {why}"
+                    ),
+                );
+                lines.say_each(Level::Warning, faults_of(&kept.tables));
+                history.serving = kept.sources.digest();
+                self.status.lock().1 = Some(why);
+                Ok(kept.tables)
+            }
+            (Err(ReloadError::Load(why)), None) => Err(why),
+            (Err(why), None) => unreachable!("nothing was there to guard: {why}"),
+        }
+    }
+
+    /// The last good datafill, unless it is the one on disk.
+    fn kept(&self, on_disk: &Result<u64, LoadError>, lines: &mut Lines) -> Option<Candidate> {
+        let kept = self.state.as_ref()?.0.read();
+        let kept = kept
+            .inspect_err(|why| lines.say(Level::Warning, why))
+            .ok()??;
+        if *on_disk == Ok(kept.digest()) {
+            return None;
+        }
+        let kept = self.compile((kept, Budget::new(self.options.memory_budget)), Cores::All);
+        kept.inspect_err(|why| {
+            lines.say(
+                Level::Warning,
+                format_args!("the last good datafill is of no use: {why}"),
+            )
+        })
+        .ok()
+    }
+
+    fn look(&self, shared: &Shared, lines: &mut Lines) -> bool {
+        let mut history = self.history.lock();
+        let text = self.read();
+        let digest = digest_of(&text);
+        let readable = !matches!(digest, Err(LoadError::Unreadable(_)));
+        if digest == Ok(history.serving) {
+            (history.tried, history.waiting) = (Some(digest), None);
+            if self.status.lock().1.take().is_some() {
+                lines.say(
+                    Level::Info,
+                    "the datafill on disk is again the one in service",
+                );
+            }
+        } else if history.tried != Some(digest) {
+            _ = self.attempt(&mut history, text, shared, Mode::Unattended, lines); // Logged.
+        } else if let Some(new) = history.waiting.take() {
+            _ = self.publish(&mut history, (new, None), shared, Mode::Unattended, lines); // Logged before.
+        }
+        readable
+    }
+
+    fn attempt(
+        &self,
+        history: &mut History,
+        text: Text,
+        shared: &Shared,
+        mode: Mode,
+        lines: &mut Lines,
+    ) -> Result<Reloaded, ReloadError> {
+        (history.tried, history.waiting) = (Some(digest_of(&text)), None);
+        say_what_is_skipped(&text, lines);
+        let load = |text| self.load(text, Some(&shared.tables.load().tables), mode, Cores::Half);
+        let new = text.map_err(ReloadError::from).and_then(load);
+        new.and_then(|new| self.publish(history, new, shared, mode, lines))
+            .inspect_err(|why| {
+                let generation = shared.tables.load().generation;
+                lines.say(
+                    Level::Error,
+                    format_args!("reload refused, generation {generation} stays in service: {why}"),
+                );
+                let (levels, stale) = &mut *self.status.lock();
+                match why {
+                    ReloadError::Load(_) => levels.reloads_failed += 1,
+                    _ => levels.reloads_refused += 1,
+                }
+                *stale = Some(why.clone());
+            })
+    }
+
+    fn publish(
+        &self,
+        history: &mut History,
+        (mut new, loading): (Candidate, Option<Loading<'_>>),
+        shared: &Shared,
+        mode: Mode,
+        lines: &mut Lines,
+    ) -> Result<Reloaded, ReloadError> {
+        if let Err(why) = await_calls(shared, &new) {
+            if mode != Mode::Forced {
+                history.waiting = Some(new);
+                return Err(why);
+            }
+            new.warnings
+                .push(forced(&new.sources, &why, &Verdict::default()));
+        }
+        let generation = shared.tables.publish(&mut new.tables, shared.clock());
+        drop(loading);
+        {
+            let (levels, stale) = &mut *self.status.lock();
+            (levels.reloads_ok, *stale) = (levels.reloads_ok + 1, None);
+        }
+        if let Err(why) = shared.relock() {
+            let (why, help) = (why.to_string(), "calls may meet page faults");
+            new.warnings.push(Finding::of_file(
+                &new.sources.name,
+                Severity::Warning,
+                "memory-not-locked",
+                &why,
+                help,
+            ));
+        }
+        let warnings = self.accept(history, new, generation, lines);
+        Ok(Reloaded {
+            generation,
+            warnings,
+        })
+    }
+
+    /// Reports a datafill that has gone into service, and keeps a copy.
+    fn accept(
+        &self,
+        history: &mut History,
+        new: Candidate,
+        generation: u64,
+        lines: &mut Lines,
+    ) -> Vec<Finding> {
+        let Candidate {
+            sources,
+            tables,
+            mut warnings,
+            has_losses,
+        } = new;
+        history.serving = sources.digest();
+        self.status.lock().0.reloads_with_losses += u64::from(has_losses);
+        let (cells, calls) = (tables.cells().count(), tables.references().len());
+        lines.say(
+            Level::Info,
+            format_args!(
+                "generation {generation} is in service: {cells} cells, {calls} references"
+            ),
+        );
+        // The guard's come last and matter most, so they are not among those that may be cut.
+        let (whole, placed): (Vec<_>, Vec<_>) =
+            warnings.iter().partition(|warning| warning.line == 0);
+        lines.say_each(
+            Level::Warning,
+            whole
+                .into_iter()
+                .filter(|warning| !sources.skipped.contains(warning)),
+        );
+        lines.say_each(Level::Warning, placed);
+        lines.say_each(Level::Warning, faults_of(&tables));
+        if let Some(Err(failure)) = self.state.as_ref().map(|(kept, _)| kept.write(&sources)) {
+            lines.say(Level::Error, &failure);
+            self.status.lock().0.state_write_failures += 1;
+            warnings.push(*failure);
+        }
+        warnings
+    }
+}
+
+/// Fails while a running call would strand a caller.
+fn await_calls(shared: &Shared, new: &Candidate) -> Result<(), ReloadError> {
+    let old = shared.tables.load();
+    let stranded = stranded(
+        &old.tables,
+        &new.tables,
+        &shared.tables.unlapsed(&old, shared.clock()),
+    );
+    match stranded.is_empty() {
+        true => Ok(()),
+        false => Err(ReloadError::CallRunning(stranded)),
+    }
+}
+
+/// Force gets past the guard, but not in silence.
+fn forced(sources: &Sources, refusal: &ReloadError, verdict: &Verdict) -> Finding {
+    let harms = verdict.harms.iter().map(|harm| harm.message.clone());
+    let mut reasons: Vec<_> = harms.collect();
+    if !matches!(refusal, ReloadError::WouldHarm(_)) {
+        reasons.insert(0, refusal.cause());
+    }
+    let message = format!("the guard was overridden: {}", reasons.join("; "));
+    Finding::of_file(
+        &sources.name,
+        Severity::Warning,
+        "forced",
+        &message,
+        "check that this was meant",
+    )
+}
+
+/// Before any refusal, of which it may be the cause.
+fn say_what_is_skipped(text: &Text, lines: &mut Lines) {
+    lines.say_each(
+        Level::Warning,
+        text.iter().flat_map(|(sources, _)| &sources.skipped),
+    );
+}
+
+fn digest_of(text: &Text) -> Result<u64, LoadError> {
+    text.as_ref()
+        .map(|(sources, _)| sources.digest())
         .map_err(LoadError::clone)
 }

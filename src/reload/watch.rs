@@ -9,15 +9,16 @@ use std::{
     panic::{AssertUnwindSafe, catch_unwind},
     process,
     sync::{Arc, mpsc},
-    thread::{self, JoinHandle},
+    thread::JoinHandle,
     time::Duration,
 };
 
-use tracing::{Dispatch, dispatcher, error};
+use tracing::{Dispatch, dispatcher};
 
-use super::Loader;
+use super::{Level, Loader};
 use crate::{
     datafill::{Listing, LoadError},
+    os::{Rank, spawn},
     serving::Shared,
 };
 
@@ -41,17 +42,18 @@ impl Watcher {
         let (stop, stopped) = mpsc::channel();
         let log = dispatcher::get_default(Dispatch::clone);
         let interval = interval.max(SHORTEST_INTERVAL);
-        let thread = thread::Builder::new()
-            .name("erec-watch".into())
-            .spawn(move || {
-                let _log = dispatcher::set_default(&log);
-                let mut seen = Seen::default();
-                while stopped.recv_timeout(interval) == Err(mpsc::RecvTimeoutError::Timeout) {
-                    if catch_unwind(AssertUnwindSafe(|| seen.look(&loader, &shared))).is_err() {
-                        error!("internal fault in a reload; the old tables stay in service");
-                    }
+        let thread = spawn("erec-watch", Rank::Low, move || {
+            let _log = dispatcher::set_default(&log);
+            let mut seen = Seen::default();
+            while stopped.recv_timeout(interval) == Err(mpsc::RecvTimeoutError::Timeout) {
+                if catch_unwind(AssertUnwindSafe(|| seen.look(&loader, &shared))).is_err() {
+                    (loader.log)(
+                        Level::Error,
+                        "internal fault in a reload; the old tables stay in service",
+                    );
                 }
-            })?;
+            }
+        })?;
         Ok(Self {
             running: Some((stop, thread)),
             process: process::id(),
@@ -80,17 +82,15 @@ struct Seen {
 }
 
 impl Seen {
-    fn look(&mut self, loader: &Loader, shared: &Shared) {
+    fn look(&mut self, loader: &Arc<Loader>, shared: &Arc<Shared>) {
         let listing = Some(Listing::of(&loader.path));
         if listing != self.previous {
             *self = Self {
                 previous: listing,
                 read: false,
             };
-        } else if !std::mem::replace(&mut self.read, true) {
+        } else if !std::mem::replace(&mut self.read, true) || loader.has_waited_enough(shared) {
             self.read = loader.reload_if_new(shared);
-        } else {
-            loader.retry(shared);
         }
         shared.reclaim();
     }

@@ -3,7 +3,7 @@
 
 use std::ops::{BitAnd, BitOrAssign};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Class;
 use crate::{
@@ -62,7 +62,9 @@ impl BitOrAssign<&Self> for RuleSet {
 
 pub(crate) struct Matcher<'a> {
     datafill: &'a Datafill,
-    by_call: FxHashMap<(Service, GroupId, Option<Sector>), RuleSet>,
+    /// The groups that rules name, and the emergency groups. All others are alike to them.
+    named: FxHashSet<GroupId>,
+    by_call: FxHashMap<Kind, RuleSet>,
     any_cell: RuleSet,
     any_tag: RuleSet,
     by_cell: FxHashMap<CellIndex, Vec<usize>>,
@@ -79,6 +81,11 @@ impl<'a> Matcher<'a> {
         let set = |holds: &dyn Fn(&Rule) -> bool| RuleSet::of(rules, holds);
         let mut matcher = Self {
             datafill,
+            named: (rules
+                .iter()
+                .flat_map(|rule| rule.when.groups.iter().flatten().copied()))
+            .chain(GroupId::EMERGENCIES)
+            .collect(),
             by_call: FxHashMap::default(),
             any_cell: set(&|rule| rule.when.cells.is_none()),
             any_tag: set(&|rule| rule.when.tags.is_none()),
@@ -90,10 +97,8 @@ impl<'a> Matcher<'a> {
             for_dispatcher: set(&fits_dispatcher),
         };
         for call in &datafill.calls {
-            let kind = matcher
-                .by_call
-                .entry((call.service, call.group, call.sector));
-            kind.or_insert_with(|| set(&|rule| fits_call(rule, call)));
+            let entry = matcher.by_call.entry(kind(&matcher.named, call));
+            entry.or_insert_with(|| set(&|rule| fits_call(rule, call)));
         }
         for (index, Rule { when, .. }) in rules.iter().enumerate() {
             for &cell in when.cells.iter().flatten() {
@@ -112,7 +117,7 @@ impl<'a> Matcher<'a> {
 
     /// The rules whose conditions on service, group and sector hold.
     pub(crate) fn for_call(&self, call: &Call) -> &RuleSet {
-        &self.by_call[&(call.service, call.group, call.sector)]
+        &self.by_call[&kind(&self.named, call)]
     }
 
     /// Whether a rule admits this class of caller to `group`, in some cell and sector.
@@ -137,6 +142,12 @@ impl<'a> Matcher<'a> {
         }
         &named & &tagged
     }
+}
+
+type Kind = (Service, Option<GroupId>, Option<Sector>);
+
+fn kind(named: &FxHashSet<GroupId>, call: &Call) -> Kind {
+    (call.service, named.get(&call.group).copied(), call.sector)
 }
 
 fn allows<T: PartialEq>(list: Option<&[T]>, value: Option<T>) -> bool {

@@ -184,14 +184,14 @@ impl Publisher {
     }
 
     /// Puts `tables` into service, and returns their generation.
-    pub(crate) fn publish(&self, mut tables: Tables, clock: Clock) -> u64 {
+    pub(crate) fn publish(&self, tables: &mut Tables, clock: Clock) -> u64 {
         let mut keeper = self.keeper.lock();
         self.sweep(&mut keeper, clock);
         let mut new = Published::clone(&self.load());
         let mut attic = Attic::clone(&self.attic());
         // A deleted reference keeps its claim while a call holds it, or older tables could start one.
         new.claims.forget(clock, |key| {
-            let mut all = attic.tables().chain([&tables]);
+            let mut all = attic.tables().chain([&*tables]);
             all.any(|tables| tables.direct(key).is_some())
         });
         tables.bind(&new.claims.place(tables.references()));
@@ -199,7 +199,7 @@ impl Publisher {
         keeper.sets.push(tables.areas().clone());
         attic.generations.insert(0, (generation, tables.clone()));
         self.refit(&mut keeper, attic);
-        (new.generation, new.tables) = (generation, tables);
+        (new.generation, new.tables) = (generation, tables.clone());
         self.swap(&mut keeper, new);
         self.sweep(&mut keeper, clock);
         generation
@@ -296,6 +296,15 @@ impl Publisher {
         );
         attic.closing.clear();
         self.refit(keeper, attic);
+    }
+
+    /// How many tables are in memory besides those in service, and about how many bytes they take.
+    pub(crate) fn old_tables(&self) -> (u64, u64) {
+        let attic = self.attic();
+        let old = attic.tables().skip(1);
+        old.fold((0, 0), |(count, bytes), tables| {
+            (count + 1, bytes + tables.notes().bytes)
+        })
     }
 
     pub(crate) fn pages(&self, pages: &mut Pages) {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Site;
 use crate::{
     area::{AppliedRule, Area, Coverage, Dispatcher, Effects, Msc, Rights, Routing, Source, Text},
-    datafill::{Call, DispatcherIndex, MscIndex, Place},
+    datafill::{Budget, Call, DispatcherIndex, LoadError, MscIndex, Place},
     ids::CellId,
     numbering,
     rules::{RuleSet, Verdict, add_new},
@@ -23,20 +23,26 @@ pub(super) struct Ruling {
     pub admit: bool,
 }
 
+/// The number of a list of rules, and what they do.
+type Numbered<'a> = (usize, Verdict<'a>, Arc<Effects>);
+
 pub(super) struct Areas<'a> {
     /// The first ones are the datafill's calls, in order and without rules.
     pub all: Vec<Arc<Area>>,
     site: &'a Site<'a>,
     files: Vec<Text>,
     called: FxHashMap<Cow<'a, [DispatcherIndex]>, Arc<[Dispatcher]>>,
-    verdicts: FxHashMap<RuleSet, Arc<(Verdict<'a>, Arc<Effects>)>>,
-    rulings: FxHashMap<(usize, RuleSet), Ruling>,
+    /// By the list of rules.
+    verdicts: FxHashMap<Box<[u32]>, Arc<Numbered<'a>>>,
+    /// By the numbers of the call and of the verdict.
+    rulings: FxHashMap<(usize, usize), Ruling>,
+    budget: &'a Budget,
     dispatchers: Vec<Dispatcher>,
     rules: Vec<AppliedRule>,
 }
 
 impl<'a> Areas<'a> {
-    pub(super) fn new(site: &'a Site<'a>) -> Self {
+    pub(super) fn new(site: &'a Site<'a>, budget: &'a Budget) -> Self {
         let datafill = site.datafill;
         let dispatchers = datafill.dispatchers.iter().map(|dispatcher| Dispatcher {
             name: Text::new(&dispatcher.name),
@@ -45,6 +51,7 @@ impl<'a> Areas<'a> {
         let mut areas = Self {
             all: Vec::new(),
             site,
+            budget,
             files: datafill
                 .sources
                 .files
@@ -100,51 +107,73 @@ impl<'a> Areas<'a> {
     }
 
     /// The area of the call at index `call` once `rules` have acted on it.
-    pub(super) fn under(&mut self, call: usize, rules: RuleSet) -> Ruling {
+    pub(super) fn under(&mut self, call: usize, rules: &RuleSet) -> Result<Ruling, LoadError> {
         if rules.is_empty() {
-            return Ruling {
+            return Ok(Ruling {
                 area: call,
                 barred: false,
                 admit: false,
-            };
+            });
         }
-        let key = (call, rules);
-        if let Some(&known) = self.rulings.get(&key) {
-            return known;
+        let (number, verdict, effects) = &*self.verdict(rules)?;
+        if let Some(&known) = self.rulings.get(&(call, *number)) {
+            return Ok(known);
         }
-        let (verdict, effects) = &*self.verdict(&key.1);
-        let entry = &self.site.datafill.calls[call];
+        let (entry, lists) = (&self.site.datafill.calls[call], self.called.len());
+        self.take(size_of::<Area>() + 160)?;
         let area = Area {
             priority: verdict.priority.or(entry.priority),
             dispatchers: self.called(entry, &verdict.dispatchers),
             effects: Some(Arc::clone(effects)),
+            // Its cells are shared, unless they are few.
             ..Area::clone(&self.all[call])
         };
-        let admit = verdict.admit && entry.group.is_emergency(entry.service);
+        if self.called.len() != lists {
+            self.take(128 + (size_of::<Dispatcher>() + 16) * area.dispatchers.len())?;
+        }
         let ruling = Ruling {
             area: self.all.len(),
             barred: verdict.barred,
-            admit,
+            admit: verdict.admit && entry.group.is_emergency(entry.service),
         };
         self.all.push(Arc::new(area));
-        self.rulings.insert(key, ruling);
-        ruling
+        self.rulings.insert((call, *number), ruling);
+        Ok(ruling)
     }
 
-    fn verdict(&mut self, rules: &RuleSet) -> Arc<(Verdict<'a>, Arc<Effects>)> {
-        let datafill = self.site.datafill;
-        let verdict = self.verdicts.entry(rules.clone()).or_insert_with(|| {
-            let verdict = Verdict::of(rules.iter().map(|index| &datafill.rules[index]));
-            let effects = Effects {
-                rules: rules
-                    .iter()
-                    .map(|index| self.rules[index].clone())
-                    .collect(),
-                frmcs_group: verdict.frmcs_group.map(Text::new),
-            };
-            Arc::new((verdict, Arc::new(effects)))
-        });
-        Arc::clone(verdict)
+    fn verdict(&mut self, rules: &RuleSet) -> Result<Arc<Numbered<'a>>, LoadError> {
+        let list: Box<[_]> = rules.iter().map(|index| index as u32).collect();
+        if let Some(known) = self.verdicts.get(&list) {
+            return Ok(Arc::clone(known));
+        }
+        let verdict = Verdict::of(rules.iter().map(|index| &self.site.datafill.rules[index]));
+        let frmcs_group = verdict.frmcs_group.map_or(0, str::len);
+        self.take(
+            300 + (size_of::<AppliedRule>() + 4) * list.len()
+                + 16 * verdict.dispatchers.len()
+                + frmcs_group,
+        )?;
+        let effects = Effects {
+            rules: list
+                .iter()
+                .map(|&index| self.rules[index as usize].clone())
+                .collect(),
+            frmcs_group: verdict.frmcs_group.map(Text::new),
+        };
+        let made = Arc::new((self.verdicts.len(), verdict, Arc::new(effects)));
+        self.verdicts.insert(list, Arc::clone(&made));
+        Ok(made)
+    }
+
+    /// Asks the budget for what rules add to the tables.
+    pub(super) fn take(&self, bytes: usize) -> Result<(), LoadError> {
+        let help = "use fewer rules that single out cells or callers, or join them with a tag";
+        (self.budget).take(
+            bytes,
+            &self.site.datafill.sources.name,
+            "the results of its rules",
+            help,
+        )
     }
 
     fn called(&mut self, call: &'a Call, added: &[DispatcherIndex]) -> Arc<[Dispatcher]> {
@@ -169,6 +198,10 @@ impl<'a> Areas<'a> {
         Arc::new(Rights {
             may_initiate: numbers(&call.may_initiate),
             may_terminate: numbers(&call.may_terminate),
+            other_forms: (call.may_initiate.iter().chain(&call.may_terminate))
+                .map(|&one| self.dispatchers[one].number())
+                .filter_map(|first| Some((self.site.calling_numbers(first).nth(1)?, first)))
+                .collect(),
         })
     }
 

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{
-    AreaSet, Site, Tables,
+    AreaSet, Notes, Site, Tables,
     areas::{Areas, Ruling},
     flat::Flat,
     layout::{ByCi, Direct, Ordinary, Row, Run, Slot},
 };
 use crate::{
-    datafill::{Call, Datafill, LoadError, Severity, with_pool},
+    datafill::{Budget, Call, Datafill, LoadError, Severity, with_pool},
     ids::{CallKey, CellId, EmergencyNumber, GroupId, Sector},
     outcome::Matched,
     rules::{Class, Matcher, RuleSet},
@@ -21,25 +21,47 @@ impl Tables {
     /// Compiles `datafill` for the MSC called `msc`, or for its default one.
     ///
     /// # Errors
-    /// It has no such MSC, or more answers than the tables can index.
+    /// It has no such MSC, or would pass the default memory budget.
     pub fn compile(datafill: &Datafill, msc: Option<&str>) -> Result<Self, LoadError> {
-        let site = Site::new(datafill, msc)?;
+        Self::compile_within(datafill, msc, &Budget::default())
+    }
+
+    /// The same, within what is left of `budget`.
+    ///
+    /// # Errors
+    /// It has no such MSC, or would pass the budget.
+    pub fn compile_within(
+        datafill: &Datafill,
+        msc: Option<&str>,
+        budget: &Budget,
+    ) -> Result<Self, LoadError> {
+        let (site, before) = (Site::new(datafill, msc)?, budget.used());
+        let help = "keep only this MSC's part of the network";
+        budget.take(
+            bytes_without_rules(datafill),
+            &datafill.sources.name,
+            "its tables",
+            help,
+        )?;
         let compiler = Compiler {
             site: &site,
-            areas: with_pool(|| Areas::new(&site)),
+            areas: with_pool(|| Areas::new(&site, budget)),
             matcher: Matcher::new(datafill),
             slots: Vec::new(),
         };
-        compiler.finish().ok_or_else(|| {
-            LoadError::Invalid(vec![datafill.sources.finding(
-                datafill.network.place,
-                Severity::Error,
-                "too-large",
-                "origins and rules together make more than 134 million answers",
-                "list fewer origins, or use fewer rules on `imsi` and `subscriber`",
-            )])
-        })
+        compiler.finish(|| budget.used() - before)
     }
+}
+
+/// For each call its area, its claim and its place by reference; for each cell its row; and for
+/// each cell of a list, its place there.
+fn bytes_without_rules(datafill: &Datafill) -> usize {
+    let calls = datafill.calls.iter().map(|call| {
+        let lists = call.dispatchers.len() + call.may_initiate.len() + call.may_terminate.len();
+        let ordinary = usize::from(!call.group.is_emergency(call.service));
+        520 + 16 * call.cells.len() + (40 + 80 * ordinary) * call.origins.len() + 16 * lists
+    });
+    calls.sum::<usize>() + 200 * datafill.cells.len()
 }
 
 struct Compiler<'a> {
@@ -50,7 +72,7 @@ struct Compiler<'a> {
 }
 
 impl Compiler<'_> {
-    fn finish(mut self) -> Option<Tables> {
+    fn finish(mut self, bytes: impl FnOnce() -> u64) -> Result<Tables, LoadError> {
         let Datafill { cells, calls, .. } = self.site.datafill;
         let mut starting = vec![Vec::new(); cells.len()];
         for (index, call) in calls.iter().enumerate() {
@@ -71,7 +93,7 @@ impl Compiler<'_> {
             }
             rows.push(self.row(cell, &entries, &rules)?);
             if self.site.has_cell(index) {
-                own_cells.push(cell.in_network(cell.plmn().unwrap_or(self.site.home.plmn)));
+                own_cells.push(cell.named(self.site.home.plmn));
                 let named = by_ci.entry(cell.ci());
                 named
                     .and_modify(|shared| *shared = None)
@@ -79,12 +101,14 @@ impl Compiler<'_> {
             }
         }
 
-        let by_reference: Vec<_> = (0..calls.len()).map(|entry| self.direct(entry)).collect();
+        let by_reference = (0..calls.len()).map(|entry| self.direct(entry));
+        let by_reference = by_reference.collect::<Result<Vec<_>, _>>()?;
         let admitted = GroupId::EMERGENCIES.map(|group| {
             let classes = Class::all().filter(|&class| self.matcher.admits(group, class));
             classes.fold(0, |bits, class| bits | 1 << class.index())
         });
-        Some(Tables {
+        Ok(Tables {
+            notes: Arc::new(Notes::new(self.site, bytes())),
             references: by_reference.iter().map(|direct| direct.key).collect(),
             by_reference: Flat::new(by_reference),
             rows: Flat::new(rows),
@@ -98,9 +122,9 @@ impl Compiler<'_> {
         })
     }
 
-    fn row(&mut self, cell: CellId, entries: &[usize], rules: &RuleSet) -> Option<Row> {
+    fn row(&mut self, cell: CellId, entries: &[usize], rules: &RuleSet) -> Result<Row, LoadError> {
         let calls = &self.site.datafill.calls;
-        Some(Row {
+        Ok(Row {
             run: self.run(entries, rules)?,
             picks: EmergencyNumber::all().map(|number| {
                 let steps = [Some(number.digit), Some(Sector::DEFAULT), None];
@@ -112,7 +136,7 @@ impl Compiler<'_> {
 
     /// Adds a slot for each of one cell's `entries`, and as many again for each
     /// further class of caller if the rules tell classes apart.
-    fn run(&mut self, entries: &[usize], cell_rules: &RuleSet) -> Option<Run> {
+    fn run(&mut self, entries: &[usize], cell_rules: &RuleSet) -> Result<Run, LoadError> {
         let calls = &self.site.datafill.calls;
         let rules = entries
             .iter()
@@ -125,7 +149,13 @@ impl Compiler<'_> {
                     .iter()
                     .all(|class| rules & class == rules & &classes[0])
         });
-        let run = Run::new(self.slots.len(), if alike { 0 } else { entries.len() })?;
+        let run = Run::new(self.slots.len(), if alike { 0 } else { entries.len() });
+        let run = run.ok_or_else(|| too_many_answers(self.site.datafill))?;
+        if !alike {
+            // The list is doubled as it grows, and copied at the end.
+            self.areas
+                .take(3 * size_of::<Slot>() * entries.len() * Class::COUNT)?;
+        }
         for class in classes.iter().take(if alike { 1 } else { Class::COUNT }) {
             for (&entry, rules) in entries.iter().zip(&rules) {
                 let later: &[_] = match Matched::of(calls[entry].sector) {
@@ -135,17 +165,21 @@ impl Compiler<'_> {
                 };
                 self.slots.push(Slot {
                     next: pick(calls, entries, calls[entry].group, later),
-                    ..slot(&mut self.areas, entry, rules & class)
+                    ..slot(&mut self.areas, entry, &(rules & class))?
                 });
             }
         }
-        Some(run)
+        Ok(run)
     }
 
-    fn direct(&mut self, entry: usize) -> Direct {
+    fn direct(&mut self, entry: usize) -> Result<Direct, LoadError> {
         let call = &self.site.datafill.calls[entry];
         let rules = self.matcher.for_call(call);
-        let dispatcher = slot(&mut self.areas, entry, rules & &self.matcher.for_dispatcher);
+        let dispatcher = slot(
+            &mut self.areas,
+            entry,
+            &(rules & &self.matcher.for_dispatcher),
+        )?;
 
         // Another MSC does not say in which of its cells the call began, so a
         // rule on cells acts only if it holds in every origin that is not ours.
@@ -160,33 +194,43 @@ impl Compiler<'_> {
                 let rules = rules & &self.matcher.by_class[Class::RELAYED.index()];
                 let rules =
                     elsewhere.fold(rules, |rules, &cell| &rules & &self.matcher.for_cell(cell));
-                slot(&mut self.areas, entry, rules)
+                slot(&mut self.areas, entry, &rules)?
             }
         };
-        Direct {
+        Ok(Direct {
             key: dispatcher.area.key(),
             dispatcher,
             relayed,
-        }
+        })
     }
 }
 
 /// Until the tables are bound, a slot's claim is the number of its entry.
-fn slot(areas: &mut Areas<'_>, entry: usize, rules: RuleSet) -> Slot {
+fn slot(areas: &mut Areas<'_>, entry: usize, rules: &RuleSet) -> Result<Slot, LoadError> {
     let Ruling {
         area,
         barred,
         admit,
-    } = areas.under(entry, rules);
+    } = areas.under(entry, rules)?;
     let area = Arc::clone(&areas.all[area]);
-    Slot {
+    Ok(Slot {
         matched: Matched::of(area.sector),
         area,
         claim: entry as u32,
         barred,
         admit,
         next: Row::NO_ENTRY,
-    }
+    })
+}
+
+fn too_many_answers(datafill: &Datafill) -> LoadError {
+    LoadError::Invalid(vec![datafill.sources.finding(
+        datafill.network.place,
+        Severity::Error,
+        "too-large",
+        "origins and rules together make more than 134 million answers",
+        "list fewer origins, or use fewer rules on `imsi` and `subscriber`",
+    )])
 }
 
 /// O-3151 §5.1 g and h: the first of `steps` that has an entry. They are the sector

@@ -9,6 +9,7 @@ mod compile;
 mod flat;
 mod inspect;
 mod layout;
+mod notes;
 mod site;
 
 use std::{hint::cold_path, iter, sync::Arc};
@@ -27,6 +28,7 @@ use crate::{
 };
 pub use inspect::Answer;
 pub(crate) use layout::{Direct, Slot};
+pub(crate) use notes::{Notes, Waived};
 pub use site::Site;
 
 /// One datafill, compiled for one MSC. A clone shares all of its parts.
@@ -46,6 +48,7 @@ pub struct Tables {
     /// This MSC's cells, each with its network named.
     own_cells: Arc<[CellId]>,
     areas: AreaSet,
+    notes: Arc<Notes>,
 }
 
 /// The network that the register serves.
@@ -205,6 +208,16 @@ impl Tables {
         }
     }
 
+    pub(crate) fn notes(&self) -> &Notes {
+        &self.notes
+    }
+
+    /// Whether rules give different classes of caller different emergency calls in `cell`.
+    pub(crate) fn tells_callers_apart(&self, cell: CellId) -> bool {
+        let row = self.rows.get(self.name_of(cell));
+        row.is_some_and(|row| row.run.start(Class::USUAL) != row.run.start(Class::RELAYED))
+    }
+
     pub(crate) fn own_cells(&self) -> &[CellId] {
         &self.own_cells
     }
@@ -212,7 +225,7 @@ impl Tables {
     /// Every cell, with its network named.
     pub(crate) fn cells(&self) -> impl Iterator<Item = CellId> {
         let cells = self.rows.iter().map(|row| row.cell);
-        cells.map(|cell| cell.in_network(cell.plmn().unwrap_or(self.home.plmn)))
+        cells.map(|cell| cell.named(self.home.plmn))
     }
 
     pub(crate) fn has_cell(&self, cell: CellId) -> bool {

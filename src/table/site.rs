@@ -10,6 +10,7 @@ use crate::{
 pub struct Site<'a> {
     /// The whole datafill.
     pub datafill: &'a Datafill,
+    pub(super) served: Option<MscIndex>,
     /// For each MSC, whether it is this one.
     own: Vec<bool>,
     pub(super) home: Home,
@@ -52,6 +53,7 @@ impl<'a> Site<'a> {
         let first = (1000 + u64::from(plmn.mcc())) * 10_u64.pow(12) + u64::from(plmn.mnc()) * count;
         Ok(Self {
             datafill,
+            served,
             own,
             home: Home {
                 plmn,
@@ -64,8 +66,8 @@ impl<'a> Site<'a> {
     /// A cell's identity, in the short form if it is in this MSC's network.
     pub fn cell_id(&self, cell: CellIndex) -> CellId {
         let id = self.datafill.cells[cell].id;
-        let plmn = id.plmn().unwrap_or(self.datafill.network.plmn);
-        id.in_network(plmn).seen_from(self.home.plmn)
+        id.named(self.datafill.network.plmn)
+            .seen_from(self.home.plmn)
     }
 
     /// A cell that names no MSC belongs to every register of its network.

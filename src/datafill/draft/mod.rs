@@ -1,4 +1,4 @@
-//! One file, checked as far as it can be without the others. Cells,
+//! One file, or a piece of a large one, checked as far as it can be without the others. Cells,
 //! dispatchers and MSCs are still named, not yet indices.
 
 mod call;
@@ -7,7 +7,7 @@ mod network;
 mod rule;
 mod waiver;
 
-use std::borrow::Cow;
+use std::{borrow::Cow, ops::Range};
 
 pub(super) use call::{CallDraft, Entry};
 pub(super) use cell::CellDraft;
@@ -16,11 +16,12 @@ pub(super) use rule::RuleDraft;
 
 use super::{
     FORMAT, Finding, Waiver,
+    pieces::Piece,
     walk::{At, Read, Report, Value},
 };
 use crate::CellId;
 
-const KEYS: &[&str] = &[
+pub(super) const KEYS: &[&str] = &[
     "format",
     "network",
     "msc",
@@ -59,8 +60,41 @@ pub(super) struct Known {
 }
 
 impl<'s> Draft<'s> {
-    pub fn read(report: &Report<'s>, file: usize) -> Self {
-        report.document(file, Self::from_root).unwrap_or_default()
+    pub fn read(report: &Report<'s>, file: usize, piece: &Piece) -> Self {
+        let part = |key: &Range<usize>, item| {
+            report
+                .member(file, key.clone(), item, Self::from_root)
+                .unwrap_or_default()
+        };
+        match piece {
+            Piece::Text(range) => report
+                .statements(file, range.clone(), Self::from_root)
+                .unwrap_or_default(),
+            Piece::Stray(key) => part(key, None),
+            Piece::Items { key, items } => {
+                let parts = items.iter().map(|item| part(key, Some(item.clone())));
+                parts.reduce(Self::join).unwrap_or_default()
+            }
+        }
+    }
+
+    /// Adds another item of the same list.
+    fn join(mut self, next: Self) -> Self {
+        self.mscs.extend(next.mscs);
+        self.dispatchers.extend(next.dispatchers);
+        self.cells.extend(next.cells);
+        self.calls.extend(next.calls);
+        self.rules.extend(next.rules);
+        self.waivers.extend(next.waivers);
+        let (own, next) = (self.known, next.known);
+        self.known = Known {
+            network: own.network && next.network,
+            mscs: own.mscs && next.mscs,
+            dispatchers: own.dispatchers && next.dispatchers,
+            cells: own.cells && next.cells,
+            calls: own.calls && next.calls,
+        };
+        self
     }
 
     fn from_root(root: Value<'_, 's>) -> Read<Self> {

@@ -1,9 +1,11 @@
 //! Collects findings from any thread.
 
+use std::ops::Range;
+
 use parking_lot::Mutex;
 use toml::{
     Spanned,
-    de::{DeTable, DeValue},
+    de::{DeArray, DeTable, DeValue},
 };
 
 use super::{Read, Reported, Value};
@@ -45,22 +47,60 @@ impl<'s> Report<'s> {
         file: usize,
         read: impl FnOnce(Value<'_, 's>) -> Read<T> + Send,
     ) -> Read<T> {
-        let text = &self.sources.files[file].text;
+        let whole = 0..self.sources.files[file].text.len();
         // For the pool's deep stacks, whatever the caller's is.
-        with_pool(|| match DeTable::parse(text) {
-            Ok(table) => {
-                let root = Spanned::new(0..0, DeValue::Table(table.into_inner()));
-                read(Value::root(self, file, &root))
-            }
-            Err(error) => {
-                let place = Place::new(file, error.span().unwrap_or(0..0));
-                let message = format!("this is not valid TOML: {}", error.message());
-                let Finding { excerpt, mark, .. } =
-                    (self.sources).finding(place, Severity::Error, "syntax", "", "");
-                let help = syntax_help(error.message(), &excerpt, &excerpt[mark]);
-                Err(self.error(place, "syntax", message, help))
-            }
-        })
+        with_pool(|| self.statements(file, whole, read))
+    }
+
+    /// The same for some whole statements of a file, on a pool's thread.
+    pub(crate) fn statements<T>(
+        &self,
+        file: usize,
+        bytes: Range<usize>,
+        read: impl FnOnce(Value<'_, 's>) -> Read<T>,
+    ) -> Read<T> {
+        let table = DeTable::parse(&self.sources.files[file].text[bytes.clone()]);
+        let table = table.map_err(|error| self.syntax(file, bytes.start, &error))?;
+        let root = Spanned::new(0..0, DeValue::Table(table.into_inner()));
+        read(Value::root(self, file, bytes.start, &root))
+    }
+
+    /// The same as if a file had only `key`, with a list of only `item`.
+    pub(crate) fn member<T>(
+        &self,
+        file: usize,
+        key: Range<usize>,
+        item: Option<Range<usize>>,
+        read: impl FnOnce(Value<'_, 's>) -> Read<T>,
+    ) -> Read<T> {
+        let text = &self.sources.files[file].text;
+        let (mut list, mut table) = (DeArray::new(), DeTable::new());
+        let start = item.as_ref().map_or(key.start, |item| item.start);
+        if let Some(item) = item {
+            list.push(
+                DeValue::parse(&text[item]).map_err(|error| self.syntax(file, start, &error))?,
+            );
+        }
+        let (name, list) = (&text[key], DeValue::Array(list));
+        table.insert(
+            Spanned::new(0..name.len(), name.into()),
+            Spanned::new(0..0, list),
+        );
+        read(Value::root(
+            self,
+            file,
+            start,
+            &Spanned::new(0..0, DeValue::Table(table)),
+        ))
+    }
+
+    fn syntax(&self, file: usize, start: usize, error: &toml::de::Error) -> Reported {
+        let place = Place::new(file, error.span().unwrap_or(0..0)).behind(start);
+        let message = format!("this is not valid TOML: {}", error.message());
+        let Finding { excerpt, mark, .. } =
+            (self.sources).finding(place, Severity::Error, "syntax", "", "");
+        let help = syntax_help(error.message(), &excerpt, &excerpt[mark]);
+        self.error(place, "syntax", message, help)
     }
 
     /// Records an error at `place`.

@@ -29,7 +29,7 @@ impl<'a, 's> Table<'a, 's> {
                 }
                 None => format!("the keys here are {}", keys.join(", ")),
             };
-            let place = Place::new(value.file, key.span());
+            let place = Place::new(value.file, key.span()).behind(value.start);
             let message = format!("unknown key {}", quoted(name));
             value.report.error(place, "unknown-key", message, help);
             strays.push(meant);

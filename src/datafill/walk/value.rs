@@ -12,17 +12,25 @@ use crate::datafill::{Place, closest, quoted, text::is_control};
 pub struct Value<'a, 's> {
     pub(super) report: &'a Report<'s>,
     pub(super) file: usize,
+    /// Where in the file the text starts that was parsed.
+    pub(super) start: usize,
     /// What messages call it; an item has the key of its list.
     pub(super) key: &'a str,
     pub(super) raw: &'a Spanned<DeValue<'s>>,
 }
 
 impl<'a, 's> Value<'a, 's> {
-    pub(super) fn root(report: &'a Report<'s>, file: usize, raw: &'a Spanned<DeValue<'s>>) -> Self {
+    pub(super) fn root(
+        report: &'a Report<'s>,
+        file: usize,
+        start: usize,
+        raw: &'a Spanned<DeValue<'s>>,
+    ) -> Self {
         let key = "the file";
         Self {
             report,
             file,
+            start,
             key,
             raw,
         }
@@ -30,7 +38,7 @@ impl<'a, 's> Value<'a, 's> {
 
     /// Where it is written.
     pub fn place(self) -> Place {
-        Place::new(self.file, self.raw.span())
+        Place::new(self.file, self.raw.span()).behind(self.start)
     }
 
     /// `value`, with this place.

@@ -2,10 +2,13 @@
 
 use std::{fmt::Display, path::PathBuf};
 
-use erec::{Service, unstable::datafill::printable};
+use erec::{
+    Finding, Service,
+    unstable::{Verdict, datafill::printable},
+};
 use erec_workbench::{
     Compiled,
-    diff::{Attribute, CallChange, Cells, Diff, Effect, Guard, Party, diff},
+    diff::{Attribute, CallChange, Cells, Diff, Effect, Party, diff},
 };
 use serde_json::{Value, json};
 
@@ -47,7 +50,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
         out.json(&to_json(&diff));
     } else if diff.is_empty() {
         writeln!(out, "no difference in behaviour");
-        if diff.guard.refuses() {
+        if diff.guard.refusal(true).is_some() {
             Printer { out, limit }.guard(&diff.guard);
         }
     } else {
@@ -104,7 +107,7 @@ impl Printer<'_> {
         self.guard(&diff.guard);
     }
 
-    fn guard(&mut self, guard: &Guard) {
+    fn guard(&mut self, guard: &Verdict) {
         let lost = &guard.lost;
         let reasons = [
             (!lost.is_empty()).then(|| self.some(lost.iter(), lost.len(), ", ")),
@@ -115,9 +118,26 @@ impl Printer<'_> {
                 .unsealed
                 .then(|| "it is not sealed, and the old one is".into()),
         ];
-        match list(reasons.into_iter().flatten(), "; ") {
-            why if guard.refuses() => writeln!(self.out, "the reload guard would refuse it: {why}"),
-            _ => writeln!(self.out, "the reload guard would accept it"),
+        let harms = guard
+            .harms
+            .iter()
+            .map(|harm| format!("{} [{}]", harm.message, harm.code));
+        let why = printable(&list(reasons.into_iter().flatten().chain(harms), "; "));
+        match (guard.refusal(false), guard.losses.is_empty()) {
+            (Some(_), _) => writeln!(self.out, "the reload guard would refuse it: {why}"),
+            (None, true) => writeln!(self.out, "the reload guard would accept it"),
+            (None, false) => writeln!(
+                self.out,
+                "the reload guard would accept it, unless it is strict"
+            ),
+        }
+        for loss in &guard.losses {
+            writeln!(
+                self.out,
+                "warning[{}]: {}",
+                loss.code,
+                printable(&loss.message)
+            );
         }
     }
 
@@ -248,15 +268,24 @@ fn to_json(diff: &Diff) -> Value {
     let lost = diff.guard.lost.iter().map(|lost| {
         json!({"cell": lost.cell.to_string(), "group": lost.group.get(), "dialled": lost.dialled})
     });
+    let findings = |all: &[Finding]| {
+        Vec::from_iter(
+            all.iter()
+                .map(|one| json!({"code": one.code, "message": one.message})),
+        )
+    };
     json!({
-        "same": diff.is_empty(),
-        "calls": Vec::from_iter(calls),
-        "settings": diff.settings,
-        "guard": {
-            "refuses": diff.guard.refuses(),
-            "lost": Vec::from_iter(lost),
-            "another_msc": diff.guard.another_msc,
-            "unsealed": diff.guard.unsealed,
-        },
-    })
+    "same": diff.is_empty(),
+           "calls": Vec::from_iter(calls),
+           "settings": diff.settings,
+           "guard": {
+               "refuses": diff.guard.refusal(false).is_some(),
+    "refuses_if_strict": diff.guard.refusal(true).is_some(),
+               "lost": Vec::from_iter(lost),
+               "another_msc": diff.guard.another_msc,
+               "unsealed": diff.guard.unsealed,
+    "harms": findings(&diff.guard.harms),
+    "losses": findings(&diff.guard.losses),
+           },
+       })
 }

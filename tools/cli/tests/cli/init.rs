@@ -45,3 +45,18 @@ fn it_does_not_write_through_a_link_or_over_a_file() {
     lab.sh("erec init file").fails("cannot make the folder");
     assert_eq!(lab.read("file"), "mine");
 }
+
+#[test]
+fn the_admit_rule_is_a_comment_that_works_once_it_is_chosen() {
+    let lab = Lab::new();
+    lab.sh("erec init demo").exits(0);
+    let unknown = "erec resolve demo --cell 1-2 --dial 7299 --tmsi 00000bad \
+                   --subscribers demo/subscribers.toml.example";
+    lab.sh(unknown).exits(1).says("unknown_subscriber");
+    lab.sh(r"sed -i '/^# \[\[rule\]\]/,$s/^# //' demo/datafill.toml")
+        .exits(0);
+    lab.sh("erec check demo")
+        .exits(0)
+        .says("0 errors, 4 warnings");
+    lab.sh(unknown).exits(0).says("10027299");
+}

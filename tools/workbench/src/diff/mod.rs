@@ -8,10 +8,7 @@ mod delta;
 mod settings;
 mod side;
 
-use erec::{
-    CallReference, CellId, LostCall, Service,
-    unstable::{lost_calls, serves_another_msc},
-};
+use erec::{CallReference, CellId, Service, unstable::Verdict};
 
 use crate::Compiled;
 use side::Side;
@@ -24,25 +21,7 @@ pub struct Diff {
     /// What differs in the network, its MSCs and its cells, apart from calls.
     pub settings: Vec<Setting>,
     /// What the reload guard would say.
-    pub guard: Guard,
-}
-
-/// The reload guard's reasons to refuse the new datafill.
-#[derive(Debug)]
-pub struct Guard {
-    /// Emergency calls that would be refused, in cells that are not retired.
-    pub lost: Vec<LostCall>,
-    /// It gives all of this MSC's cells to others.
-    pub another_msc: bool,
-    /// The old datafill is sealed, and the new one is not.
-    pub unsealed: bool,
-}
-
-impl Guard {
-    /// Whether a reload would have to be forced.
-    pub fn refuses(&self) -> bool {
-        self.another_msc || self.unsealed || !self.lost.is_empty()
-    }
+    pub guard: Verdict,
 }
 
 impl Diff {
@@ -181,10 +160,6 @@ pub fn diff(old: &Compiled<'_>, new: &Compiled<'_>) -> Diff {
     Diff {
         calls: calls::compare(&before, &after),
         settings: settings::compare(&before, &after),
-        guard: Guard {
-            lost: lost_calls(&old.tables, &new.tables, new.datafill),
-            unsealed: old.datafill.sources.sealed && !new.datafill.sources.sealed,
-            another_msc: serves_another_msc(&old.tables, &new.tables),
-        },
+        guard: Verdict::of(&old.tables, &new.tables),
     }
 }

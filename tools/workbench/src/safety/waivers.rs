@@ -2,7 +2,10 @@
 
 use erec::{
     CellId, Service, Severity,
-    unstable::datafill::{Datafill, Waiver, closest, quoted},
+    unstable::{
+        GUARD_CODES,
+        datafill::{Datafill, Waiver, closest, quoted},
+    },
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -38,7 +41,9 @@ pub(super) fn apply(datafill: &Datafill, mut found: Vec<Hazard>, compared: bool)
     for waiver in &datafill.waivers {
         let result = subject_of(datafill, waiver).and_then(|name| {
             let Some(&index) = by_name.get(&(&*waiver.code, name)) else {
-                let unproven = waiver.code == together::CODE && !compared;
+                // The guard's findings are of a change, which one datafill does not show.
+                let unproven = (waiver.code == together::CODE && !compared)
+                    || GUARD_CODES.contains(&&*waiver.code);
                 return if unproven {
                     Ok(())
                 } else {
@@ -81,10 +86,11 @@ pub(super) fn apply(datafill: &Datafill, mut found: Vec<Hazard>, compared: bool)
 }
 
 fn subject_of(datafill: &Datafill, waiver: &Waiver) -> Result<Name, Stale> {
-    if !CODES.contains(&&*waiver.code) {
-        let help = match closest(&waiver.code, CODES) {
+    let codes = [&CODES[..], &GUARD_CODES].concat();
+    if !codes.contains(&&*waiver.code) {
+        let help = match closest(&waiver.code, codes.iter().copied()) {
             Some(code) => format!("did you mean \"{code}\"?"),
-            None => format!("the codes that can be waived are {}", CODES.join(", ")),
+            None => format!("the codes that can be waived are {}", codes.join(", ")),
         };
         return Err((
             format!("no safety finding has the code {}", quoted(&waiver.code)),

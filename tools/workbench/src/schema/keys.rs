@@ -187,7 +187,7 @@ const RULE: Keys = Keys {
 #[rustfmt::skip]
 const WAIVE: Keys = Keys {
     table: "waive",
-    about: "Accepts one safety finding of `erec check`.",
+    about: "Accepts one safety finding of `erec check` or of the reload guard.",
     keys: &[
         one("code", Name, "The finding's code.").required(),
         one("call", Digits(1, 8), "The reference of the call that the finding is about."),

@@ -40,7 +40,10 @@ fn order_and_the_split_into_files_are_no_difference() {
         .map(|&text| SourceFile::new("part", "part", text));
     let shuffled = Datafill::parse(Sources::new(files.collect())).unwrap();
     let diff = between(&network.datafill(), &shuffled);
-    assert!(diff.is_empty() && !diff.guard.refuses(), "{diff:?}");
+    assert!(
+        diff.is_empty() && diff.guard.refusal(false).is_none(),
+        "{diff:?}"
+    );
 }
 
 #[test]
@@ -86,7 +89,7 @@ fn a_lost_sector_falls_back_and_losses_come_first() {
         "[1-1, 1-3]"
     );
     assert_eq!(change.delta.dispatchers_gained[0].name, "D1");
-    assert!(!diff.guard.refuses());
+    assert!(diff.guard.refusal(false).is_none());
 }
 
 #[test]
@@ -171,7 +174,7 @@ fn a_barred_ordinary_call_is_a_loss_that_the_guard_lets_pass() {
         (&diff.calls[0].dialled[..], diff.calls[0].delta.new),
         (&[200][..], None)
     );
-    assert!(!diff.guard.refuses());
+    assert!(diff.guard.refusal(false).is_none());
 }
 
 #[test]
@@ -187,7 +190,7 @@ fn the_guard_refuses_a_lost_origin_unless_it_is_retired() {
         "mcc",
         "retired_cells = ['1-7'], mcc",
     ));
-    assert!(!retired.guard.refuses() && !retired.is_empty());
+    assert!(retired.guard.refusal(false).is_none() && !retired.is_empty());
 }
 
 #[test]

@@ -16,11 +16,14 @@ const SUBSCRIBERS: &str = "subscribers.toml.example";
 const FILES: [(&str, &str); 2] = [
     (
         "datafill.toml",
-        include_str!("../../../../gcr-data/o3151/datafill.toml"),
+        concat!(
+            include_str!("../../../../../gcr-data/o3151/datafill.toml"),
+            include_str!("admit.toml")
+        ),
     ),
     (
         SUBSCRIBERS,
-        include_str!("../../../../gcr-data/subscribers.toml"),
+        include_str!("../../../../../gcr-data/subscribers.toml"),
     ),
 ];
 

@@ -1,0 +1,95 @@
+//! The reload guard: compares what every kind of caller gets today with what he would get.
+//!
+//! It looks at behaviour, not at entries, so it also catches a file that was lost or cut short
+//! and left valid TOML behind. It judges emergency calls only.
+
+mod callers;
+mod faults;
+mod losses;
+mod words;
+
+use std::fmt;
+
+use rustc_hash::FxHashSet;
+
+use super::ReloadError;
+use crate::{
+    datafill::Finding,
+    ids::{CellId, GroupId},
+    table::Tables,
+};
+pub use faults::GUARD_CODES;
+pub(super) use faults::faults_of;
+pub(super) use words::first_few;
+
+/// An emergency call that works today and would be refused after a reload.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct LostCall {
+    /// The cell of origin, as the new datafill would write it.
+    pub cell: CellId,
+    /// 299 or 599.
+    pub group: GroupId,
+    /// The lowest number that would be refused, such as 299 or 7299.
+    pub dialled: u32,
+}
+
+impl fmt::Display for LostCall {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "cell {} would lose {}", self.cell, self.dialled)
+    }
+}
+
+/// What the guard holds against new tables.
+#[derive(Clone, Debug, Default)]
+pub struct Verdict {
+    /// The old datafill is sealed, and the new one is not.
+    pub unsealed: bool,
+    /// Subscribers' calls that would be refused.
+    pub lost: Vec<LostCall>,
+    /// The new datafill is another MSC's.
+    pub another_msc: bool,
+    /// The other reasons to refuse it: one finding for each code.
+    pub harms: Vec<Finding>,
+    /// What goes ahead with a warning, unless the guard is strict.
+    pub losses: Vec<Finding>,
+}
+
+impl Verdict {
+    /// Judges the change from `old` to `new`, leaving running calls aside.
+    pub fn of(old: &Tables, new: &Tables) -> Self {
+        Self {
+            unsealed: old.notes().sealed && !new.notes().sealed,
+            another_msc: serves_another_msc(old, new),
+            ..callers::compare(old, new)
+        }
+    }
+
+    /// Why the reload is refused, if it is.
+    pub fn refusal(&self, strict: bool) -> Option<ReloadError> {
+        Some(if self.unsealed {
+            ReloadError::Unsealed
+        } else if !self.lost.is_empty() {
+            ReloadError::WouldLose(self.lost.clone())
+        } else if self.another_msc {
+            ReloadError::OtherMsc
+        } else if !self.harms.is_empty() {
+            ReloadError::WouldHarm(self.harms.clone())
+        } else if strict && !self.losses.is_empty() {
+            ReloadError::WouldHarm(self.losses.iter().map(words::as_strict).collect())
+        } else {
+            return None;
+        })
+    }
+}
+
+/// A neighbour's copy of a shared datafill lacks no entry, yet this MSC would set up none of its
+/// cells. It gives them all to others, or has this MSC's name among the others.
+fn serves_another_msc(old: &Tables, new: &Tables) -> bool {
+    let own: FxHashSet<_> = new.own_cells().iter().collect();
+    let declared = old.own_cells().iter().any(|&cell| new.has_cell(cell));
+    let (before, after) = (old.notes(), new.notes());
+    let displaced = |name| after.served.is_some() && after.other_mscs.contains(name);
+    (declared && !old.own_cells().iter().any(|cell| own.contains(cell)))
+        || before.served.as_ref().is_some_and(displaced)
+}
