@@ -129,7 +129,10 @@ impl ListedFile {
             .open(&self.path)
             .map_err(failed)?;
         unchanged(&file)?;
-        let mut bytes = Vec::with_capacity(self.stamp.size as usize);
+        // Must not abort: a text is marked as the cause of a crash only once it has been read.
+        let mut bytes = Vec::new();
+        let room = bytes.try_reserve_exact(self.stamp.size as usize);
+        room.map_err(|full| failed(full.into()))?;
         let mut bounded = (&file).take(self.stamp.size + 1);
         bounded.read_to_end(&mut bytes).map_err(failed)?;
         unchanged(&file)?;

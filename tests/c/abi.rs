@@ -7,7 +7,7 @@ use tempfile::TempDir;
 use crate::program::{in_project, library};
 
 const HEADER: &str = include_str!("../../include/erec.h");
-const LAST_OPTION: &str = "    size_t audit_records;\n";
+const LAST_OPTION: &str = "    uint32_t strict_guard;\n";
 const RECLAIM: &str = "erec_status erec_reclaim(const struct erec_gcr *gcr);";
 
 /// What the comparison holds against the header once it has had these replacements.
@@ -64,7 +64,7 @@ fn any_other_change_fails() {
         (&[signed, (LAST_OPTION, &grown)], "lease_ms"),
         (&[(lease, "    uint32_t lease_s;\n")], "lease_ms"),
         (&[(lease, &inserted)], "erec_options"),
-        (&[(LAST_OPTION, "")], "audit_records"),
+        (&[(LAST_OPTION, "")], "strict_guard"),
         (&[(cell, &longer_cell)], "erec_cell"),
         (&[(RECLAIM, "")], "erec_reclaim"),
         (&[("uint32_t interval_ms)", "uint64_t ms)")], "erec_watch"),

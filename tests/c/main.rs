@@ -65,6 +65,7 @@ programs! {
     anchor_and_relay: "relay.c", Shared;
     the_host_names_calls_and_originators_and_learns_what_lacks: "control.c", Shared;
     reload_guard_state_folder_and_log: "reload.c", Shared;
+    a_host_reloads_tries_and_logs_in_its_own_loop: "loop.c", Shared;
     counters_metrics_and_audit: "ops.c", Shared;
     a_forked_child_reloads_watches_and_closes: "fork.c", Shared;
     threads_race_through_reloads: "threads.c", Shared;
@@ -94,6 +95,23 @@ fn a_refusal_to_lock_memory_is_plain_and_calls_go_on() {
 #[test]
 fn a_kill_during_the_last_good_write_leaves_a_whole_copy() {
     check("kill.c", Link::Shared, &[]);
+}
+
+#[test]
+fn a_datafill_that_aborted_the_host_is_not_tried_again_unasked() {
+    check("crash.c", Link::Shared, &[]);
+}
+
+#[test]
+fn loads_run_at_the_lowest_priority() {
+    check("priority.c", Link::Shared, &[]);
+}
+
+#[test]
+#[ignore = "needs the right to SCHED_FIFO: CAP_SYS_NICE, or ulimit -r"]
+fn loads_drop_a_real_time_policy() {
+    let program = Program::build("tests/c/priority.c", Link::Shared);
+    assert_eq!(program.run(&[], &["real-time"]), "");
 }
 
 /// The mount is in a namespace of its own, so it ends with the program.

@@ -23,6 +23,14 @@ static void the_register(erec_gcr *gcr)
     NEEDED(erec_open("datafill", NULL, &other, NULL, 1));
     NEEDED(erec_reload(NULL, 0, NULL, 0));
     NEEDED(erec_reload(gcr, 0, NULL, 1));
+    erec_pending *pending;
+    int fd;
+    NEEDED(erec_reload_start(NULL, 0, &pending, &fd));
+    NEEDED(erec_reload_start(gcr, 0, NULL, &fd));
+    NEEDED(erec_reload_start(gcr, 0, &pending, NULL));
+    NEEDED(erec_reload_finish(pending, NULL, 0));
+    NEEDED(erec_reload_try(NULL, NULL, 0));
+    NEEDED(erec_reload_try(gcr, NULL, 1));
     NEEDED(erec_datafill_status(NULL, NULL, 0));
     NEEDED(erec_datafill_status(gcr, NULL, 1));
     NEEDED(erec_lock_memory(NULL, why, sizeof why));

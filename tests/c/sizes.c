@@ -82,7 +82,8 @@ int main(void)
     edit("id = \"1-3\"", "id = \"1-3\"\nmsc = \"east\"");
 
     erec_gcr *gcr = NULL;
-    INPUT(erec_options, (erec_options){ 0 }, erec_open("datafill", it, &gcr, NULL, 0));
+    SIZES(erec_options, offsetof(erec_options, memory_budget_mib), (erec_options){ 0 },
+          erec_open("datafill", it, &gcr, NULL, 0), 0);
     erec_close(gcr);
 
     gcr = open_with("datafill", NULL);

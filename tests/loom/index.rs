@@ -1,6 +1,7 @@
 //! Whatever the writer does to its neighbours, a key that stays in the VLR's index is found,
 //! and no key gets another's value.
 
+#[allow(dead_code, reason = "prefetching is no part of the model")]
 #[path = "../../src/vlr/index.rs"]
 mod checked;
 
