@@ -14,6 +14,8 @@ pub(crate) struct Notes {
     pub sealed: bool,
     /// The network whose cells the datafill writes in the short form.
     pub plmn: Plmn,
+    /// The first of the packed IMSIs that count as at home, and how many there are.
+    pub home_imsis: (u64, u64),
     /// The MSC that the register serves, if one is named, and all others.
     pub served: Option<String>,
     pub other_mscs: Vec<String>,
@@ -48,6 +50,7 @@ impl Notes {
             name: Arc::clone(&datafill.sources.name),
             sealed: datafill.sources.sealed,
             plmn,
+            home_imsis: site.home.imsis,
             served: site.served.map(|msc| datafill.mscs[msc].name.clone()),
             other_mscs: others.map(|(_, msc)| msc.name.clone()).collect(),
             retired: datafill.network.retired_cells.iter().map(named).collect(),

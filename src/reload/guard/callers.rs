@@ -6,18 +6,17 @@ use super::{
     LostCall, Verdict,
     faults::{Fault, Faults, Kind, faults},
     losses::{Loss, Losses, was_dropped},
+    prefixes,
+    waivers::Waivers,
 };
 use crate::{
     area::Area,
-    datafill::{Severity, Standing},
-    ids::{CallKey, CellId, EmergencyNumber, GroupId, Sector},
+    datafill::{Nationality, Severity, Standing},
+    ids::{CallKey, CellId, EmergencyNumber, Sector},
     outcome::Matched,
     rules::Class,
-    table::{Direct, Slot, Tables, Waived},
+    table::{Direct, Slot, Tables},
 };
-
-/// The waivers of `erec check` that also accept a subscriber's refusal.
-const NO_CALL: [&str; 2] = ["no-emergency-call", "no-default-sector"];
 
 /// What becomes of a mobile's call.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,9 +30,7 @@ enum Fate {
 struct Comparison<'a> {
     old: &'a Tables,
     new: &'a Tables,
-    /// A refusal lasts for one reload, and so does a waiver of it: one that is left in the
-    /// datafill must not let the next one through.
-    waivers: Vec<&'a Waived>,
+    waivers: Waivers<'a>,
     /// The pairs of areas that have been compared, by address.
     compared: FxHashSet<[u64; 2]>,
     /// The references that mobiles reach today, with the best that becomes of any of them.
@@ -44,18 +41,10 @@ struct Comparison<'a> {
 }
 
 pub(super) fn compare(old: &Tables, new: &Tables) -> Verdict {
-    let is_spent = |waiver: &Waived| {
-        waiver.code == Kind::Refused.code() && old.notes().waivers.contains(waiver)
-    };
     let mut comparison = Comparison {
         old,
         new,
-        waivers: new
-            .notes()
-            .waivers
-            .iter()
-            .filter(|waiver| !is_spent(waiver))
-            .collect(),
+        waivers: Waivers::after(old.notes(), new.notes()),
         compared: FxHashSet::default(),
         reached: FxHashMap::default(),
         lost: Vec::new(),
@@ -91,6 +80,28 @@ fn answer(tables: &Tables, cell: CellId, number: EmergencyNumber, class: Class) 
     (class.standing == Standing::Subscribed || slot.admit).then_some(slot)
 }
 
+/// Each kind of mobile that calls from `cell`, as the old rules and as the new ones class it.
+fn classes(old: &Tables, new: &Tables, cell: CellId) -> impl Iterator<Item = (Class, Class)> {
+    // Without rules that tell callers apart, one of each standing will do.
+    let varies = old.tells_callers_apart(cell) || new.tells_callers_apart(cell);
+    // With an MNC of another length, other IMSIs are at home.
+    let home_moves = old.notes().home_imsis != new.notes().home_imsis;
+    let all = Class::all().filter(move |class| varies || class.nationality.is_none());
+    all.flat_map(move |class| {
+        let other = class.nationality.filter(|_| home_moves).map(|was| Class {
+            nationality: Some(match was {
+                Nationality::Home => Nationality::Roaming,
+                Nationality::Roaming => Nationality::Home,
+            }),
+            ..class
+        });
+        [class]
+            .into_iter()
+            .chain(other)
+            .map(move |becomes| (class, becomes))
+    })
+}
+
 impl Comparison<'_> {
     /// A cell retires in the reload that lists it and takes all of its emergency calls. One
     /// that is still listed when it has calls again is guarded like any other.
@@ -105,14 +116,12 @@ impl Comparison<'_> {
         let (old, new, retires) = (self.old, self.new, self.retires(cell));
         let written = cell.seen_from(new.notes().plmn);
         let mut pairs = Vec::new();
-        // Without rules that tell callers apart, one of each standing will do.
-        let varies = old.tells_callers_apart(cell) || new.tells_callers_apart(cell);
-        for class in Class::all().filter(|class| varies || class.nationality.is_none()) {
+        for (class, becomes) in classes(old, new, cell) {
             for number in EmergencyNumber::all() {
                 let Some(before) = answer(old, cell, number, class) else {
                     continue;
                 };
-                let after = answer(new, cell, number, class);
+                let after = answer(new, cell, number, becomes);
                 let own_entry = Matched::of(Some(number.digit));
                 let falls_back = before.matched == own_entry
                     && after.is_some_and(|after| after.matched != own_entry);
@@ -123,8 +132,10 @@ impl Comparison<'_> {
                     before.area.address(),
                     after.map(|after| after.area.address()),
                 );
-                if after.is_none() && !retires {
-                    self.refused(cell, number, class, &before.area);
+                match after {
+                    None if retires => self.losses.add(&before.area, Loss::Origin(written)),
+                    None => self.refused(cell, number, class, &before.area),
+                    Some(_) => {}
                 }
                 if pairs.contains(&pair) {
                     continue;
@@ -154,12 +165,6 @@ impl Comparison<'_> {
     }
 
     fn refused(&mut self, cell: CellId, number: EmergencyNumber, class: Class, area: &Area) {
-        let mut codes = NO_CALL.into_iter().chain([Kind::Refused.code()]);
-        let covers = |code| {
-            self.waivers
-                .iter()
-                .any(|waiver| waiver.covers(code, area.reference, Some(cell)))
-        };
         let (group, written) = (number.group(), cell.seen_from(self.new.notes().plmn));
         if self.new.emergency(cell, number).is_some() {
             let whom = match class.standing {
@@ -167,8 +172,9 @@ impl Comparison<'_> {
                 _ => "for a mobile that is not subscribed",
             };
             self.harm(Kind::Refused, area, whom.into(), Some(cell));
-        } else if codes
-            .any(|code| covers(code) && (code != NO_CALL[0] || group == GroupId::TRAIN_EMERGENCY))
+        } else if self
+            .waivers
+            .accept_no_call(self.new, cell, number, area.reference)
         {
             self.losses.add(area, Loss::Origin(written));
         } else {
@@ -180,11 +186,10 @@ impl Comparison<'_> {
         }
     }
 
-    /// O-3151 §5.1, note 3: trains read the last digit of a plain entry's area as a sector.
+    /// O-3151 §5.1, note 3: trains read the last digit of an area as a sector, even a plain entry's.
     fn digit(&mut self, old: &Area, new: &Area) {
         let digit = |area: &Area| area.reference.value() / 1000 % 10;
-        if new.sector.is_none() && ![Sector::DEFAULT.get().into(), digit(old)].contains(&digit(new))
-        {
+        if ![Sector::DEFAULT.get().into(), digit(old)].contains(&digit(new)) {
             self.losses.add(
                 old,
                 Loss::Other("the trains of other sectors, by the last digit of its area"),
@@ -201,7 +206,7 @@ impl Comparison<'_> {
                 .iter()
                 .any(|old| (old.kind, &old.whom) == (fault.kind, &fault.whom))
             {
-                self.harms.add(fault, self.waivers.iter().copied());
+                self.harms.add(fault, &self.waivers);
             }
         }
         if new.dispatchers().is_empty() && !old.dispatchers().is_empty() {
@@ -215,7 +220,8 @@ impl Comparison<'_> {
     /// The calls of dispatchers and of other MSCs, who dial a reference.
     fn by_reference(&mut self, before: &Direct) {
         let old = &before.dispatcher.area;
-        let Some(after) = self.new.direct(old.key()) else {
+        let after = self.new.direct(old.key());
+        let Some(after) = after.filter(|after| after.relayed.area.is_emergency()) else {
             return self.withdrawn(old);
         };
         let new = &after.dispatcher.area;
@@ -230,7 +236,10 @@ impl Comparison<'_> {
                 self.refuse(old, format!("for the dispatcher at {number}"));
             }
         }
-        if !old.rights.may_initiate.is_empty() {
+        for prefix in prefixes::lost((self.old, old), (self.new, new)) {
+            self.refuse(old, format!("for a caller who uses the prefix {prefix}"));
+        }
+        if !old.rights.may_initiate.is_empty() || old.anchor().is_some() {
             self.areas(&before.dispatcher, &after.dispatcher, None);
         }
         if !old.relays().is_empty() && new.relays().is_empty() {
@@ -247,11 +256,10 @@ impl Comparison<'_> {
     fn withdrawn(&mut self, old: &Area) {
         let is_dialled = !old.rights.may_initiate.is_empty();
         match self.reached.get(&old.key()) {
-            Some(Fate::Refused) => {}
             _ if old.anchor().is_some() => self.refuse(old, "for the anchor".into()),
             _ if !old.relays().is_empty() => self.refuse(old, "for a relay".into()),
             None if is_dialled => self.refuse(old, "for a dispatcher".into()),
-            Some(Fate::Served) if is_dialled => {
+            Some(Fate::Served | Fate::Refused) if is_dialled => {
                 self.losses
                     .add(old, Loss::Other("its reference, which dispatchers dial"));
             }
@@ -271,7 +279,7 @@ impl Comparison<'_> {
             whom,
             cell,
         };
-        if !self.harms.add(fault, self.waivers.iter().copied()) && kind == Kind::Refused {
+        if !self.harms.add(fault, &self.waivers) && kind == Kind::Refused {
             self.losses
                 .add(area, Loss::Other("callers, whose refusal is waived"));
         }

@@ -3,12 +3,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::words::first_few;
+use rustc_hash::FxHashSet;
+
+use super::{waivers::Waivers, words::first_few};
 use crate::{
     area::{Area, Msc},
     datafill::{Finding, Severity},
-    ids::{CallKey, CallReference, CellId, EmergencyNumber, Service},
-    table::{Notes, Tables, Waived},
+    ids::{CallReference, CellId, EmergencyNumber},
+    table::{Notes, Tables},
 };
 
 /// Codes that only the guard gives, and that a `[[waive]]` may name.
@@ -91,35 +93,14 @@ pub(super) fn faults(tables: &Tables, area: &Area, cell: Option<CellId>) -> Vec<
     found
 }
 
-impl Waived {
-    pub(super) fn covers(
-        &self,
-        code: &str,
-        reference: CallReference,
-        cell: Option<CellId>,
-    ) -> bool {
-        let listed = |cells: &Vec<_>| cell.is_none_or(|cell| cells.contains(&cell));
-        let named = match self.call {
-            Some(call) => call == CallKey::of(Service::Vgcs, reference),
-            None => self.cell == cell,
-        };
-        self.code == code && named && self.cells.as_ref().is_none_or(listed)
-    }
-}
-
 /// The faults that no waiver covers, by kind and by call.
 #[derive(Default)]
 pub(super) struct Faults(BTreeMap<Kind, BTreeMap<(CallReference, String), BTreeSet<CellId>>>);
 
 impl Faults {
     /// `false` if it is waived.
-    pub(super) fn add<'a>(
-        &mut self,
-        fault: Fault,
-        mut waivers: impl Iterator<Item = &'a Waived>,
-    ) -> bool {
-        let stands =
-            !waivers.any(|waiver| waiver.covers(fault.kind.code(), fault.reference, fault.cell));
+    pub(super) fn add(&mut self, fault: Fault, waivers: &Waivers<'_>) -> bool {
+        let stands = !waivers.accept(fault.kind, fault.reference, fault.cell);
         if stands {
             let calls = self.0.entry(fault.kind).or_default();
             calls
@@ -160,16 +141,33 @@ impl Faults {
     }
 }
 
-/// A warning for each kind of fault that subscribers' emergency calls have in `tables`.
+/// A warning for each kind of fault that emergency calls have in `tables`.
 pub(in crate::reload) fn faults_of(tables: &Tables) -> Vec<Finding> {
-    let mut found = Faults::default();
+    let (mut found, waivers) = (Faults::default(), Waivers::all(tables.notes()));
+    let mut reached = FxHashSet::default();
     for cell in tables.cells() {
-        for slot in EmergencyNumber::all()
-            .into_iter()
-            .filter_map(|number| tables.emergency(cell, number))
-        {
-            for fault in faults(tables, &slot.area, Some(cell)) {
-                found.add(fault, tables.notes().waivers.iter());
+        let numbers = EmergencyNumber::all().into_iter();
+        let slots = numbers.filter_map(|number| tables.emergency(cell, number));
+        let mut areas: Vec<_> = slots.map(|slot| &slot.area).collect();
+        areas.sort_unstable_by_key(|area| area.address());
+        areas.dedup_by_key(|area| area.address());
+        for area in areas {
+            reached.insert(area.key());
+            for fault in faults(tables, area, Some(cell)) {
+                found.add(fault, &waivers);
+            }
+        }
+    }
+    // Where no mobile starts a call, the dispatcher who does is in it.
+    let others = tables
+        .references()
+        .iter()
+        .filter(|key| !reached.contains(key));
+    let others = others.filter_map(|&key| Some(&tables.direct(key)?.dispatcher.area));
+    for area in others.filter(|area| area.is_emergency()) {
+        for fault in faults(tables, area, None) {
+            if fault.kind == Kind::NoAddress {
+                found.add(fault, &waivers);
             }
         }
     }

@@ -5,7 +5,7 @@ use std::{
     fmt,
 };
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::words::first_few;
 use crate::{
@@ -20,6 +20,8 @@ pub(super) enum Loss {
     Cell(CellId),
     /// It is still in the area, but no longer this MSC's to set up.
     OwnCell(CellId),
+    /// It names no BSC any more, so the host cannot tell where to set it up.
+    Bsc(CellId),
     Origin(CellId),
     Dispatcher(String, Digits),
     Relay(String),
@@ -33,6 +35,7 @@ impl fmt::Display for Loss {
         match self {
             Self::Cell(cell) => write!(f, "cell {cell}"),
             Self::OwnCell(cell) => write!(f, "cell {cell} to another MSC"),
+            Self::Bsc(cell) => write!(f, "the BSC of cell {cell}"),
             Self::Origin(cell) => write!(f, "its origin {cell}"),
             Self::Dispatcher(name, number) => write!(f, "dispatcher {name} ({number})"),
             Self::Relay(name) => write!(f, "relay {name}"),
@@ -62,19 +65,28 @@ impl Losses {
 
     /// Notes what `old` has and `new` has not.
     pub(super) fn compare(&mut self, old: &Area, new: &Area) {
-        fn own_cells(area: &Area) -> impl Iterator<Item = CellId> {
-            area.own_cells().flat_map(|bsc| bsc.cells()).copied()
+        /// Each with whether it names its BSC.
+        fn own_cells(area: &Area) -> impl Iterator<Item = (CellId, bool)> {
+            area.own_cells().flat_map(|bsc| {
+                bsc.cells()
+                    .iter()
+                    .map(move |&cell| (cell, bsc.name().is_some()))
+            })
         }
         if old.cells() != new.cells() || !own_cells(old).eq(own_cells(new)) {
-            let (all, own): (FxHashSet<_>, FxHashSet<_>) = (
+            let (all, own): (FxHashSet<_>, FxHashMap<_, _>) = (
                 new.cells().iter().copied().collect(),
                 own_cells(new).collect(),
             );
             for &cell in old.cells().iter().filter(|cell| !all.contains(cell)) {
                 self.add(old, Loss::Cell(cell));
             }
-            for cell in own_cells(old).filter(|cell| all.contains(cell) && !own.contains(cell)) {
-                self.add(old, Loss::OwnCell(cell));
+            for (cell, had_bsc) in own_cells(old).filter(|(cell, _)| all.contains(cell)) {
+                match own.get(&cell) {
+                    None => self.add(old, Loss::OwnCell(cell)),
+                    Some(false) if had_bsc => self.add(old, Loss::Bsc(cell)),
+                    Some(_) => {}
+                }
             }
         }
         for one in old

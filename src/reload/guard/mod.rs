@@ -6,6 +6,8 @@
 mod callers;
 mod faults;
 mod losses;
+mod prefixes;
+mod waivers;
 mod words;
 
 use std::fmt;
@@ -67,19 +69,20 @@ impl Verdict {
 
     /// Why the reload is refused, if it is.
     pub fn refusal(&self, strict: bool) -> Option<ReloadError> {
-        Some(if self.unsealed {
-            ReloadError::Unsealed
-        } else if !self.lost.is_empty() {
-            ReloadError::WouldLose(self.lost.clone())
-        } else if self.another_msc {
-            ReloadError::OtherMsc
-        } else if !self.harms.is_empty() {
-            ReloadError::WouldHarm(self.harms.clone())
-        } else if strict && !self.losses.is_empty() {
-            ReloadError::WouldHarm(self.losses.iter().map(words::as_strict).collect())
-        } else {
-            return None;
-        })
+        self.refusals(strict).next()
+    }
+
+    /// Every reason to refuse it, the gravest first.
+    pub(super) fn refusals(&self, strict: bool) -> impl Iterator<Item = ReloadError> {
+        let losses = || self.losses.iter().map(words::as_strict).collect();
+        let all = [
+            self.unsealed.then_some(ReloadError::Unsealed),
+            (!self.lost.is_empty()).then(|| ReloadError::WouldLose(self.lost.clone())),
+            self.another_msc.then_some(ReloadError::OtherMsc),
+            (!self.harms.is_empty()).then(|| ReloadError::WouldHarm(self.harms.clone())),
+            (strict && !self.losses.is_empty()).then(|| ReloadError::WouldHarm(losses())),
+        ];
+        all.into_iter().flatten()
     }
 }
 
