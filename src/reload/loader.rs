@@ -226,7 +226,10 @@ impl Loader {
             let verdict = Verdict::of(old, &new.tables);
             match verdict.refusal(self.options.strict_guard) {
                 Some(refusal) if mode != Mode::Forced => return Err(refusal),
-                Some(refusal) => new.warnings.push(forced(&new.sources, &refusal, &verdict)),
+                Some(_) => new.warnings.push(forced(
+                    &new.sources,
+                    verdict.refusals(self.options.strict_guard),
+                )),
                 None => {}
             }
             new.has_losses = verdict.refusal(true).is_some();
@@ -352,8 +355,7 @@ impl Loader {
                 history.waiting = Some(new);
                 return Err(why);
             }
-            new.warnings
-                .push(forced(&new.sources, &why, &Verdict::default()));
+            new.warnings.push(forced(&new.sources, [why]));
         }
         let generation = shared.tables.publish(&mut new.tables, shared.clock());
         drop(loading);
@@ -436,12 +438,12 @@ fn await_calls(shared: &Shared, new: &Candidate) -> Result<(), ReloadError> {
 }
 
 /// Force gets past the guard, but not in silence.
-fn forced(sources: &Sources, refusal: &ReloadError, verdict: &Verdict) -> Finding {
-    let harms = verdict.harms.iter().map(|harm| harm.message.clone());
-    let mut reasons: Vec<_> = harms.collect();
-    if !matches!(refusal, ReloadError::WouldHarm(_)) {
-        reasons.insert(0, refusal.cause());
-    }
+fn forced(sources: &Sources, refusals: impl IntoIterator<Item = ReloadError>) -> Finding {
+    let reasons = refusals.into_iter().flat_map(|refusal| match refusal {
+        ReloadError::WouldHarm(harms) => harms.into_iter().map(|harm| harm.message).collect(),
+        other => vec![other.cause()],
+    });
+    let reasons: Vec<_> = reasons.collect();
     let message = format!("the guard was overridden: {}", reasons.join("; "));
     Finding::of_file(
         &sources.name,
