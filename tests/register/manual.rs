@@ -10,9 +10,10 @@ fn every_test_that_the_conformance_tables_name_exists() {
         .split('`')
         .skip(1)
         .step_by(2);
-    let tests: Vec<_> = quoted.filter_map(|text| text.split_once("::")).collect();
+    let tests: Vec<_> = quoted.filter_map(|text| text.rsplit_once("::")).collect();
     assert!(!tests.is_empty());
     for (module, name) in tests {
+        let module = module.replace("::", "/");
         let source = fs::read_to_string(repository(&format!("tests/register/{module}.rs")));
         assert!(
             source.unwrap().contains(&format!("fn {name}(")),

@@ -9,7 +9,7 @@ use erec::{
 
 use crate::support::*;
 
-/// The counters that `act` raises, each by one.
+/// The counters that `act` raises, each by one. Sizes are left out.
 fn raised<T>(gcr: &Gcr, act: impl FnOnce() -> T) -> String {
     let before = gcr.counters();
     act();
@@ -17,7 +17,7 @@ fn raised<T>(gcr: &Gcr, act: impl FnOnce() -> T) -> String {
     let changed = before
         .iter()
         .zip(after.iter())
-        .filter(|(old, new)| old.value() != new.value());
+        .filter(|(old, new)| old.value() != new.value() && !new.name().ends_with("_bytes"));
     let names = changed.map(|(old, new)| {
         assert_eq!(old.value() + 1, new.value(), "{}", new.name());
         new.name()
@@ -103,7 +103,7 @@ fn joins_ends_and_reloads_are_counted() {
     assert_eq!(raised(&gcr, || reader.release(call)), "ended.release");
     assert_eq!(raised(&gcr, || reader.release(call)), "");
     for (text, expected) in [
-        (standard(), "reload.ok generation"),
+        (standard(), "reload.ok generation old_generations"),
         (cut(), "reload.refused datafill_stale"),
         (String::new(), "reload.failed"),
     ] {

@@ -152,7 +152,7 @@ fn a_repeated_prepare_leaves_a_count_and_a_record_even_if_the_entry_has_gone() {
         let first = prepare(&mut relay, 0);
         assert!(relay.name_originator(first, Originator::new(imsi(1))));
         disk.write(&text);
-        east.reload().unwrap();
+        east.force_reload().unwrap();
         let second = prepare(&mut relay, 1);
         assert_eq!(ends(&east), [(Ending::Prepare, first, by_imsi(1))]);
         assert_eq!(count(&east, "ended.prepare"), 1);

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use erec::{CallId, Caller, Ending, Phase};
 
-use super::plan::{Area, CELLS, Plan, digits_of};
+use super::plan::{Area, CELLS, Plan, REFERENCES, digits_of};
 
 /// Time goes in minutes, so that the real time which a reload takes into account is nothing.
 pub const MINUTE: u64 = 60_000;
@@ -302,7 +302,17 @@ impl Model {
             holder.is_some_and(|call| !call.area.cells.contains(&cell))
         };
         let lost = changes().any(|(_, after)| after.is_none());
-        (lost.then_some("would lose")).or(changes().any(is_unheard).then_some("call running"))
+        // A relay takes the anchor's word for any entry, and the anchor a relay's if it has one.
+        let takes_another_mscs = |plan: &Plan, reference| {
+            plan.area(reference)
+                .is_some_and(|area| !self.is_anchor || !area.relays().is_empty())
+        };
+        let harmed = REFERENCES
+            .into_iter()
+            .any(|one| takes_another_mscs(&self.plan, one) && !takes_another_mscs(new, one));
+        (lost.then_some("would lose"))
+            .or(harmed.then_some("would harm"))
+            .or(changes().any(is_unheard).then_some("call running"))
     }
 
     pub fn reload(&mut self, new: &Plan) {

@@ -134,6 +134,9 @@ impl Plan {
             "[network]\nmcc = 204\nmnc = 21\n\
              [[call]]\narea = 20000\ngroup = 200\norigins = ['1-0']\ncells = ['1-0']\n",
         );
+        for (number, name) in MSCS.iter().enumerate() {
+            text += &format!("[[msc]]\nname = {name:?}\naddress = 3184000{number}\n");
+        }
         for cell in 0..CELLS {
             text += &format!(
                 "[[cell]]\nid = '1-{cell}'\nmsc = {:?}\n",

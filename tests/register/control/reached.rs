@@ -24,6 +24,7 @@ const WANTED: &[&str] = &[
     "ended.expiry",
     "ended.prepare",
     "would lose",
+    "would harm",
     "call running",
     "imported",
     "imported again",

@@ -270,6 +270,7 @@ impl Register {
         };
         let refusal = result.err().map(|error| match error {
             ReloadError::WouldLose(_) => "would lose",
+            ReloadError::WouldHarm(_) => "would harm",
             ReloadError::CallRunning(_) => "call running",
             _ => panic!("{error}"),
         });

@@ -146,8 +146,12 @@ impl Subject {
         self.generations.advance(|generation| {
             // One random datafill seldom has all the emergency calls of another.
             let reloaded = self.gcr.reload().or_else(|why| {
-                let guarded =
-                    matches!(why, ReloadError::WouldLose(_) | ReloadError::CallRunning(_));
+                let guarded = matches!(
+                    why,
+                    ReloadError::WouldLose(_)
+                        | ReloadError::WouldHarm(_)
+                        | ReloadError::CallRunning(_)
+                );
                 assert!(guarded, "{why}");
                 assert_eq!(self.gcr.generation(), serving);
                 self.gcr.force_reload()
