@@ -6,6 +6,7 @@ mod cases;
 mod control;
 mod dispatchers;
 mod frozen;
+mod guard;
 mod lookup;
 mod manual;
 mod model;
