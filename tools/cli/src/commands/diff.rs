@@ -274,18 +274,19 @@ fn to_json(diff: &Diff) -> Value {
                 .map(|one| json!({"code": one.code, "message": one.message})),
         )
     };
+    let guard = json!({
+        "refuses": diff.guard.refusal(false).is_some(),
+        "refuses_if_strict": diff.guard.refusal(true).is_some(),
+        "lost": Vec::from_iter(lost),
+        "another_msc": diff.guard.another_msc,
+        "unsealed": diff.guard.unsealed,
+        "harms": findings(&diff.guard.harms),
+        "losses": findings(&diff.guard.losses),
+    });
     json!({
-    "same": diff.is_empty(),
-           "calls": Vec::from_iter(calls),
-           "settings": diff.settings,
-           "guard": {
-               "refuses": diff.guard.refusal(false).is_some(),
-    "refuses_if_strict": diff.guard.refusal(true).is_some(),
-               "lost": Vec::from_iter(lost),
-               "another_msc": diff.guard.another_msc,
-               "unsealed": diff.guard.unsealed,
-    "harms": findings(&diff.guard.harms),
-    "losses": findings(&diff.guard.losses),
-           },
-       })
+        "same": diff.is_empty(),
+        "calls": Vec::from_iter(calls),
+        "settings": diff.settings,
+        "guard": guard,
+    })
 }
