@@ -66,7 +66,7 @@ fn a_long_diff_is_cut_unless_all_is_asked_for() {
     run.says("more not shown; --all lists them");
     let all = lab.sh("erec diff gcr-data/junction gcr-data/o3151 --all");
     // The guard's findings are worded as the register logs them.
-    let (listed, _) = all.stdout.split_once("; emergency calls ").unwrap();
+    let (listed, _) = all.stdout.split_once("\nwarning[").unwrap();
     assert!(!listed.contains("more"), "{all}");
 }
 
