@@ -727,7 +727,7 @@ erec_status erec_lock_memory(const struct erec_gcr *gcr, char *why, size_t why_s
 // On `EREC_ERR_UNREADABLE`, `EREC_ERR_DATAFILL` and `EREC_ERR_GUARD` the old
 // tables stay in service, and `why` has the reason.
 //
-// Threads: any. Waits for the load, which runs on other threads at the lowest priority.
+// Threads: any. Waits for the load, which runs on other threads at low priority.
 erec_status erec_reload(const struct erec_gcr *gcr, uint32_t flags, char *why, size_t why_size);
 
 // Starts what `erec_reload` does, and returns at once. `*fd` becomes readable when the

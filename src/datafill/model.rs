@@ -30,7 +30,7 @@ pub struct Datafill {
     pub calls: Vec<Call>,
     /// The `[[rule]]` tables, in the order in which they apply.
     pub rules: Vec<Rule>,
-    /// The `[[waive]]` tables, which a register ignores.
+    /// The `[[waive]]` tables.
     pub waivers: Vec<Waiver>,
 }
 

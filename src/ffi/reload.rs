@@ -28,7 +28,7 @@ fn is_forced(flags: u32) -> Result<bool> {
 /// On `EREC_ERR_UNREADABLE`, `EREC_ERR_DATAFILL` and `EREC_ERR_GUARD` the old
 /// tables stay in service, and `why` has the reason.
 ///
-/// Threads: any. Waits for the load, which runs on other threads at the lowest priority.
+/// Threads: any. Waits for the load, which runs on other threads at low priority.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn erec_reload(
     gcr: *const erec_gcr,

@@ -9,4 +9,4 @@ mod thread;
 
 pub(crate) use clock::system_clocks;
 pub(crate) use pages::Pages;
-pub(crate) use thread::{Rank, spawn};
+pub(crate) use thread::{Processors, Rank, spawn};

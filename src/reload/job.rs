@@ -13,7 +13,7 @@ use super::{
     ReloadError, Reloaded,
     log::{Lines, Log},
 };
-use crate::os::{Rank, spawn};
+use crate::os::{Processors, Rank, spawn};
 
 const NAME: &str = "erec-load";
 
@@ -26,7 +26,7 @@ pub(super) fn run<T: Send + 'static>(
     // Handed over only once there is a thread to take it.
     let (give, take) = mpsc::channel::<Box<dyn FnOnce() -> (T, Lines) + Send>>();
     let work: Box<dyn FnOnce() -> (T, Lines) + Send> = Box::new(move || said(work));
-    let (result, lines) = match spawn(NAME, rank, move || take.recv().map(|work| work())) {
+    let (result, lines) = match spawn(NAME, rank, None, move || take.recv().map(|work| work())) {
         Ok(thread) => {
             _ = give.send(work);
             joined(thread).expect("the work has been sent")
@@ -72,6 +72,7 @@ impl Drop for Signal {
 impl PendingReload {
     pub(super) fn start(
         log: &Log,
+        processors: Option<Processors>,
         reload: impl FnOnce(&mut Lines) -> Result<Reloaded, ReloadError> + Send + 'static,
     ) -> io::Result<Self> {
         let (reader, writer) = io::pipe()?;
@@ -80,7 +81,7 @@ impl PendingReload {
             writer,
             _reader: Arc::clone(&over),
         };
-        let thread = spawn(NAME, Rank::Idle, move || {
+        let thread = spawn(NAME, Rank::Idle, processors, move || {
             let _signal = signal;
             said(reload)
         })?;

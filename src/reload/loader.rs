@@ -20,7 +20,7 @@ use crate::{
     datafill::{Budget, Cores, Datafill, Finding, LoadError, Severity, Sources, with_cores},
     ops::Levels,
     options::Options,
-    os::Rank,
+    os::{Processors, Rank},
     serving::{Shared, stranded},
     table::Tables,
 };
@@ -60,6 +60,9 @@ pub(crate) struct Loader {
     options: Options,
     state: Option<(LastGood, CrashMarks)>,
     pub(crate) log: Log,
+    /// Those of the thread that opened the register. A thread that goes on working while its load
+    /// runs may have been pinned since, and the load is not to wait behind it.
+    pub(super) processors: Option<Processors>,
     /// Held for the whole of a reload.
     history: Mutex<History>,
     /// Apart from `history`, so that reading it need not wait for a reload.
@@ -80,6 +83,7 @@ impl Loader {
             options: options.clone(),
             state: folder.map(|folder| (LastGood::new(&folder), CrashMarks::open(&folder))),
             log,
+            processors: Processors::of_this_thread(),
             history: Mutex::default(),
             status: Mutex::default(),
         })
@@ -98,7 +102,7 @@ impl Loader {
         shared: &Arc<Shared>,
         mode: Mode,
     ) -> Result<Reloaded, ReloadError> {
-        job::run(Rank::Idle, &self.log, self.reloading(shared, mode))
+        job::run(Rank::Low, &self.log, self.reloading(shared, mode))
     }
 
     pub(crate) fn start_reload(
@@ -106,7 +110,7 @@ impl Loader {
         shared: &Arc<Shared>,
         mode: Mode,
     ) -> io::Result<PendingReload> {
-        PendingReload::start(&self.log, self.reloading(shared, mode))
+        PendingReload::start(&self.log, self.processors, self.reloading(shared, mode))
     }
 
     fn reloading(
@@ -132,7 +136,7 @@ impl Loader {
         shared: &Arc<Shared>,
     ) -> Result<Vec<Finding>, ReloadError> {
         let (loader, shared) = (Arc::clone(self), Arc::clone(shared));
-        job::run(Rank::Idle, &self.log, move |_| {
+        job::run(Rank::Low, &self.log, move |_| {
             let _one_at_a_time = loader.history.lock();
             let (new, _loading) = loader.load(
                 loader.read()?,

@@ -42,7 +42,7 @@ impl Watcher {
         let (stop, stopped) = mpsc::channel();
         let log = dispatcher::get_default(Dispatch::clone);
         let interval = interval.max(SHORTEST_INTERVAL);
-        let thread = spawn("erec-watch", Rank::Low, move || {
+        let thread = spawn("erec-watch", Rank::Low, loader.processors, move || {
             let _log = dispatcher::set_default(&log);
             let mut seen = Seen::default();
             while stopped.recv_timeout(interval) == Err(mpsc::RecvTimeoutError::Timeout) {

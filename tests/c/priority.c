@@ -1,15 +1,18 @@
-/* Whatever thread asks for a load, the threads that do it are the last to get a processor. */
+/* Whatever thread asks for a load, its threads are the last to get a processor, and are not pinned to that one's. */
 #include "core.h"
 
 #include <sys/resource.h>
 
 static int loaders, watchers;
+static cpu_set_t at_opening;
 
 /* A thread is lowered as it starts, so a fresh one is looked at again. */
 static int is_lowered(pid_t thread, int policy)
 {
-    int has = sched_getscheduler(thread);
-    return has == -1 || (has == policy && getpriority(PRIO_PROCESS, thread) == 19);
+    cpu_set_t cores;
+    return sched_getaffinity(thread, sizeof cores, &cores) != 0
+        || (sched_getscheduler(thread) == policy && getpriority(PRIO_PROCESS, thread) == 19
+            && CPU_EQUAL(&cores, &at_opening));
 }
 
 static void look_at_the_other_threads(void)
@@ -47,6 +50,7 @@ int main(int argc, char **argv)
     erec_gcr *gcr = open_with("datafill", NULL);
     erec_pending *pending;
     EVENTUALLY(thread_count() == 1);
+    CHECK(sched_getaffinity(0, sizeof at_opening, &at_opening) == 0);
     stay_on_one_core();
     CHECK(sched_setscheduler(0, policy, &(struct sched_param){ policy == SCHED_FIFO }) == 0);
 
