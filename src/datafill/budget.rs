@@ -31,6 +31,11 @@ impl Budget {
         self.used.load(Relaxed)
     }
 
+    /// How much may still be asked for.
+    pub(crate) fn left(&self) -> usize {
+        usize::try_from(self.limit.saturating_sub(self.used())).unwrap_or(usize::MAX)
+    }
+
     /// Asks for `bytes` more, for `what` in `file`. `help` says how to need less.
     pub(crate) fn take(
         &self,

@@ -1,11 +1,10 @@
 //! How much memory reading some text will take, from its punctuation.
 
-use std::ops::Range;
-
 /// Counts of what the parser and the model allocate for.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Footprint {
     bytes: usize,
+    lines: usize,
     /// Braces, and the headers of lists of tables.
     entries: usize,
     /// Whatever may open a table or a list.
@@ -15,17 +14,21 @@ pub(super) struct Footprint {
 }
 
 impl Footprint {
-    pub(super) fn of(text: &str, parts: &[Range<usize>]) -> Self {
-        let mut sum = Self::default();
-        for part in parts {
-            let part = &text.as_bytes()[part.clone()];
-            let count = |marks: &[u8]| part.iter().filter(|byte| marks.contains(byte)).count();
-            sum.bytes += part.len();
-            sum.entries += count(b"{") + part.windows(2).filter(|pair| pair == b"[[").count();
-            sum.nodes += count(b"{[.");
-            sum.values += count(b",=");
+    pub(super) fn of(text: &str) -> Self {
+        let (mut counts, mut headers, mut last) = ([0; 256], 0, 0);
+        for byte in text.bytes() {
+            counts[usize::from(byte)] += 1;
+            headers += usize::from([last, byte] == *b"[[");
+            last = byte;
         }
-        sum
+        let count = |marks: &[u8]| marks.iter().map(|&mark| counts[usize::from(mark)]).sum();
+        Self {
+            bytes: text.len(),
+            lines: count(b"\n"),
+            entries: headers + count(b"{"),
+            nodes: count(b"{[."),
+            values: count(b",="),
+        }
     }
 
     /// While it is parsed: tokens, events and the tree.
@@ -33,8 +36,8 @@ impl Footprint {
         50 * self.bytes + 1200 * self.nodes + 200 * self.values
     }
 
-    /// Afterwards: the drafts, and the model that is made of them.
+    /// Afterwards: the drafts, the model that is made of them, and where the lines start.
     pub(super) fn lasting(self) -> usize {
-        self.bytes + 600 * self.entries + 48 * self.values
+        4096 + self.bytes + 8 * self.lines + 600 * self.entries + 48 * self.values
     }
 }

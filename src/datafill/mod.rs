@@ -12,6 +12,7 @@ mod footprint;
 mod listing;
 mod model;
 mod pieces;
+mod plan;
 mod pool;
 mod resolve;
 mod seal;
@@ -21,9 +22,7 @@ mod suggest;
 mod text;
 pub mod walk;
 
-use std::{cmp::Reverse, path::Path};
-
-use rayon::prelude::*;
+use std::path::Path;
 
 pub use atomic::write_atomically;
 pub use budget::Budget;
@@ -38,15 +37,16 @@ pub use subscribers::read_subscribers;
 pub use suggest::closest;
 pub use text::{NotText, decode_text, printable, quoted};
 
-use draft::Draft;
-use footprint::Footprint;
-use pieces::Piece;
+use plan::Plan;
 use walk::Report;
 
 /// The newest `format` that this version reads.
 pub const FORMAT: u64 = 1;
 /// How many rules a datafill may have.
 pub const MAX_RULES: usize = 10_000;
+
+/// A refused reload's errors are returned, kept and logged, so there must be room for copies.
+const ERROR_COPIES: usize = 6;
 
 /// Checks on the meaning of the model, whose findings join the reader's.
 ///
@@ -65,15 +65,14 @@ impl Datafill {
         Self::parse_within(sources, &Budget::default())
     }
 
-    /// The same, unless that would pass `budget`, which is known before anything is parsed.
+    /// The same, unless that would pass `budget`. Errors that it has no room for are only counted.
     pub fn parse_within(sources: Sources, budget: &Budget) -> Result<Self, LoadError> {
-        let report = Report::new(&sources);
-        let model = with_pool(|| {
-            let pieces = affordable_pieces(&sources, budget)?.into_par_iter();
-            let drafts = pieces.map(|(file, piece)| Draft::read(&report, file, &piece));
-            Ok::<_, LoadError>(resolve::resolve(&report, drafts.collect()))
+        let (model, mut findings) = with_pool(|| {
+            let plan = Plan::within(&sources, budget)?;
+            let report = Report::within(&sources, budget.left() / ERROR_COPIES);
+            let model = resolve::resolve(&report, plan.drafts(&report));
+            Ok::<_, LoadError>((model, report.into_findings()))
         })?;
-        let mut findings = report.into_findings();
         findings.splice(..0, sources.skipped.iter().cloned());
         if findings.iter().any(draft::is_newer_format) {
             findings.retain(draft::is_newer_format);
@@ -83,6 +82,16 @@ impl Datafill {
             return Err(LoadError::Invalid(findings));
         };
         datafill.sources = sources;
+        let (bytes, name) = (
+            crate::rules::bytes_of_rules(&datafill),
+            &datafill.sources.name,
+        );
+        budget.take(
+            bytes,
+            name,
+            "its rules",
+            "list fewer groups, cells and tags in them",
+        )?;
 
         let is_error = |finding: &Finding| finding.severity == Severity::Error;
         let whole = !findings.iter().any(is_error);
@@ -95,34 +104,4 @@ impl Datafill {
         datafill.warnings = findings;
         Ok(datafill)
     }
-}
-
-/// The pieces of all files, each with its file's index.
-fn affordable_pieces(sources: &Sources, budget: &Budget) -> Result<Vec<(usize, Piece)>, LoadError> {
-    let files = sources.files.par_iter().enumerate();
-    let pieces = files.flat_map_iter(|(index, file)| {
-        pieces::cut(&file.text, draft::KEYS)
-            .into_iter()
-            .map(move |piece| {
-                let footprint = Footprint::of(&file.text, piece.parsed());
-                ((index, piece), (footprint, &file.name))
-            })
-    });
-    let (pieces, mut footprints): (Vec<_>, Vec<_>) = pieces.unzip();
-    for (footprint, file) in &footprints {
-        let help = "keep only this MSC's part of the network";
-        budget.take(
-            footprint.lasting(),
-            file,
-            "the entries up to this file",
-            help,
-        )?;
-    }
-    // Each thread parses one piece at a time.
-    footprints.sort_unstable_by_key(|(footprint, _)| Reverse(footprint.passing()));
-    for (footprint, file) in footprints.iter().take(rayon::current_num_threads()) {
-        let help = "see that it is datafill, with each table's keys in one place";
-        budget.take(footprint.passing(), file, "the parsing of this file", help)?;
-    }
-    Ok(pieces)
 }

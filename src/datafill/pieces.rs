@@ -14,6 +14,8 @@ use toml_parser::{
 const PIECE_BYTES: usize = 64 << 10;
 /// How many unknown keys of one file are reported.
 const MAX_STRAYS: usize = 20;
+/// Pieces that are shorter than this on average would take more room than their text.
+const MIN_AVERAGE_BYTES: usize = 256;
 
 /// Bytes of a file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,28 +25,36 @@ pub(super) enum Piece {
     /// Some of the inline tables in the list of a top-level key.
     Items {
         key: Range<usize>,
-        items: Vec<Range<usize>>,
+        items: Range<usize>,
     },
-    /// An unknown top-level key. That is an error, so what it holds is never parsed.
+    /// An unknown top-level key that holds much. That is an error, so the rest is never parsed.
     Stray(Range<usize>),
 }
 
 impl Piece {
-    /// The parts that are parsed, each on its own.
-    pub(super) fn parsed(&self) -> &[Range<usize>] {
-        match self {
-            Self::Text(range) => std::slice::from_ref(range),
-            Self::Items { items, .. } => items,
-            Self::Stray(_) => &[],
-        }
+    /// The bytes that are parsed.
+    pub(super) fn parsed(&self) -> Range<usize> {
+        let (Self::Text(bytes) | Self::Items { items: bytes, .. } | Self::Stray(bytes)) = self;
+        bytes.clone()
     }
 }
 
-/// `keys` are those that the top level may have.
-pub(super) fn cut(text: &str, keys: &[&str]) -> Vec<Piece> {
+/// The top level may have `keys`, of which `lists` are lists of tables.
+pub(super) fn cut(text: &str, keys: &[&str], lists: &[&str]) -> Vec<Piece> {
     let large = Some(text).filter(|text| text.len() > 2 * PIECE_BYTES);
-    let pieces = large.and_then(|text| cut_at(text, keys, PIECE_BYTES));
+    let pieces = large.and_then(|text| cut_large(text, keys, lists));
     pieces.unwrap_or_else(|| vec![Piece::Text(0..text.len())])
+}
+
+/// Each of the inline tables that [`Piece::Items`] holds.
+pub(super) fn tables(text: &str, items: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    let mut scan = Scan::new(&text[items.clone()]);
+    std::iter::from_fn(move || {
+        scan.skip_lines();
+        scan.take(TokenKind::Comma);
+        let table = scan.inline_table()?;
+        Some(items.start + table.start..items.start + table.end)
+    })
 }
 
 /// How a statement names its top-level key.
@@ -58,12 +68,14 @@ enum Form {
     Value,
 }
 
-fn cut_at(text: &str, keys: &[&str], size: usize) -> Option<Vec<Piece>> {
-    let mut scan = Scan(Source::new(text).lex().peekable());
+fn cut_large(text: &str, keys: &[&str], lists: &[&str]) -> Option<Vec<Piece>> {
+    let mut scan = Scan::new(text);
     let (mut pieces, mut strays) = (Vec::new(), Vec::new());
     // Where the piece starts that is being gathered, and how each key was first written.
     let (mut open, mut first_form) = (Some(0), vec![None; keys.len()]);
     let (mut previous, mut at_top) = (None, true);
+    // An unknown key that has just come for the first time, and the start of its statement.
+    let mut stray = None;
     while let Some((kind, token)) = scan.next_on_any_line() {
         let start = token.start;
         let (form, key) = match kind {
@@ -74,11 +86,14 @@ fn cut_at(text: &str, keys: &[&str], size: usize) -> Option<Vec<Piece>> {
                 continue;
             }
         };
+        pieces.extend(stray.take().map(|stray| stray_up_to(start, stray)));
         at_top = form == Form::Value;
-        let name = Some(&text[key.clone()]).filter(|name| !name.contains('\\'))?;
+        // An escape may spell any key, and a piece would lose a byte order mark at its start.
+        let name = Some(&text[key.clone()]).filter(|name| !name.contains(['\\', '\u{FEFF}']))?;
         let index = keys.iter().position(|known| *known == name);
-        let items = match (form, index) {
-            (Form::Value, Some(_)) => scan.list_of_tables(),
+        let is_list = lists.contains(&name);
+        let items = match form {
+            Form::Value if is_list => scan.list_of_tables(),
             _ => Err(0),
         };
         let items = items
@@ -86,14 +101,12 @@ fn cut_at(text: &str, keys: &[&str], size: usize) -> Option<Vec<Piece>> {
             .ok();
 
         // The parser must see together whatever adds to one table, or repeats a key.
-        let first = index.and_then(|index| first_form[index]);
-        let continues = !matches!(
-            (first, form),
-            (None, _) | (Some(Form::Another), Form::Another)
-        );
-        if continues
-            && (previous != index || open.is_none() || items.is_some() || form == Form::Another)
-        {
+        let continues = match index.and_then(|index| first_form[index]) {
+            None => false,
+            Some(first) => !(is_list && first == Form::Another && form == Form::Another),
+        };
+        let adjoins = previous == index && open.is_some() && items.is_none();
+        if continues && (!adjoins || form == Form::Another) {
             return None;
         }
         if let Some(index) = index {
@@ -101,24 +114,48 @@ fn cut_at(text: &str, keys: &[&str], size: usize) -> Option<Vec<Piece>> {
         }
         previous = index;
         let apart = index.is_none() || items.is_some();
-        if let Some(from) = open.take_if(|from| apart || (!continues && start - *from >= size)) {
+        let is_full = |from: usize| !continues && start - from >= PIECE_BYTES;
+        if let Some(from) = open.take_if(|from| apart || is_full(*from)) {
             pieces.push(Piece::Text(from..start));
         }
-        if let Some(items) = items {
-            let chunks = items.chunk_by(|a, b| a.start / size == b.start / size);
-            pieces.extend(chunks.map(|items| Piece::Items {
+        if let Some(runs) = items {
+            // No parser will see what stands between the runs, or behind the last.
+            let end = scan.start_of_next().unwrap_or(text.len());
+            if has_control(&text[start..end]) {
+                return None;
+            }
+            pieces.extend(runs.into_iter().map(|items| Piece::Items {
                 key: key.clone(),
-                items: items.into(),
+                items,
             }));
         } else if index.is_some() {
             open.get_or_insert(start);
         } else if strays.len() < MAX_STRAYS && !strays.contains(&name) {
             strays.push(name);
-            pieces.push(Piece::Stray(key));
+            stray = Some((key, start));
+        }
+        if pieces.len() > text.len() / MIN_AVERAGE_BYTES {
+            return None;
         }
     }
+    pieces.extend(stray.map(|stray| stray_up_to(text.len(), stray)));
     pieces.extend(open.map(|from| Piece::Text(from..text.len())));
     Some(pieces)
+}
+
+/// A short one is parsed, since what looks like an unknown key may be a syntax error.
+fn stray_up_to(end: usize, (key, start): (Range<usize>, usize)) -> Piece {
+    if end - start <= 4 * PIECE_BYTES {
+        Piece::Text(start..end)
+    } else {
+        Piece::Stray(key)
+    }
+}
+
+/// TOML allows none but tabs and line ends, not even in a comment.
+fn has_control(text: &str) -> bool {
+    let is_control = |byte: u8| byte.is_ascii_control() && !matches!(byte, b'\t' | b'\n');
+    text.split("\r\n").any(|part| part.bytes().any(is_control))
 }
 
 /// A key's bytes, without any quotes.
@@ -134,7 +171,16 @@ fn key_of(kind: TokenKind, token: Range<usize>) -> Option<Range<usize>> {
 
 struct Scan<'s>(Peekable<Lexer<'s>>);
 
-impl Scan<'_> {
+impl<'s> Scan<'s> {
+    fn new(text: &'s str) -> Self {
+        Self(Source::new(text).lex().peekable())
+    }
+
+    fn start_of_next(&mut self) -> Option<usize> {
+        self.skip_lines();
+        self.0.peek().map(|token| token.span().start())
+    }
+
     /// The next token that is no blank or comment, if `wanted`.
     fn next_if(&mut self, wanted: impl Fn(TokenKind) -> bool) -> Option<(TokenKind, Range<usize>)> {
         let blank = |kind| matches!(kind, TokenKind::Whitespace | TokenKind::Comment);
@@ -172,31 +218,44 @@ impl Scan<'_> {
     }
 
     /// Goes past the end of the line on which `depth` open brackets have closed.
+    ///
+    /// Within brackets, a comma or a brace comes between any two `=`. Where none does, a bracket
+    /// was left open. The parser stops there, so the rest of the file need not join this piece.
     fn finish_statement(&mut self, mut depth: usize) {
+        let mut assigned = false;
         while let Some((kind, _)) = self.next_if(|_| true) {
-            if kind == TokenKind::Newline && depth == 0 {
-                return;
+            match kind {
+                TokenKind::Newline if depth == 0 => return,
+                TokenKind::Equals if assigned => depth = 0,
+                TokenKind::Equals => assigned = true,
+                TokenKind::Comma | TokenKind::LeftCurlyBracket => assigned = false,
+                _ => {}
             }
             depth = nested(depth, kind);
         }
     }
 
-    /// The rest of a statement of the form `= [{…}, {…}]`. Of any other, how many brackets are open.
+    fn inline_table(&mut self) -> Option<Range<usize>> {
+        self.skip_lines();
+        let (mut table, mut depth) = (self.take(TokenKind::LeftCurlyBracket)?, 1);
+        while depth > 0 {
+            let (kind, token) = self.next_if(|_| true)?;
+            (depth, table.end) = (nested(depth, kind), token.end);
+        }
+        Some(table)
+    }
+
+    /// The rest of a statement of the form `= [{…}, {…}]`, as runs of tables that each make a
+    /// piece. Of any other, how many brackets are open.
     fn list_of_tables(&mut self) -> Result<Vec<Range<usize>>, usize> {
         self.take(TokenKind::Equals).ok_or(0_usize)?;
         self.take(TokenKind::LeftSquareBracket).ok_or(0_usize)?;
-        let mut items = Vec::new();
-        loop {
-            self.skip_lines();
-            let Some(mut item) = self.take(TokenKind::LeftCurlyBracket) else {
-                break;
-            };
-            let mut depth = 1;
-            while depth > 0 {
-                let (kind, token) = self.next_if(|_| true).ok_or(0_usize)?;
-                (depth, item.end) = (nested(depth, kind), token.end);
+        let mut runs: Vec<Range<usize>> = Vec::new();
+        while let Some(table) = self.inline_table() {
+            match runs.last_mut() {
+                Some(run) if table.start - run.start < PIECE_BYTES => run.end = table.end,
+                _ => runs.push(table),
             }
-            items.push(item);
             self.skip_lines();
             if self.take(TokenKind::Comma).is_none() {
                 break;
@@ -204,7 +263,7 @@ impl Scan<'_> {
         }
         self.take(TokenKind::RightSquareBracket).ok_or(1_usize)?;
         match self.next_if(|_| true) {
-            None | Some((TokenKind::Newline, _)) => Ok(items),
+            None | Some((TokenKind::Newline, _)) => Ok(runs),
             Some((kind, _)) => Err(nested(0, kind)),
         }
     }

@@ -179,12 +179,10 @@ impl Sources {
         let mut paid = 0;
         for _ in 0..ATTEMPTS {
             let listing = Listing::of(path)?;
-            // Decoding may make it longer, and its lines are counted.
-            let bytes: usize = listing
-                .files
-                .iter()
-                .map(|file| 2 * file.stamp.size as usize)
-                .sum();
+            // Decoding may make it longer. A name is held in several lists, or in a warning.
+            let sizes = listing.files.iter().map(|file| file.stamp.size as usize);
+            let names = listing.files.len() + listing.dangling.len();
+            let bytes = 2 * sizes.sum::<usize>() + 2048 * names;
             let help = "move other files out of the folder";
             budget.take(
                 bytes.saturating_sub(paid),

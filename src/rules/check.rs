@@ -87,7 +87,7 @@ fn matching_rules(datafill: &Datafill) -> RuleSet {
     }
     let admits = datafill.rules.iter().any(|rule| rule.then.admit.is_some());
     for call in &datafill.calls {
-        let rules = matcher.for_call(call);
+        let rules = &matcher.for_call(call);
         if !call.may_initiate.is_empty() {
             matching |= &(rules & &matcher.for_dispatcher);
         }

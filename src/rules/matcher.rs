@@ -1,9 +1,12 @@
 //! Which rules hold for a call. Each kind of condition gives a set of rules,
 //! and the answer is their intersection, 64 rules to an instruction.
 
-use std::ops::{BitAnd, BitOrAssign};
+use std::{
+    hash::Hash,
+    ops::{BitAnd, BitOrAssign},
+};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Class;
 use crate::{
@@ -54,21 +57,81 @@ impl BitAnd for &RuleSet {
     }
 }
 
+impl BitAnd<&Self> for RuleSet {
+    type Output = Self;
+
+    fn bitand(mut self, other: &Self) -> Self {
+        self.0.iter_mut().zip(&other.0).for_each(|(a, b)| *a &= b);
+        self
+    }
+}
+
 impl BitOrAssign<&Self> for RuleSet {
     fn bitor_assign(&mut self, other: &Self) {
         self.0.iter_mut().zip(&other.0).for_each(|(a, b)| *a |= b);
     }
 }
 
+/// The rules by the items of one of their lists. It takes room in proportion to those lists.
+struct Index<K> {
+    /// The rules that do not have the list.
+    any: RuleSet,
+    listed: FxHashMap<K, Listing>,
+}
+
+/// The rules that list one item, in whichever form is smaller.
+enum Listing {
+    Few(Vec<usize>),
+    Many(RuleSet),
+}
+
+impl<K: Eq + Hash> Index<K> {
+    fn new<'a, T: 'a>(
+        rules: &'a [Rule],
+        list: impl Fn(&Condition) -> &Option<Vec<T>>,
+        key: impl Fn(&'a T) -> K,
+    ) -> Self {
+        let (none, mut listed) = (RuleSet::of(rules, |_| false), FxHashMap::default());
+        for (index, rule) in rules.iter().enumerate() {
+            for item in list(&rule.when).iter().flatten() {
+                let listing = listed.entry(key(item));
+                let listing = listing.or_insert_with(|| Listing::Few(Vec::with_capacity(1)));
+                match listing {
+                    Listing::Many(set) => set.insert(index),
+                    Listing::Few(few) if few.len() < none.0.len() => few.push(index),
+                    Listing::Few(few) => {
+                        let mut set = none.clone();
+                        few.iter()
+                            .chain([&index])
+                            .for_each(|&rule| set.insert(rule));
+                        *listing = Listing::Many(set);
+                    }
+                }
+            }
+        }
+        let any = RuleSet::of(rules, |rule| list(&rule.when).is_none());
+        Self { any, listed }
+    }
+
+    /// The rules whose list has one of `keys`, or is absent.
+    fn allowing(&self, keys: impl IntoIterator<Item = K>) -> RuleSet {
+        let mut rules = self.any.clone();
+        for listing in keys.into_iter().filter_map(|key| self.listed.get(&key)) {
+            match listing {
+                Listing::Few(few) => few.iter().for_each(|&rule| rules.insert(rule)),
+                Listing::Many(set) => rules |= set,
+            }
+        }
+        rules
+    }
+}
+
 pub(crate) struct Matcher<'a> {
     datafill: &'a Datafill,
-    /// The groups that rules name, and the emergency groups. All others are alike to them.
-    named: FxHashSet<GroupId>,
-    by_call: FxHashMap<Kind, RuleSet>,
-    any_cell: RuleSet,
-    any_tag: RuleSet,
-    by_cell: FxHashMap<CellIndex, Vec<usize>>,
-    by_tag: FxHashMap<&'a str, RuleSet>,
+    by_kind: FxHashMap<Kind, RuleSet>,
+    by_group: Index<GroupId>,
+    by_cell: Index<CellIndex>,
+    by_tag: Index<&'a str>,
     /// The rules that hold for a subscriber, by [`Class::index`].
     pub by_class: Vec<RuleSet>,
     /// The rules that hold for a dispatcher, who has no cell, IMSI or subscription.
@@ -81,43 +144,25 @@ impl<'a> Matcher<'a> {
         let set = |holds: &dyn Fn(&Rule) -> bool| RuleSet::of(rules, holds);
         let mut matcher = Self {
             datafill,
-            named: (rules
-                .iter()
-                .flat_map(|rule| rule.when.groups.iter().flatten().copied()))
-            .chain(GroupId::EMERGENCIES)
-            .collect(),
-            by_call: FxHashMap::default(),
-            any_cell: set(&|rule| rule.when.cells.is_none()),
-            any_tag: set(&|rule| rule.when.tags.is_none()),
-            by_cell: FxHashMap::default(),
-            by_tag: FxHashMap::default(),
+            by_kind: FxHashMap::default(),
+            by_group: Index::new(rules, |when| &when.groups, |&group| group),
+            by_cell: Index::new(rules, |when| &when.cells, |&cell| cell),
+            by_tag: Index::new(rules, |when| &when.tags, String::as_str),
             by_class: Class::all()
                 .map(|class| set(&|rule| fits_class(rule, class)))
                 .collect(),
             for_dispatcher: set(&fits_dispatcher),
         };
         for call in &datafill.calls {
-            let entry = matcher.by_call.entry(kind(&matcher.named, call));
-            entry.or_insert_with(|| set(&|rule| fits_call(rule, call)));
-        }
-        for (index, Rule { when, .. }) in rules.iter().enumerate() {
-            for &cell in when.cells.iter().flatten() {
-                matcher.by_cell.entry(cell).or_default().push(index);
-            }
-            for tag in when.tags.iter().flatten() {
-                matcher
-                    .by_tag
-                    .entry(tag)
-                    .or_insert_with(|| set(&|_| false))
-                    .insert(index);
-            }
+            let entry = matcher.by_kind.entry(kind(call));
+            entry.or_insert_with_key(|&kind| set(&|rule| fits_kind(rule, kind)));
         }
         matcher
     }
 
     /// The rules whose conditions on service, group and sector hold.
-    pub(crate) fn for_call(&self, call: &Call) -> &RuleSet {
-        &self.by_call[&kind(&self.named, call)]
+    pub(crate) fn for_call(&self, call: &Call) -> RuleSet {
+        self.by_group.allowing([call.group]) & &self.by_kind[&kind(call)]
     }
 
     /// Whether a rule admits this class of caller to `group`, in some cell and sector.
@@ -132,22 +177,20 @@ impl<'a> Matcher<'a> {
 
     /// The rules whose conditions on the cell of origin hold.
     pub(crate) fn for_cell(&self, cell: CellIndex) -> RuleSet {
-        let (mut named, mut tagged) = (self.any_cell.clone(), self.any_tag.clone());
-        for &rule in self.by_cell.get(&cell).into_iter().flatten() {
-            named.insert(rule);
-        }
-        let tags = self.datafill.cells[cell].tags.iter();
-        for rules in tags.filter_map(|tag| self.by_tag.get(tag.as_str())) {
-            tagged |= rules;
-        }
-        &named & &tagged
+        let tags = self.datafill.cells[cell].tags.iter().map(String::as_str);
+        self.by_cell.allowing([cell]) & &self.by_tag.allowing(tags)
     }
 }
 
-type Kind = (Service, Option<GroupId>, Option<Sector>);
+/// A call's service and sector, and whether it is an emergency call.
+type Kind = (Service, Option<Sector>, bool);
 
-fn kind(named: &FxHashSet<GroupId>, call: &Call) -> Kind {
-    (call.service, named.get(&call.group).copied(), call.sector)
+fn kind(call: &Call) -> Kind {
+    (
+        call.service,
+        call.sector,
+        call.group.is_emergency(call.service),
+    )
 }
 
 fn allows<T: PartialEq>(list: Option<&[T]>, value: Option<T>) -> bool {
@@ -162,14 +205,10 @@ fn only_admits(Rule { then, .. }: &Rule) -> bool {
         && then.add_dispatchers.is_empty()
 }
 
-fn fits_call(rule: &Rule, call: &Call) -> bool {
-    allows(rule.when.groups.as_deref(), Some(call.group))
-        && allows(rule.when.sectors.as_deref(), call.sector)
-        && rule
-            .when
-            .service
-            .is_none_or(|service| service == call.service)
-        && (call.group.is_emergency(call.service) || !only_admits(rule))
+fn fits_kind(rule: &Rule, (service, sector, is_emergency): Kind) -> bool {
+    allows(rule.when.sectors.as_deref(), sector)
+        && rule.when.service.is_none_or(|wanted| wanted == service)
+        && (is_emergency || !only_admits(rule))
 }
 
 fn fits_class(rule: &Rule, class: Class) -> bool {

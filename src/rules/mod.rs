@@ -9,7 +9,7 @@ pub(crate) use matcher::{Matcher, RuleSet};
 
 use crate::{
     Priority,
-    datafill::{DispatcherIndex, Nationality, Rule, Standing},
+    datafill::{Datafill, DispatcherIndex, Nationality, Rule, Standing, walk::distinct},
 };
 
 /// All that rules can tell apart among subscribers.
@@ -76,16 +76,21 @@ impl<'a> Verdict<'a> {
             verdict.admit = then.admit.unwrap_or(verdict.admit);
             verdict.priority = then.priority.or(verdict.priority);
             verdict.frmcs_group = then.frmcs_group.as_deref().or(verdict.frmcs_group);
-            add_new(&mut verdict.dispatchers, &then.add_dispatchers);
+            verdict.dispatchers.extend(&then.add_dispatchers);
         }
+        verdict.dispatchers = distinct(verdict.dispatchers);
+        verdict.dispatchers.shrink_to_fit();
         verdict
     }
 }
 
-pub(crate) fn add_new(list: &mut Vec<usize>, more: &[usize]) {
-    for item in more {
-        if !list.contains(item) {
-            list.push(*item);
-        }
-    }
+/// For each rule its name, its warning and its places in the [`Matcher`].
+pub(crate) fn bytes_of_rules(datafill: &Datafill) -> usize {
+    let rules = datafill.rules.iter().map(|Rule { name, when, .. }| {
+        let groups = when.groups.as_ref().map_or(0, Vec::len);
+        let cells = when.cells.as_ref().map_or(0, Vec::len);
+        let tags = when.tags.as_ref().map_or(0, Vec::len);
+        1024 + 4 * name.len() + 160 * (groups + cells + tags)
+    });
+    rules.sum()
 }

@@ -1,7 +1,7 @@
 //! Makes the [`Area`]s: one for each call, and one more for each different set
 //! of rules that acts on it. Equal parts are shared.
 
-use std::{borrow::Cow, sync::Arc};
+use std::{borrow::Cow, collections::hash_map::Entry, sync::Arc};
 
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -9,10 +9,10 @@ use rustc_hash::FxHashMap;
 use super::Site;
 use crate::{
     area::{AppliedRule, Area, Coverage, Dispatcher, Effects, Msc, Rights, Routing, Source, Text},
-    datafill::{Budget, Call, DispatcherIndex, LoadError, MscIndex, Place},
-    ids::CellId,
+    datafill::{Budget, Call, DispatcherIndex, LoadError, MscIndex, Place, walk::distinct},
+    ids::{CellId, Digits},
     numbering,
-    rules::{RuleSet, Verdict, add_new},
+    rules::{RuleSet, Verdict},
 };
 
 /// An area, and what its rules say of the caller.
@@ -42,7 +42,7 @@ pub(super) struct Areas<'a> {
 }
 
 impl<'a> Areas<'a> {
-    pub(super) fn new(site: &'a Site<'a>, budget: &'a Budget) -> Self {
+    pub(super) fn new(site: &'a Site<'a>, budget: &'a Budget) -> Result<Self, LoadError> {
         let datafill = site.datafill;
         let dispatchers = datafill.dispatchers.iter().map(|dispatcher| Dispatcher {
             name: Text::new(&dispatcher.name),
@@ -70,15 +70,40 @@ impl<'a> Areas<'a> {
         });
         areas.rules = rules.collect();
 
-        let (mut routings, mut rights) = (FxHashMap::default(), FxHashMap::default());
-        let shared = datafill.calls.iter().map(|call| {
-            let routing = routings.entry(site.routing(call));
-            let routing = routing.or_insert_with_key(|key| routing_of(site, key));
-            let rights = rights.entry((&call.may_initiate, &call.may_terminate));
-            let rights = rights.or_insert_with(|| areas.rights(call));
-            (routing.clone(), Arc::clone(rights), areas.called(call, &[]))
+        let mscs = datafill.mscs.iter().map(|msc| Msc {
+            name: Text::new(&msc.name),
+            address: msc.address.map(Into::into),
+            numbering: msc.numbering,
         });
-        let shared: Vec<_> = shared.collect();
+        let mscs: Vec<_> = mscs.collect();
+        let (mut routings, mut rights) = (FxHashMap::default(), FxHashMap::default());
+        let mut shared = Vec::with_capacity(datafill.calls.len());
+        for call in &datafill.calls {
+            let routing = match routings.entry(site.routing(call)) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(new) => {
+                    let (anchor, relays) = new.key();
+                    areas.take_for_list(size_of::<Msc>(), 1 + relays.len())?;
+                    let msc = |&index: &MscIndex| mscs[index].clone();
+                    let routing =
+                        Routing::new(anchor.as_ref().map(msc), relays.iter().map(msc).collect());
+                    new.insert(routing)
+                }
+            };
+            let rights = match rights.entry((&call.may_initiate, &call.may_terminate)) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(new) => {
+                    let entitled = call.may_initiate.len() + call.may_terminate.len();
+                    areas.take_for_list(4 * size_of::<Digits>(), entitled)?;
+                    new.insert(areas.rights(call))
+                }
+            };
+            shared.push((
+                routing.clone(),
+                Arc::clone(rights),
+                areas.called(call, &[])?,
+            ));
+        }
         let cells = Cells::new(site);
         let all =
             datafill
@@ -103,7 +128,7 @@ impl<'a> Areas<'a> {
                     })
                 });
         areas.all = all.collect();
-        areas
+        Ok(areas)
     }
 
     /// The area of the call at index `call` once `rules` have acted on it.
@@ -119,18 +144,15 @@ impl<'a> Areas<'a> {
         if let Some(&known) = self.rulings.get(&(call, *number)) {
             return Ok(known);
         }
-        let (entry, lists) = (&self.site.datafill.calls[call], self.called.len());
+        let entry = &self.site.datafill.calls[call];
         self.take(size_of::<Area>() + 160)?;
         let area = Area {
             priority: verdict.priority.or(entry.priority),
-            dispatchers: self.called(entry, &verdict.dispatchers),
+            dispatchers: self.called(entry, &verdict.dispatchers)?,
             effects: Some(Arc::clone(effects)),
             // Its cells are shared, unless they are few.
             ..Area::clone(&self.all[call])
         };
-        if self.called.len() != lists {
-            self.take(128 + (size_of::<Dispatcher>() + 16) * area.dispatchers.len())?;
-        }
         let ruling = Ruling {
             area: self.all.len(),
             barred: verdict.barred,
@@ -176,16 +198,43 @@ impl<'a> Areas<'a> {
         )
     }
 
-    fn called(&mut self, call: &'a Call, added: &[DispatcherIndex]) -> Arc<[Dispatcher]> {
+    /// Asks the budget for a list that calls share, and for the key by which it is found.
+    fn take_for_list(&self, item_bytes: usize, items: usize) -> Result<(), LoadError> {
+        let (bytes, name) = (
+            256 + (item_bytes + 16) * items,
+            &self.site.datafill.sources.name,
+        );
+        self.budget.take(
+            bytes,
+            name,
+            "its tables",
+            "keep only this MSC's part of the network",
+        )
+    }
+
+    fn called(
+        &mut self,
+        call: &'a Call,
+        added: &[DispatcherIndex],
+    ) -> Result<Arc<[Dispatcher]>, LoadError> {
         let mut called = Cow::from(&call.dispatchers);
         if !added.is_empty() {
-            add_new(called.to_mut(), added);
+            called = distinct([&call.dispatchers, added].concat()).into();
         }
-        let all = &self.dispatchers;
-        let shared = self.called.entry(called);
-        Arc::clone(
-            shared.or_insert_with_key(|key| key.iter().map(|&one| all[one].clone()).collect()),
-        )
+        if let Some(known) = self.called.get(&called) {
+            return Ok(Arc::clone(known));
+        }
+        if added.is_empty() {
+            self.take_for_list(size_of::<Dispatcher>(), called.len())?;
+        } else {
+            self.take(160 + (size_of::<Dispatcher>() + 16) * called.len())?;
+        }
+        let list: Arc<[_]> = called
+            .iter()
+            .map(|&one| self.dispatchers[one].clone())
+            .collect();
+        self.called.insert(called, Arc::clone(&list));
+        Ok(list)
     }
 
     fn rights(&self, call: &Call) -> Arc<Rights> {
@@ -212,21 +261,6 @@ impl<'a> Areas<'a> {
             line: self.site.datafill.sources.line(place),
         }
     }
-}
-
-fn routing_of(
-    site: &Site<'_>,
-    (anchor, relays): &(Option<MscIndex>, Vec<MscIndex>),
-) -> Option<Arc<Routing>> {
-    let msc = |&index: &MscIndex| {
-        let msc = &site.datafill.mscs[index];
-        Msc {
-            name: Text::new(&msc.name),
-            address: msc.address.map(Into::into),
-            numbering: msc.numbering,
-        }
-    };
-    Routing::new(anchor.as_ref().map(msc), relays.iter().map(msc).collect())
 }
 
 /// Each cell's identity and, if it is this MSC's, its place among the `bscs`.

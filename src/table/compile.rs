@@ -45,7 +45,7 @@ impl Tables {
         )?;
         let compiler = Compiler {
             site: &site,
-            areas: with_pool(|| Areas::new(&site, budget)),
+            areas: with_pool(|| Areas::new(&site, budget))?,
             matcher: Matcher::new(datafill),
             slots: Vec::new(),
         };
@@ -54,12 +54,11 @@ impl Tables {
 }
 
 /// For each call its area, its claim and its place by reference; for each cell its row; and for
-/// each cell of a list, its place there.
+/// each cell of a list, its place there. Lists that calls share are counted as they are made.
 fn bytes_without_rules(datafill: &Datafill) -> usize {
     let calls = datafill.calls.iter().map(|call| {
-        let lists = call.dispatchers.len() + call.may_initiate.len() + call.may_terminate.len();
         let ordinary = usize::from(!call.group.is_emergency(call.service));
-        520 + 16 * call.cells.len() + (40 + 80 * ordinary) * call.origins.len() + 16 * lists
+        520 + 40 * call.cells.len() + (64 + 104 * ordinary) * call.origins.len()
     });
     calls.sum::<usize>() + 200 * datafill.cells.len()
 }
@@ -174,7 +173,7 @@ impl Compiler<'_> {
 
     fn direct(&mut self, entry: usize) -> Result<Direct, LoadError> {
         let call = &self.site.datafill.calls[entry];
-        let rules = self.matcher.for_call(call);
+        let rules = &self.matcher.for_call(call);
         let dispatcher = slot(
             &mut self.areas,
             entry,
@@ -193,7 +192,7 @@ impl Compiler<'_> {
             Some(_) => {
                 let rules = rules & &self.matcher.by_class[Class::RELAYED.index()];
                 let rules =
-                    elsewhere.fold(rules, |rules, &cell| &rules & &self.matcher.for_cell(cell));
+                    elsewhere.fold(rules, |rules, &cell| rules & &self.matcher.for_cell(cell));
                 slot(&mut self.areas, entry, &rules)?
             }
         };

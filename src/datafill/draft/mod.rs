@@ -7,7 +7,7 @@ mod network;
 mod rule;
 mod waiver;
 
-use std::{borrow::Cow, ops::Range};
+use std::borrow::Cow;
 
 pub(super) use call::{CallDraft, Entry};
 pub(super) use cell::CellDraft;
@@ -16,8 +16,8 @@ pub(super) use rule::RuleDraft;
 
 use super::{
     FORMAT, Finding, Waiver,
-    pieces::Piece,
-    walk::{At, Read, Report, Value},
+    pieces::{self, Piece},
+    walk::{At, Read, Report, Syntax, Value},
 };
 use crate::CellId;
 
@@ -31,6 +31,8 @@ pub(super) const KEYS: &[&str] = &[
     "rule",
     "waive",
 ];
+/// The keys that hold a list of tables.
+pub(super) const LISTS: &[&str] = KEYS.split_at(2).1;
 const NEWER_FORMAT: &str = "newer-format";
 
 /// The name of a dispatcher or an MSC.
@@ -60,20 +62,20 @@ pub(super) struct Known {
 }
 
 impl<'s> Draft<'s> {
-    pub fn read(report: &Report<'s>, file: usize, piece: &Piece) -> Self {
-        let part = |key: &Range<usize>, item| {
-            report
-                .member(file, key.clone(), item, Self::from_root)
-                .unwrap_or_default()
-        };
+    pub fn read(report: &Report<'s>, file: usize, piece: &Piece) -> Result<Self, Syntax> {
+        let read = |root: Value<'_, 's>| Self::from_root(root).unwrap_or_default();
         match piece {
-            Piece::Text(range) => report
-                .statements(file, range.clone(), Self::from_root)
-                .unwrap_or_default(),
-            Piece::Stray(key) => part(key, None),
+            Piece::Text(range) => report.statements(file, range.clone(), read),
+            Piece::Stray(key) => report.member(file, key.clone(), None, read),
             Piece::Items { key, items } => {
-                let parts = items.iter().map(|item| part(key, Some(item.clone())));
-                parts.reduce(Self::join).unwrap_or_default()
+                let tables = pieces::tables(&report.sources().files[file].text, items.clone());
+                let parts = tables.map(|table| report.member(file, key.clone(), Some(table), read));
+                let joined = parts.reduce(|all, next| match (all, next) {
+                    (Ok(all), Ok(next)) => Ok(all.join(next)),
+                    (Err(one), Err(other)) => Err(one.min(other)),
+                    (Err(error), _) | (_, Err(error)) => Err(error),
+                });
+                joined.unwrap_or_else(|| Ok(Self::default()))
             }
         }
     }

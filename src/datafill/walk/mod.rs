@@ -21,6 +21,7 @@
 //! ```
 
 mod report;
+mod syntax;
 mod table;
 mod value;
 
@@ -29,6 +30,7 @@ use std::hash::Hash;
 use rustc_hash::FxHashSet;
 
 pub use report::{MAX_FINDINGS, Report};
+pub(crate) use syntax::Syntax;
 pub use table::Table;
 pub use value::Value;
 

@@ -3,13 +3,14 @@
 use std::ops::Range;
 
 use parking_lot::Mutex;
+use rustc_hash::FxHashSet;
 use toml::{
     Spanned,
     de::{DeArray, DeTable, DeValue},
 };
 
-use super::{Read, Reported, Value};
-use crate::datafill::{Finding, LoadError, Place, Severity, Sources, with_pool};
+use super::{Read, Reported, Syntax, Value};
+use crate::datafill::{Finding, LoadError, Place, Severity, Sources, printable, with_pool};
 
 /// How many findings are kept; the rest are counted.
 pub const MAX_FINDINGS: usize = 100_000;
@@ -18,20 +19,29 @@ pub const MAX_FINDINGS: usize = 100_000;
 pub struct Report<'s> {
     sources: &'s Sources,
     found: Mutex<Found>,
+    /// How many bytes the findings may take. Those that come later are only counted.
+    room: usize,
 }
 
 #[derive(Default)]
 struct Found {
     findings: Vec<Finding>,
+    bytes: usize,
     left_out: usize,
 }
 
 impl<'s> Report<'s> {
     /// An empty report.
     pub fn new(sources: &'s Sources) -> Self {
+        Self::within(sources, usize::MAX)
+    }
+
+    /// One that lists no more errors once they take `room` bytes.
+    pub(crate) fn within(sources: &'s Sources, room: usize) -> Self {
         Self {
             sources,
             found: Mutex::default(),
+            room,
         }
     }
 
@@ -49,20 +59,25 @@ impl<'s> Report<'s> {
     ) -> Read<T> {
         let whole = 0..self.sources.files[file].text.len();
         // For the pool's deep stacks, whatever the caller's is.
-        with_pool(|| self.statements(file, whole, read))
+        with_pool(|| {
+            let read = self.statements(file, whole, read);
+            read.unwrap_or_else(|error| Err(self.syntax(&error)))
+        })
     }
 
-    /// The same for some whole statements of a file, on a pool's thread.
+    /// The same for some whole statements of a file, on a pool's thread. A syntax error is
+    /// returned, not recorded.
     pub(crate) fn statements<T>(
         &self,
         file: usize,
         bytes: Range<usize>,
-        read: impl FnOnce(Value<'_, 's>) -> Read<T>,
-    ) -> Read<T> {
-        let table = DeTable::parse(&self.sources.files[file].text[bytes.clone()]);
-        let table = table.map_err(|error| self.syntax(file, bytes.start, &error))?;
+        read: impl FnOnce(Value<'_, 's>) -> T,
+    ) -> Result<T, Syntax> {
+        let (start, text) = (bytes.start, &self.sources.files[file].text[bytes]);
+        let table = DeTable::parse(text);
+        let table = table.map_err(|error| Syntax::of_statements(file, start, text, &error))?;
         let root = Spanned::new(0..0, DeValue::Table(table.into_inner()));
-        read(Value::root(self, file, bytes.start, &root))
+        Ok(read(Value::root(self, file, start, &root)))
     }
 
     /// The same as if a file had only `key`, with a list of only `item`.
@@ -71,36 +86,40 @@ impl<'s> Report<'s> {
         file: usize,
         key: Range<usize>,
         item: Option<Range<usize>>,
-        read: impl FnOnce(Value<'_, 's>) -> Read<T>,
-    ) -> Read<T> {
+        read: impl FnOnce(Value<'_, 's>) -> T,
+    ) -> Result<T, Syntax> {
         let text = &self.sources.files[file].text;
         let (mut list, mut table) = (DeArray::new(), DeTable::new());
         let start = item.as_ref().map_or(key.start, |item| item.start);
-        if let Some(item) = item {
-            list.push(
-                DeValue::parse(&text[item]).map_err(|error| self.syntax(file, start, &error))?,
-            );
+        if let Some(item) = item.map(|item| &text[item]) {
+            let value = DeValue::parse(item);
+            list.push(value.map_err(|error| Syntax::of_value(file, start, item, &error))?);
         }
         let (name, list) = (&text[key], DeValue::Array(list));
         table.insert(
             Spanned::new(0..name.len(), name.into()),
             Spanned::new(0..0, list),
         );
-        read(Value::root(
-            self,
-            file,
-            start,
-            &Spanned::new(0..0, DeValue::Table(table)),
-        ))
+        let root = Spanned::new(0..0, DeValue::Table(table));
+        Ok(read(Value::root(self, file, start, &root)))
     }
 
-    fn syntax(&self, file: usize, start: usize, error: &toml::de::Error) -> Reported {
-        let place = Place::new(file, error.span().unwrap_or(0..0)).behind(start);
-        let message = format!("this is not valid TOML: {}", error.message());
+    /// Drops the errors in some files, whose indices are given.
+    pub(crate) fn forget(&self, files: impl Iterator<Item = usize>) {
+        let names = files.map(|file| printable(&self.sources.files[file].name));
+        let names: FxHashSet<_> = names.collect();
+        let found = &mut *self.found.lock();
+        found.findings.retain(|one| !names.contains(&one.file));
+        found.bytes = found.findings.iter().map(bytes_of).sum();
+    }
+
+    /// Records a syntax error.
+    pub(crate) fn syntax(&self, error: &Syntax) -> Reported {
+        let message = format!("this is not valid TOML: {}", error.message);
         let Finding { excerpt, mark, .. } =
-            (self.sources).finding(place, Severity::Error, "syntax", "", "");
-        let help = syntax_help(error.message(), &excerpt, &excerpt[mark]);
-        self.error(place, "syntax", message, help)
+            (self.sources).finding(error.place, Severity::Error, "syntax", "", "");
+        let help = syntax_help(&error.message, &excerpt, &excerpt[mark]);
+        self.error(error.place, "syntax", message, help)
     }
 
     /// Records an error at `place`.
@@ -133,8 +152,10 @@ impl<'s> Report<'s> {
 
     fn record(&self, finding: impl FnOnce() -> Finding) -> Reported {
         let mut found = self.found.lock();
-        if found.findings.len() < MAX_FINDINGS {
-            found.findings.push(finding());
+        if found.findings.len() < MAX_FINDINGS && found.bytes <= self.room {
+            let finding = finding();
+            found.bytes += bytes_of(&finding);
+            found.findings.push(finding);
         } else {
             found.left_out += 1;
         }
@@ -164,6 +185,16 @@ impl<'s> Report<'s> {
             (_, findings) => Err(LoadError::Invalid(findings)),
         }
     }
+}
+
+fn bytes_of(finding: &Finding) -> usize {
+    let texts = [
+        &finding.message,
+        &finding.help,
+        &finding.file,
+        &finding.excerpt,
+    ];
+    2 * size_of::<Finding>() + texts.map(String::capacity).iter().sum::<usize>()
 }
 
 /// Names the causes that the parser's message hides or the eye cannot see.
