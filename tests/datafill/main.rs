@@ -1,9 +1,12 @@
 //! The datafill reader: what it makes of good files, and what it says of bad ones.
 
+#[cfg(target_os = "linux")]
+mod budget;
 mod encodings;
 mod errors;
 mod files;
 mod model;
+mod pieces;
 mod subscribers;
 
 use std::path::{Path, PathBuf};
