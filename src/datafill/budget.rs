@@ -15,7 +15,7 @@ pub struct Budget {
 }
 
 impl Budget {
-    /// Several times what ten times the largest national network needs.
+    /// Six times what is counted for 50,000 cells, which is ten times the largest network.
     pub const DEFAULT: u64 = 4 << 30;
 
     /// One of `limit` bytes.

@@ -33,11 +33,11 @@ impl Footprint {
 
     /// While it is parsed: tokens, events and the tree.
     pub(super) fn passing(self) -> usize {
-        50 * self.bytes + 1200 * self.nodes + 200 * self.values
+        50 * self.bytes + 1400 * self.nodes + 200 * self.values
     }
 
     /// Afterwards: the drafts, the model that is made of them, and where the lines start.
     pub(super) fn lasting(self) -> usize {
-        4096 + self.bytes + 8 * self.lines + 600 * self.entries + 48 * self.values
+        4096 + self.bytes + 8 * self.lines + 600 * self.entries + 64 * self.values
     }
 }

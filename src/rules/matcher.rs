@@ -39,6 +39,11 @@ impl RuleSet {
         self.0.iter().all(|&word| word == 0)
     }
 
+    /// Whether a rule is in both.
+    pub(crate) fn meets(&self, other: &Self) -> bool {
+        self.0.iter().zip(&other.0).any(|(a, b)| a & b != 0)
+    }
+
     /// The rules' indices, in order.
     pub(crate) fn iter(&self) -> impl Iterator<Item = usize> {
         self.0.iter().enumerate().flat_map(|(index, &word)| {
@@ -134,6 +139,8 @@ pub(crate) struct Matcher<'a> {
     by_tag: Index<&'a str>,
     /// The rules that hold for a subscriber, by [`Class::index`].
     pub by_class: Vec<RuleSet>,
+    /// The rules that hold for some classes of subscriber and not for others.
+    pub selective: RuleSet,
     /// The rules that hold for a dispatcher, who has no cell, IMSI or subscription.
     pub for_dispatcher: RuleSet,
 }
@@ -151,6 +158,9 @@ impl<'a> Matcher<'a> {
             by_class: Class::all()
                 .map(|class| set(&|rule| fits_class(rule, class)))
                 .collect(),
+            selective: set(&|rule| {
+                Class::all().any(|class| fits_class(rule, class) != fits_class(rule, Class::USUAL))
+            }),
             for_dispatcher: set(&fits_dispatcher),
         };
         for call in &datafill.calls {

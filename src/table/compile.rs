@@ -142,12 +142,9 @@ impl Compiler<'_> {
             .map(|&entry| self.matcher.for_call(&calls[entry]) & cell_rules);
         let rules: Vec<_> = rules.collect();
         let classes = &self.matcher.by_class;
-        let alike = rules.iter().all(|rules| {
-            rules.is_empty()
-                || classes
-                    .iter()
-                    .all(|class| rules & class == rules & &classes[0])
-        });
+        let alike = rules
+            .iter()
+            .all(|rules| !rules.meets(&self.matcher.selective));
         let run = Run::new(self.slots.len(), if alike { 0 } else { entries.len() });
         let run = run.ok_or_else(|| too_many_answers(self.site.datafill))?;
         if !alike {
