@@ -20,7 +20,7 @@ fn held<T>(make: impl FnOnce() -> T) -> f64 {
     (change.bytes_allocated as f64 - change.bytes_deallocated as f64) / 1e6
 }
 
-fn main() {
+pub fn print() {
     println!("MB          tables  with call state  with the VLR  tables with 1,000 rules");
     for (name, size) in [("national", Size::NATIONAL), ("10x", Size::TEN_TIMES)] {
         let workload = Network::new(size, 1).workload();
