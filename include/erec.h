@@ -302,8 +302,9 @@ typedef struct erec_options {
     uint32_t initial_talker_ms;
     // How many audit records each reader can queue, at most 2^20. Default 1,024.
     size_t audit_records;
-    // How many MiB one load may take, besides the tables in service. Default 4,096. A load
-    // that would take more is refused before it does, with `EREC_ERR_UNREADABLE`.
+    // How many MiB one load may take, besides the tables in service. Default 4,096, or the
+    // process's limit on its memory if that is less. A load that would take more is refused
+    // before it does, with `EREC_ERR_UNREADABLE`.
     uint32_t memory_budget_mib;
     // 1 for a reload guard that refuses any loss to an emergency call, such as one cell of
     // an area, in place of warning of it.

@@ -22,7 +22,7 @@ pub struct Options {
     pub(crate) state_folder: Option<PathBuf>,
     pub(crate) subscribers: usize,
     pub(crate) audit_records: usize,
-    pub(crate) memory_budget: u64,
+    pub(crate) memory_budget: Option<u64>,
     pub(crate) strict_guard: bool,
     pub(crate) lease: u32,
     pub(crate) initial_talker: u32,
@@ -39,7 +39,7 @@ impl Options {
             state_folder: None,
             subscribers: 0,
             audit_records: 1024,
-            memory_budget: Budget::DEFAULT,
+            memory_budget: None,
             strict_guard: false,
             lease: 30_000,
             initial_talker: 5_000,
@@ -79,13 +79,18 @@ impl Options {
         }
     }
 
-    /// How many bytes one load may take, besides the tables in service. The default is 4 GiB.
-    /// A load that would take more is refused before it does, as unreadable.
+    /// How many bytes one load may take, besides the tables in service. The default is 4 GiB, or
+    /// the process's limit on its memory if that is less. A load that would take more is refused
+    /// before it does, as unreadable.
     pub fn memory_budget(self, bytes: u64) -> Self {
         Self {
-            memory_budget: bytes,
+            memory_budget: Some(bytes),
             ..self
         }
+    }
+
+    pub(crate) fn budget(&self) -> Budget {
+        self.memory_budget.map_or_else(Budget::default, Budget::new)
     }
 
     /// Whether the reload guard refuses any loss to an emergency call, such as one cell of an

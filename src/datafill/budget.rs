@@ -6,6 +6,7 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::{Finding, LoadError, Severity};
+use crate::os::limit;
 
 /// The bytes that a load may take, and has taken.
 #[derive(Debug)]
@@ -60,8 +61,10 @@ impl Budget {
     }
 }
 
+/// Less where the process may not have that much.
 impl Default for Budget {
     fn default() -> Self {
-        Self::new(Self::DEFAULT)
+        let limits = ["Max address space", "Max data size"].map(limit);
+        Self::new(limits.into_iter().flatten().fold(Self::DEFAULT, u64::min))
     }
 }

@@ -3,10 +3,12 @@
 #![allow(unsafe_code)]
 
 mod clock;
+mod limits;
 mod pages;
 mod signals;
 mod thread;
 
 pub(crate) use clock::system_clocks;
+pub(crate) use limits::limit;
 pub(crate) use pages::Pages;
 pub(crate) use thread::{Processors, Rank, spawn};

@@ -89,14 +89,10 @@ impl LastGood {
 }
 
 /// A write past the process's RLIMIT_FSIZE does not just fail: it raises SIGXFSZ, which ends
-/// the host. Linux shows the limit as text, so asking for it takes no `unsafe`.
+/// the host.
 pub(super) fn check_size_limit(bytes: usize) -> io::Result<()> {
-    let limits = fs::read_to_string("/proc/self/limits").unwrap_or_default();
-    let limit = limits
-        .split_once("Max file size")
-        .and_then(|(_, rest)| rest.split_whitespace().next()?.parse::<usize>().ok());
-    match limit {
-        Some(limit) if bytes > limit => Err(io::Error::other(format!(
+    match crate::os::limit("Max file size") {
+        Some(limit) if bytes as u64 > limit => Err(io::Error::other(format!(
             "it takes {bytes} bytes, and the process's limit on file size (ulimit -f) is {limit}"
         ))),
         _ => Ok(()),

@@ -183,7 +183,7 @@ impl Loader {
     /// Findings name files as the host did, for as long as that leads to them.
     fn read(&self) -> Text {
         let same = std::path::absolute(&self.given).is_ok_and(|path| path == self.path);
-        let budget = Budget::new(self.options.memory_budget);
+        let budget = self.options.budget();
         let sources = Sources::load_within(if same { &self.given } else { &self.path }, &budget)?;
         Ok((sources, budget))
     }
@@ -287,7 +287,7 @@ impl Loader {
         if *on_disk == Ok(kept.digest()) {
             return None;
         }
-        let kept = self.compile((kept, Budget::new(self.options.memory_budget)), Cores::All);
+        let kept = self.compile((kept, self.options.budget()), Cores::All);
         kept.inspect_err(|why| {
             lines.say(
                 Level::Warning,

@@ -15,7 +15,9 @@ static void note(void *user, uint32_t level, const char *line)
     snprintf(text + used, sizeof text - used, "%u %s\n", (unsigned)level, line);
 }
 
-static const erec_options OPTIONS = { .size = sizeof OPTIONS, .state_folder = "state", .log = note };
+static const erec_options OPTIONS = {
+    .size = sizeof OPTIONS, .state_folder = "state", .log = note, .memory_budget_mib = 4096,
+};
 
 /* Room for the threads of a load and the example, but far less than the budget. */
 static void cap_memory(rlim_t more)
@@ -46,6 +48,13 @@ static void dies_in_a_reload(void)
 static void dies_at_the_start(void)
 {
     open_with("datafill", &OPTIONS);
+}
+
+static void the_default_budget_follows_the_cap(void)
+{
+    erec_gcr *gcr;
+    EQUAL(erec_open("datafill", NULL, &gcr, why, sizeof why), EREC_ERR_UNREADABLE);
+    CONTAINS(why, "over-budget");
 }
 
 static void serves_the_last_good(void)
@@ -101,6 +110,8 @@ int main(void)
     EQUAL(in_a_small_process(dies_in_a_reload, 1), SIGABRT);
     EQUAL(in_a_small_process(serves_the_last_good, 0), 0);
     EQUAL(in_a_small_process(serves_the_last_good, 0), 0);
+
+    EQUAL(in_a_small_process(the_default_budget_follows_the_cap, 0), 0);
 
     FILE *file = fopen("datafill", "a");
     CHECK(file && fputs("# Another text gets its one try.\n", file) >= 0 && fclose(file) == 0);

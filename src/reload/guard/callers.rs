@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{
     LostCall, Verdict,
     faults::{Fault, Faults, Kind, faults},
-    losses::{Loss, Losses, was_dropped},
+    losses::{Loss, Losses, missing, was_dropped},
     prefixes,
     waivers::Waivers,
 };
@@ -226,13 +226,9 @@ impl Comparison<'_> {
         };
         let new = &after.dispatcher.area;
         // A relay passes any dispatcher on, for the anchor to check.
-        for &number in old
-            .rights
-            .may_initiate
-            .iter()
-            .filter(|_| new.anchor().is_none())
-        {
-            if !new.rights.may_initiate.contains(&number) && !was_dropped(number, old, new) {
+        let [may, will] = [old, new].map(|area| area.rights.may_initiate.iter().copied());
+        for number in missing(may, will, |&number| number) {
+            if new.anchor().is_none() && !was_dropped(number, old, new) {
                 self.refuse(old, format!("for the dispatcher at {number}"));
             }
         }

@@ -89,11 +89,8 @@ impl Losses {
                 }
             }
         }
-        for one in old
-            .dispatchers()
-            .iter()
-            .filter(|one| !new.calls(one.number()))
-        {
+        let (before, after) = (old.dispatchers().iter(), new.dispatchers().iter());
+        for one in missing(before, after, |one| one.number()) {
             self.add(old, Loss::Dispatcher(one.name().into(), one.number()));
         }
         // Where the anchor has moved, its own datafill names the relays.
@@ -102,8 +99,9 @@ impl Losses {
                 self.add(old, Loss::Relay(relay.name().into()));
             }
         }
-        for &number in &old.rights.may_terminate {
-            if !new.rights.may_terminate.contains(&number) && !was_dropped(number, old, new) {
+        let [before, after] = [old, new].map(|area| area.rights.may_terminate.iter().copied());
+        for number in missing(before, after, |&number| number) {
+            if !was_dropped(number, old, new) {
                 self.add(old, Loss::RightToEnd(number));
             }
         }
@@ -159,6 +157,20 @@ impl Losses {
         .flatten()
         .collect()
     }
+}
+
+/// Those of `old` whose number `new` has not. Nearly always the lists are the same.
+pub(super) fn missing<T, I: Iterator<Item = T> + Clone>(
+    old: I,
+    new: I,
+    number: impl Fn(&T) -> Digits,
+) -> Vec<T> {
+    let numbers = |list: &I| list.clone().map(|item| number(&item));
+    if numbers(&old).eq(numbers(&new)) {
+        return Vec::new();
+    }
+    let kept: FxHashSet<_> = numbers(&new).collect();
+    old.filter(|item| !kept.contains(&number(item))).collect()
 }
 
 /// Whether a dispatcher has been taken off the call altogether. His rights go with him, since by
