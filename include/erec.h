@@ -86,6 +86,48 @@
 // How many group IDs a subscriber may have, and as many broadcast IDs.
 #define EREC_MAX_GROUPS 50
 
+// Message: IMMEDIATE SETUP. Each kind is its type in TS 44.068 §9.3.
+#define EREC_MESSAGE_IMMEDIATE_SETUP 49
+
+// Message: SETUP.
+#define EREC_MESSAGE_SETUP 50
+
+// Message: CONNECT.
+#define EREC_MESSAGE_CONNECT 51
+
+// Message: TERMINATION.
+#define EREC_MESSAGE_TERMINATION 52
+
+// Message: TERMINATION REQUEST.
+#define EREC_MESSAGE_TERMINATION_REQUEST 53
+
+// Message: TERMINATION REJECT.
+#define EREC_MESSAGE_TERMINATION_REJECT 54
+
+// Message: STATUS.
+#define EREC_MESSAGE_STATUS 56
+
+// Message: GET STATUS.
+#define EREC_MESSAGE_GET_STATUS 57
+
+// Message: SET PARAMETER.
+#define EREC_MESSAGE_SET_PARAMETER 58
+
+// Message: IMMEDIATE SETUP 2.
+#define EREC_MESSAGE_IMMEDIATE_SETUP_2 59
+
+// Attribute D-ATT: the mobile hears the downlink. Clear it to mute a talker's.
+#define EREC_ATTRIBUTE_DOWNLINK 8
+
+// Attribute U-ATT: the mobile's speech goes on the uplink.
+#define EREC_ATTRIBUTE_UPLINK 4
+
+// Attribute COMM: the mobile may signal to the network.
+#define EREC_ATTRIBUTE_COMMUNICATION 2
+
+// Attribute: the mobile set the call up.
+#define EREC_ATTRIBUTE_ORIGINATOR 1
+
 // A voice group call, signalled with GCC.
 #define EREC_VGCS 0
 
@@ -103,6 +145,10 @@
 
 // A dispatcher or a relay MSC, `calling`, has dialled `called`.
 #define EREC_REQUEST_DISPATCHER 3
+
+// The host itself, as from its console, starts or ends the call that `called` names.
+// It needs no right, and no rule bars it.
+#define EREC_REQUEST_OPERATOR 4
 
 // `tmsi` names the mobile.
 #define EREC_HAS_TMSI 1
@@ -172,6 +218,12 @@
 // Operation: `erec_terminate`.
 #define EREC_OPERATION_TERMINATE 3
 
+// Operation: `erec_dtmf`, to mute the talker's downlink.
+#define EREC_OPERATION_MUTE 4
+
+// Operation: `erec_dtmf`, to let the talker hear the dispatchers.
+#define EREC_OPERATION_UNMUTE 5
+
 // Flaw: the OTDI is cut short.
 #define EREC_FLAW_OTDI_CUT 1
 
@@ -202,6 +254,9 @@
 // Flaw: the request has more than `EREC_MAX_GROUPS` groups. All were looked at.
 #define EREC_FLAW_TOO_MANY_GROUPS 512
 
+// Flaw: the User-user element has tag 5, but no number under it.
+#define EREC_FLAW_BAD_FUNCTIONAL_NUMBER 1024
+
 // Stands for "none" in a field where 0 has a meaning.
 #define EREC_NONE 255
 
@@ -222,6 +277,9 @@
 
 // A relay MSC, for one of its subscribers.
 #define EREC_CALLER_RELAY 4
+
+// The host itself.
+#define EREC_CALLER_OPERATOR 5
 
 // Lack: a cell of this MSC. `name` is its BSC's, or NULL.
 #define EREC_LACK_CELL 1
@@ -329,6 +387,45 @@ typedef struct erec_subscriber {
     size_t broadcast_count;
 } erec_subscriber;
 
+// What a GCC or BCC message says. What its kind does not have is `EREC_NONE`,
+// `EREC_NO_TMSI` or empty where that is stated, and else 0.
+typedef struct erec_message {
+    // `sizeof(erec_message)`, set by the host.
+    uint32_t size;
+    // An `EREC_MESSAGE_*`.
+    uint8_t kind;
+    // `EREC_VGCS` or `EREC_VBS`.
+    uint8_t service;
+    // The high half of the first octet. The other side's messages have it with 8 flipped.
+    uint8_t transaction;
+    // The send sequence number, 0 or 1.
+    uint8_t sequence;
+    // The mobile's TMSI, or `EREC_NO_TMSI`.
+    uint32_t tmsi;
+    // The value of the Call Reference element, such as 7299.
+    uint32_t dialled;
+    // The ciphering key sequence number: 0 to 6, 7 for no key, or `EREC_NONE`.
+    uint8_t key_sequence;
+    // The value of Mobile Station Classmark 2.
+    uint8_t classmark[3];
+    // The level in the Call Reference, coded as in `erec_decision`.
+    uint8_t priority;
+    // The talker priority, or `EREC_NONE`.
+    uint8_t talker;
+    // The cause, without bit 8.
+    uint8_t cause;
+    // The call state of a STATUS, 0 to 15, or `EREC_NONE`.
+    uint8_t state;
+    // `EREC_ATTRIBUTE_*`, or `EREC_NONE`. A CONNECT has only the originator's.
+    uint32_t attributes;
+    // `EREC_FLAW_*`: what was wrong, and left out.
+    uint32_t flaws;
+    // The mobile's IMSI, or empty.
+    char imsi[EREC_NUMBER_SIZE];
+    // The functional number with its leading zeros, or empty.
+    char functional_number[EREC_NUMBER_SIZE];
+} erec_message;
+
 // A cell (TS 23.003 §4.3.1).
 typedef struct erec_cell {
     // Mobile country code; 0, with `mnc` 0, for the network that the register serves.
@@ -373,8 +470,8 @@ typedef struct erec_request {
     uint32_t dialled;
     // The calling number. A relay presents the call's own `number`.
     const char *calling;
-    // 50 or 51 and the reference, perhaps behind 900 and an international code,
-    // or behind + or 00, a country code and a network destination code.
+    // 50 or 51 and the reference, perhaps behind 900 and an international code, behind
+    // this network's own code, or behind + or 00, a country code and a network code.
     const char *called;
     // If not 0, the call that a termination is for, as the host knows from the
     // connection. No other is ended.
@@ -413,7 +510,8 @@ typedef struct erec_decision {
     // Who asked.
     erec_caller caller;
     // The functional number to show to dispatchers: the caller's, or for a
-    // dispatcher who joins, the originator's. 0 if there is none.
+    // dispatcher who joins, the originator's. 0 if there is none. Show it with
+    // `functional_digits`.
     uint64_t functional_number;
     // The area's group call reference.
     uint32_t reference;
@@ -438,14 +536,17 @@ typedef struct erec_decision {
     uint8_t admitted;
     // `EREC_FLAW_*`: what was wrong with the message and did not stop the decision.
     uint64_t flaws;
-    // If joined, or refused as on-going or unheard, the `call` that holds the
-    // reference; else 0. If the host has no such call, its release was lost: release
-    // it, and ask again.
+    // If joined, muting, unmuting, or refused as on-going or unheard, the `call` that
+    // holds the reference; else 0. If the host has no such call, its release was lost:
+    // release it, and ask again.
     uint64_t holder;
     // The area of this caller's own entry, where `area` is that of the `holder`, or of
     // another entry that serves because his own reference is taken; else NULL. It
     // lasts as `area` does. See `erec_lacks`.
     const struct erec_area *wanted;
+    // The length of `functional_number` with its leading zeros, for `printf("%0*llu")`; 0 if
+    // there is none. One from an OTDI always has 12.
+    uint64_t functional_digits;
 } erec_decision;
 
 // The subscriber who started a call, as MAP passes it between anchor and relays.
@@ -515,6 +616,8 @@ typedef struct erec_bsc {
     const struct erec_cell *cells;
     // Its name; NULL for the cells that name no BSC.
     const char *name;
+    // Its address as a `[[bsc]]` has it, such as a point code, or empty.
+    const char *address;
 } erec_bsc;
 
 // A dispatcher, or another MSC.
@@ -539,6 +642,35 @@ typedef struct erec_rule {
     const char *name;
 } erec_rule;
 
+// A call's attributes, coded for VGCS/VBS SETUP and ASSIGNMENT REQUEST (TS 48.008)
+// and for Prepare Group Call (TS 29.002 §10.4).
+typedef struct erec_channel {
+    // `sizeof(erec_channel)`, set by the host.
+    uint32_t size;
+    // The value of the Group Call Reference element: the descriptive group or
+    // broadcast call reference of TS 24.008 §10.5.1.9.
+    uint8_t reference[5];
+    // The value of the Priority element. Levels A to 4 are the BSS's 1 to 7, and none
+    // is 14. Those above 4 pre-empt, and those below 0 can be pre-empted.
+    uint8_t priority;
+    // The level as MAP codes it, 0 to 4, or `EREC_NONE`. A and B are 0 outside the anchor.
+    uint8_t map_priority;
+    // The cipher algorithm as MAP codes it: 1 for none, 2 to 8 for A5/1 to A5/7.
+    uint8_t cipher;
+    // The number of the group key, 1 to 15; 0 without a cipher.
+    uint8_t key_number;
+    // 1 if mobiles are to acknowledge the call.
+    uint8_t acknowledgement;
+    // 1 if a talker gets a dedicated channel.
+    uint8_t talker_channel;
+    // 1 if the BSC asks for an uplink reply.
+    uint8_t uplink_reply;
+    // How many octets `codec` has.
+    uint16_t codec_len;
+    // The Channel Type element with its tag and length, which is also MAP's codec.
+    uint8_t codec[10];
+} erec_channel;
+
 // A part of a caller's own area that the running call does not have.
 typedef struct erec_lack {
     // `sizeof(erec_lack)` in the library that is loaded.
@@ -551,6 +683,8 @@ typedef struct erec_lack {
     char number[EREC_NUMBER_SIZE];
     // The name of the BSC, dispatcher or relay, or NULL.
     const char *name;
+    // The BSC's address, or empty.
+    const char *address;
 } erec_lack;
 
 // Takes one lack, which lasts until it returns. It must not use the decision's reader.
@@ -578,6 +712,8 @@ typedef struct erec_call {
     uint64_t remaining_ms;
     // That subscriber's talker priority, or `EREC_NONE`.
     uint64_t talker;
+    // The length of `functional_number` with its leading zeros.
+    uint64_t functional_digits;
 } erec_call;
 
 // Takes one call, which lasts until it returns. It may call the library.
@@ -633,6 +769,8 @@ typedef struct erec_audit_record {
     uint64_t ended;
     // Who had started a call whose end no caller asked for.
     erec_caller originator;
+    // The length of `functional_number` with its leading zeros.
+    uint64_t functional_digits;
 } erec_audit_record;
 
 // Takes one audit record, which lasts until it returns. It may call the library.
@@ -671,6 +809,9 @@ typedef void (*erec_audit_fn)(void *user, const struct erec_audit_record *record
 
 // A fault in the library was contained. Please report it.
 #define EREC_ERR_INTERNAL 10
+
+// The bytes are no GCC or BCC message that can be read.
+#define EREC_ERR_MESSAGE 11
 
 #ifdef __cplusplus
 extern "C" {
@@ -803,6 +944,23 @@ erec_status erec_vlr_offer_tmsi(const struct erec_gcr *gcr, const char *imsi, ui
 // Threads: any, also while calls are resolved.
 erec_status erec_vlr_set_tmsi(const struct erec_gcr *gcr, const char *imsi, uint32_t tmsi);
 
+// Reads a GCC or BCC message, from its protocol discriminator on, as `erec_setup` would.
+// It needs no register, so a host can authenticate the mobile first.
+// `EREC_ERR_MESSAGE` if its type, the identity or the Call Reference cannot be read.
+//
+// Threads: any. Fit for the call path.
+erec_status erec_decode(const uint8_t *bytes, size_t length, struct erec_message *out);
+
+// Writes a SET PARAMETER, GET STATUS or STATUS as layer 3; `erec_reply` writes the
+// network's other messages. `EREC_REPLY_SIZE` is room enough. `len` gets its length,
+// also on `EREC_ERR_BUFFER`. A GET STATUS that names no mobile needs `EREC_NO_TMSI`.
+//
+// Threads: any. Fit for the call path.
+erec_status erec_encode(const struct erec_message *message,
+                        uint8_t *buffer,
+                        size_t buffer_size,
+                        size_t *len);
+
 // Makes a reader. Call it on the thread that will use the reader, and keep it.
 // On an error `*out` is NULL.
 //
@@ -848,6 +1006,20 @@ erec_status erec_terminate(struct erec_reader *reader,
                            const struct erec_request *request,
                            uint64_t now_ms,
                            struct erec_decision *decision);
+
+// Decides what a dispatcher in a call asks for by DTMF. `tones` are those that he has
+// sent since his last command; `EREC_ERR_NOT_FOUND` if they end in no command yet.
+//
+// The decision's `operation` says which it was. `***` is decided as `erec_terminate` does.
+// `#**` mutes the talker's downlink and `###` unmutes it, for any dispatcher whom the call
+// calls, or who may start or end it; if accepted, send the talker SET PARAMETER.
+//
+// Threads: one at a time for each reader.
+erec_status erec_dtmf(struct erec_reader *reader,
+                      const struct erec_request *request,
+                      const char *tones,
+                      uint64_t now_ms,
+                      struct erec_decision *decision);
 
 // At a relay: the anchor asks to prepare a call. Marks it on-going, and gives
 // this MSC's cells and any initial talker. An earlier `call` on this reference
@@ -948,6 +1120,11 @@ erec_status erec_area_hold(const struct erec_area *area);
 //
 // Threads: any. Fit for the call path.
 void erec_area_drop(const struct erec_area *area);
+
+// What BSCs and relays must be told of an area's call.
+//
+// Threads: any. Fit for the call path.
+erec_status erec_area_channel(const struct erec_area *area, struct erec_channel *out);
 
 // Passes `each` what the decision's `wanted` has and its `area` has not, for the host to
 // add to the running call; nothing if either is NULL. The register does not learn of that,

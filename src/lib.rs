@@ -58,8 +58,8 @@ pub use datafill::{Finding, LoadError, Severity};
 pub use decide::{Decision, Reader, Request};
 pub use gcr::Gcr;
 pub use ids::{
-    AreaId, CallId, CallReference, Caller, CellId, Digits, GroupId, Identity, Imsi, InvalidId,
-    Plmn, Priority, Sector, Service, Tmsi,
+    AreaId, CallId, CallReference, Caller, CellId, Channel, Cipher, Codec, Digits, GroupId,
+    Identity, Imsi, InvalidId, Plmn, Priority, Sector, Service, Tmsi,
 };
 pub use ops::{AuditRecord, Counter, Counters};
 pub use options::Options;

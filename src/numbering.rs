@@ -62,8 +62,15 @@ pub(crate) struct CallNumber {
 }
 
 impl CallNumber {
-    pub(crate) fn parse(text: &[u8]) -> Option<Self> {
+    /// `text` is dialled in the network `home`.
+    pub(crate) fn parse(text: &[u8], home: &Numbering) -> Option<Self> {
         let number = parse(text)?;
+        let own = home.without_code(number).and_then(Self::read);
+        own.filter(|own| own.via == Via::National)
+            .or_else(|| Self::read(number))
+    }
+
+    fn read(number: Digits) -> Option<Self> {
         let (via, national) = if let Some(rest) = after_breakout(number) {
             let (code, national) = rest.split_at(3)?;
             (Via::Breakout(code), national)
@@ -123,6 +130,18 @@ impl Numbering {
         let breakout = || after_breakout(number)?.strip_prefix(self.international_code?);
         let public = || after_zeros(number)?.strip_prefix(self.public_prefix?);
         breakout().or_else(public).unwrap_or(number)
+    }
+
+    /// SRS §9.6: an international number that starts with the network's own code counts as
+    /// national, also without the breakout code.
+    fn without_code(&self, number: Digits) -> Option<Digits> {
+        number.strip_prefix(self.international_code?)
+    }
+
+    /// A calling number in the form that is compared.
+    pub(crate) fn arrived(&self, number: Digits) -> Digits {
+        let short = self.shorten(number);
+        self.without_code(short).unwrap_or(short)
     }
 
     /// `number` behind the other of this network's two prefixes, if it has one of them.

@@ -17,10 +17,21 @@ pub enum Operation {
     Prepare = 2,
     /// [`Reader::terminate`](crate::Reader::terminate).
     Terminate = 3,
+    /// [`Reader::dtmf`](crate::Reader::dtmf): mute the talker's downlink.
+    Mute = 4,
+    /// [`Reader::dtmf`](crate::Reader::dtmf): let the talker hear the dispatchers.
+    Unmute = 5,
 }
 
 impl Operation {
-    pub(crate) const ALL: [Self; 4] = [Self::Resolve, Self::Setup, Self::Prepare, Self::Terminate];
+    pub(crate) const ALL: [Self; 6] = [
+        Self::Resolve,
+        Self::Setup,
+        Self::Prepare,
+        Self::Terminate,
+        Self::Mute,
+        Self::Unmute,
+    ];
 }
 
 /// Yes or no.

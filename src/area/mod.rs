@@ -2,6 +2,7 @@
 
 mod few;
 mod lack;
+mod signalling;
 mod text;
 
 use std::{ffi::c_char, fmt, mem::offset_of, sync::Arc};
@@ -9,13 +10,13 @@ use std::{ffi::c_char, fmt, mem::offset_of, sync::Arc};
 use self::few::Few;
 use crate::{
     datafill::Numbering,
-    ids::{CallKey, CallReference, CellId, Digits, GroupId, Priority, Sector, Service},
+    ids::{CallKey, CallReference, CellId, Channel, Digits, GroupId, Priority, Sector, Service},
     numbering::{self, CallNumber},
     os::Pages,
     prefetch::prefetch_at,
 };
 pub use lack::Lack;
-pub(crate) use text::{Number, Text};
+pub(crate) use text::{BscText, Number, Text};
 
 /// The attributes of one group call reference (TS 43.068 §8.1), as this MSC
 /// sees them and after the operator's rules. Never changes once made.
@@ -38,6 +39,7 @@ pub struct Area {
     pub(crate) source: Source,
     pub(crate) coverage: Coverage,
     pub(crate) rights: Arc<Rights>,
+    pub(crate) channel: Channel,
 }
 
 impl Area {
@@ -191,7 +193,9 @@ impl Area {
         if let Some(effects) = &self.effects {
             pages.add(&**effects).add(&*effects.rules);
         }
-        let bscs = self.own_cells().filter_map(|bsc| bsc.name());
+        let bscs = self
+            .own_cells()
+            .filter_map(|bsc| bsc.text.map(BscText::whole));
         let mscs = self
             .anchor()
             .into_iter()
@@ -220,14 +224,14 @@ pub(crate) struct Coverage {
 /// Those of the cells that one BSC has.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Part {
-    pub name: Option<Text>,
+    pub bsc: Option<BscText>,
     pub start: u32,
     pub len: u32,
 }
 
 impl Coverage {
     /// `own` is this MSC's cells with their BSC; those of one BSC stand together.
-    pub(crate) fn new(mut cells: Vec<CellId>, own: &[(Option<&Text>, CellId)]) -> Self {
+    pub(crate) fn new(mut cells: Vec<CellId>, own: &[(Option<&BscText>, CellId)]) -> Self {
         let listed = cells.len() as u32;
         let own_cells = own.iter().map(|&(_, cell)| cell);
         let mut next = 0;
@@ -236,9 +240,9 @@ impl Coverage {
             next = listed;
         }
         let parts = own.chunk_by(|a, b| a.0 == b.0).map(|group| {
-            let (name, start, len) = (group[0].0.cloned(), next, group.len() as u32);
+            let (bsc, start, len) = (group[0].0.cloned(), next, group.len() as u32);
             next += len;
-            Part { name, start, len }
+            Part { bsc, start, len }
         });
         let parts: Vec<_> = parts.collect();
         Self {
@@ -261,7 +265,7 @@ impl Coverage {
     #[inline]
     fn bsc<'a>(&'a self, part: &'a Part) -> Bsc<'a> {
         Bsc {
-            name: part.name.as_ref(),
+            text: part.bsc.as_ref(),
             cells: self.cells(part.start, part.len),
         }
     }
@@ -280,7 +284,7 @@ impl Coverage {
 
 #[derive(Debug)]
 pub(crate) struct Routing {
-    anchor: Option<Msc>,
+    pub anchor: Option<Msc>,
     relays: Vec<Msc>,
 }
 
@@ -296,8 +300,19 @@ impl Routing {
 pub(crate) struct Rights {
     pub may_initiate: Vec<Digits>,
     pub may_terminate: Vec<Digits>,
-    /// Those among them that are a second form of a number, each with the first.
+    /// Those among them, or among the dispatchers called, that are another form of a number,
+    /// each with the first.
     pub other_forms: Vec<(Digits, Digits)>,
+}
+
+impl Rights {
+    /// A calling number as this MSC dials it.
+    pub(crate) fn first_form(&self, number: Digits) -> Digits {
+        let mut forms = self.other_forms.iter();
+        forms
+            .find(|(other, _)| *other == number)
+            .map_or(number, |&(_, first)| first)
+    }
 }
 
 #[derive(Debug)]
@@ -309,14 +324,19 @@ pub(crate) struct Effects {
 /// The cells of an area that one base station controller has.
 #[derive(Clone, Copy, Debug)]
 pub struct Bsc<'a> {
-    pub(crate) name: Option<&'a Text>,
+    pub(crate) text: Option<&'a BscText>,
     pub(crate) cells: &'a [CellId],
 }
 
 impl<'a> Bsc<'a> {
     /// Its name; `None` for the cells that name no BSC.
     pub fn name(&self) -> Option<&'a str> {
-        self.name.map(Text::as_str)
+        self.text.map(BscText::name)
+    }
+
+    /// How the MSC reaches it, such as a point code, if a `[[bsc]]` says.
+    pub fn address(&self) -> Option<&'a str> {
+        self.text?.address()
     }
 
     /// Its cells.

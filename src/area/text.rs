@@ -2,7 +2,7 @@
 
 use std::{ffi::c_char, fmt, sync::Arc};
 
-use crate::ids::Digits;
+use crate::{datafill::MAX_BSC_ADDRESS, ids::Digits};
 
 /// Shared text that ends in a NUL, so that C can borrow it too.
 #[derive(Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -38,6 +38,47 @@ impl From<Text> for String {
 impl fmt::Debug for Text {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.as_str().fmt(f)
+    }
+}
+
+/// A BSC's address in a room of fixed size, and then its name. A call can point a C host to both
+/// without reading either.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct BscText(Text);
+
+impl BscText {
+    const ROOM: usize = MAX_BSC_ADDRESS + 1;
+
+    /// `address` is within its limit, or is dropped.
+    pub(crate) fn new(name: &str, address: Option<&str>) -> Self {
+        let address = address
+            .filter(|address| address.len() < Self::ROOM)
+            .unwrap_or_default();
+        Self(Text::new(
+            &[address, &"\0".repeat(Self::ROOM - address.len()), name].concat(),
+        ))
+    }
+
+    pub(crate) fn whole(&self) -> &str {
+        self.0.as_str()
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        self.whole().get(Self::ROOM..).unwrap_or_default()
+    }
+
+    pub(crate) fn address(&self) -> Option<&str> {
+        self.whole()
+            .split('\0')
+            .next()
+            .filter(|address| !address.is_empty())
+    }
+
+    /// The name or null, and the address or an empty text.
+    #[inline(always)]
+    pub(crate) fn pointers(bsc: Option<&Self>) -> (*const c_char, *const c_char) {
+        let both = |bsc: &Self| (bsc.0.as_ptr().wrapping_add(Self::ROOM), bsc.0.as_ptr());
+        bsc.map_or((std::ptr::null(), c"".as_ptr()), both)
     }
 }
 

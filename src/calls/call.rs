@@ -47,6 +47,11 @@ impl Call {
     }
 
     /// That subscriber's functional number.
+    pub fn functional_digits(&self) -> Option<Digits> {
+        self.start.functional_number.digits()
+    }
+
+    /// Its value, in which leading zeros are lost.
     pub fn functional_number(&self) -> Option<u64> {
         self.start.functional_number.value()
     }

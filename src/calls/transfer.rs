@@ -8,10 +8,13 @@ use serde::{Deserialize, Serialize};
 
 use super::{Call, Phase, Start};
 use crate::{
-    area::{AppliedRule, Area, Coverage, Dispatcher, Effects, Msc, Rights, Routing, Source, Text},
+    area::{
+        AppliedRule, Area, BscText, Coverage, Dispatcher, Effects, Msc, Rights, Routing, Source,
+        Text,
+    },
     ids::{
-        CallId, CallReference, Caller, CellId, Digits, FunctionalNumber, GroupId, Party, Priority,
-        Sector, Service,
+        CallId, CallReference, Caller, CellId, Channel, Digits, FunctionalNumber, GroupId, Party,
+        Priority, Sector, Service,
     },
     numbering,
     wire::TalkerPriority,
@@ -57,6 +60,8 @@ struct Record {
     sector: Option<u8>,
     priority: Option<Priority>,
     no_activity_s: Option<u32>,
+    #[serde(default)]
+    channel: Channel,
     cells: Vec<CellId>,
     bscs: Vec<BscRecord>,
     anchor: Option<Msc>,
@@ -71,7 +76,8 @@ struct Record {
 
 #[derive(Serialize, Deserialize)]
 struct BscRecord {
-    name: Option<Text>,
+    name: Option<String>,
+    address: Option<String>,
     cells: Vec<CellId>,
 }
 
@@ -140,10 +146,12 @@ impl Record {
             sector: area.sector.map(Sector::get),
             priority: area.priority,
             no_activity_s: area.no_activity_s(),
+            channel: area.channel,
             cells: area.cells().to_vec(),
             bscs: bscs
                 .map(|bsc| BscRecord {
-                    name: bsc.name.cloned(),
+                    name: bsc.name().map(Into::into),
+                    address: bsc.address().map(Into::into),
                     cells: bsc.cells.to_vec(),
                 })
                 .collect(),
@@ -159,10 +167,10 @@ impl Record {
     }
 
     fn into_call(self, now_ms: u64) -> Option<Call> {
-        let own = self
-            .bscs
-            .iter()
-            .flat_map(|bsc| bsc.cells.iter().map(|&cell| (bsc.name.as_ref(), cell)));
+        let text = |bsc: &BscRecord| Some(BscText::new(bsc.name.as_ref()?, bsc.address.as_deref()));
+        let texts: Vec<_> = self.bscs.iter().map(text).collect();
+        let bscs = self.bscs.iter().zip(&texts);
+        let own = bscs.flat_map(|(bsc, text)| bsc.cells.iter().map(|&cell| (text.as_ref(), cell)));
         let area = Area {
             service: self.service,
             reference: self.reference,
@@ -184,6 +192,7 @@ impl Record {
                 frmcs_group: self.frmcs_group,
             })),
             source: self.source,
+            channel: Some(self.channel).filter(|channel| (1..16).contains(&channel.key_number))?,
         };
         let functional_number = Digits::new(self.functional_number.unwrap_or(0), Digits::MAX_LEN)?;
         Some(Call {

@@ -44,6 +44,8 @@ use walk::Report;
 pub const FORMAT: u64 = 1;
 /// How many rules a datafill may have.
 pub const MAX_RULES: usize = 10_000;
+/// How many bytes a BSC's address may have.
+pub const MAX_BSC_ADDRESS: usize = 63;
 
 /// A refused reload's errors are returned, kept and logged, so there must be room for copies.
 const ERROR_COPIES: usize = 6;

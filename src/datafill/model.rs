@@ -2,7 +2,9 @@
 //! of [`Datafill`], and no list of indices holds one twice.
 
 use super::{Finding, Place, Sources};
-use crate::{AreaId, CallReference, CellId, Digits, GroupId, Plmn, Priority, Sector, Service};
+use crate::{
+    AreaId, CallReference, CellId, Channel, Digits, GroupId, Plmn, Priority, Sector, Service,
+};
 
 /// An index into [`Datafill::cells`].
 pub type CellIndex = usize;
@@ -22,6 +24,8 @@ pub struct Datafill {
     pub network: Network,
     /// Every MSC that is declared or named.
     pub mscs: Vec<Msc>,
+    /// The `[[bsc]]` tables.
+    pub bscs: Vec<Bsc>,
     /// The `[[dispatcher]]` tables.
     pub dispatchers: Vec<Dispatcher>,
     /// The `[[cell]]` tables.
@@ -51,6 +55,8 @@ pub struct Network {
     /// Cells whose emergency calls a reload may take away. They need not be
     /// declared. Short form for this network.
     pub retired_cells: Vec<CellId>,
+    /// What calls have unless they say otherwise.
+    pub channel: Channel,
 }
 
 /// The prefixes that reach a network from another (O-3151 §3.2.2).
@@ -75,6 +81,17 @@ pub struct Msc {
     pub plmn: Plmn,
     /// Its own prefixes; in the datafill's own network, by default that network's.
     pub numbering: Numbering,
+}
+
+/// A base station controller.
+#[derive(Debug)]
+pub struct Bsc {
+    /// Its `[[bsc]]` header.
+    pub place: Place,
+    /// What its cells call it.
+    pub name: String,
+    /// How its MSC reaches it, such as a point code.
+    pub address: Option<String>,
 }
 
 /// A controller's terminal.
@@ -147,6 +164,8 @@ pub struct Call {
     pub priority: Option<Priority>,
     /// Seconds of silence after which the MSC ends it; never 0.
     pub no_activity_s: Option<u32>,
+    /// Its radio channels; the network's defaults have been filled in.
+    pub channel: Channel,
     /// The anchor MSC, if the datafill names one.
     pub anchor: Option<MscIndex>,
     /// The relay MSCs, as written.

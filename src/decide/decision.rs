@@ -7,8 +7,8 @@ use crate::{
     calls::Start,
     datafill::Standing,
     ids::{
-        CallId, CallReference, Caller, CellId, FunctionalNumber, GroupId, Party, Priority, Sector,
-        Service,
+        CallId, CallReference, Caller, CellId, Digits, FunctionalNumber, GroupId, Party, Priority,
+        Sector, Service,
     },
     ops::Entry,
     outcome::{Ending, Matched, Operation, Outcome, Reason, Verdict},
@@ -59,9 +59,17 @@ pub struct Decision<'a> {
     pub(crate) holder: Option<CallId>,
     /// The area of the caller's own entry, where `area` is another.
     pub(crate) wanted: Option<&'a Arc<Area>>,
+    /// For a C host.
+    pub(crate) functional_digits: u64,
 }
 
 impl<'a> Decision<'a> {
+    /// What was asked.
+    #[inline]
+    pub fn operation(&self) -> Operation {
+        self.operation
+    }
+
     /// Whether to go ahead.
     #[inline]
     pub fn outcome(&self) -> Outcome {
@@ -94,8 +102,8 @@ impl<'a> Decision<'a> {
         self.call
     }
 
-    /// The call that holds the reference, if the request is joined, or refused as on-going or
-    /// unheard. If the host has no such call, its release was lost: release it, and ask again.
+    /// The call that holds the reference, if the request is joined, mutes or unmutes, or is refused
+    /// as on-going or unheard. If the host has no such call, its release was lost: release it, and ask again.
     #[inline]
     pub fn holder(&self) -> Option<CallId> {
         self.holder
@@ -149,6 +157,11 @@ impl<'a> Decision<'a> {
 
     /// The functional number to show to dispatchers (EIRENE SRS §13.4): the
     /// caller's, or for a dispatcher who joins, the originator's.
+    pub fn functional_digits(&self) -> Option<Digits> {
+        self.functional_number.digits()
+    }
+
+    /// Its value, in which leading zeros are lost.
     #[inline]
     pub fn functional_number(&self) -> Option<u64> {
         self.functional_number.value()
@@ -231,6 +244,7 @@ impl<'a> Decision<'a> {
             flaws,
             holder: None,
             wanted: None,
+            functional_digits: 0,
         }
     }
 

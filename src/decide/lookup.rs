@@ -99,7 +99,7 @@ impl<'a> Decision<'a> {
     pub(super) fn look_up_number(
         &mut self,
         tables: &'a Tables,
-        calling: &[u8],
+        calling: Option<&[u8]>,
         called: &[u8],
     ) -> Result<&'a Slot, Reason> {
         let number = self.read_numbers(tables, calling, called)?;
@@ -122,6 +122,9 @@ impl<'a> Decision<'a> {
             return (!area.relays().is_empty())
                 .then_some(slot)
                 .ok_or(Reason::NotAuthorized);
+        }
+        if self.party == Party::OPERATOR {
+            return Ok(slot);
         }
         // A relay passes a dispatcher on: the list is the anchor's to check.
         if area.anchor().is_none() && !self.is_among(&area.rights.may_initiate) {

@@ -12,6 +12,7 @@
 
 mod control;
 mod decision;
+mod dtmf;
 mod lookup;
 mod prepare;
 mod read;

@@ -80,7 +80,9 @@ impl<'a> Control<'a> {
                 let old = Details::unpack(claim.lease.details());
                 let party = match (originator.imsi, old.start.party.caller()) {
                     (Some(imsi), _) => Caller::Imsi(imsi).into(),
-                    (None, Some(Caller::Dispatcher(_) | Caller::Relay)) => old.start.party,
+                    (None, Some(Caller::Dispatcher(_) | Caller::Relay | Caller::Operator)) => {
+                        old.start.party
+                    }
                     (None, _) => Party::default(),
                 };
                 // What is known of the same caller is not forgotten.

@@ -4,7 +4,7 @@ use std::hint::cold_path;
 
 use super::{Decision, Input, Request};
 use crate::{
-    ids::{Caller, CellId, Digits, FunctionalNumber, GroupId, Party},
+    ids::{Caller, CellId, Digits, GroupId, Party},
     numbering::{self, CallNumber},
     outcome::{Operation, Reason},
     table::Tables,
@@ -66,7 +66,7 @@ impl Decision<'_> {
         self.party = self
             .party
             .or(body.identity().map(Party::from).unwrap_or_default());
-        self.functional_number = FunctionalNumber(body.functional_number().unwrap_or(0));
+        self.functional_number = body.functional();
         self.set_talker(body.talker());
         Some(call.value)
     }
@@ -85,23 +85,26 @@ impl Decision<'_> {
         Ok(value)
     }
 
-    /// Notes which dispatcher or relay calls, and returns what was dialled.
+    /// Notes who calls, and returns what was dialled.
     pub(super) fn read_numbers(
         &mut self,
         tables: &Tables,
-        calling: &[u8],
+        calling: Option<&[u8]>,
         called: &[u8],
     ) -> Result<CallNumber, Reason> {
-        let dispatcher = numbering::parse(calling);
-        let dispatcher = dispatcher.map(|number| tables.home().numbering.shorten(number));
-        self.party = dispatcher
-            .map(|number| Caller::Dispatcher(number).into())
-            .unwrap_or_default();
-        let number = CallNumber::parse(called).ok_or(Reason::Malformed)?;
+        let home = &tables.home().numbering;
+        self.party = calling.map_or(Party::OPERATOR, |calling| {
+            let dispatcher =
+                numbering::parse(calling).map(|number| Caller::Dispatcher(home.arrived(number)));
+            dispatcher.map(Party::from).unwrap_or_default()
+        });
+        let number = CallNumber::parse(called, home).ok_or(Reason::Malformed)?;
         self.service = number.service;
         self.note_emergency(number.reference.value());
         // TS 43.068 §11.5: a relay presents the call's own number, from whichever network.
-        let presented = CallNumber::parse(calling).map(|own| (own.service, own.reference));
+        let presented = calling
+            .and_then(|calling| CallNumber::parse(calling, home))
+            .map(|own| (own.service, own.reference));
         if presented == Some((number.service, number.reference)) {
             self.party = Party::RELAY;
         }

@@ -9,6 +9,7 @@ use super::{
 use crate::{
     calls::{Action, Details, Event, Originator},
     ids::{CallId, CallKey, Service},
+    ops::Entry,
     outcome::{Ending, Operation},
     serving::{Published, Shared},
     wire::Flaws,
@@ -119,6 +120,44 @@ impl Reader {
         let result = control.terminate(&mut decision, request, pin);
         decision.conclude(result);
         control.record(&decision);
+        decision
+    }
+
+    /// Decides what a dispatcher in a call asks for by DTMF. `tones` are those that he has sent
+    /// since his last command; `None` if they end in no command yet.
+    ///
+    /// `***` is decided as [`terminate`](Self::terminate) does. `#**` mutes the talker's downlink
+    /// and `###` unmutes it; any dispatcher whom the call calls, or who may start or end it, may
+    /// do that. The decision's [`operation`](Decision::operation) says which it was.
+    pub fn dtmf(
+        &mut self,
+        request: &Request<'_>,
+        tones: &str,
+        now_ms: u64,
+    ) -> Option<Decision<'_>> {
+        Some(self.command(Operation::of_tones(tones.as_bytes())?, request, now_ms))
+    }
+
+    /// What [`dtmf`](Self::dtmf) does once it knows the command.
+    pub(crate) fn command(
+        &mut self,
+        operation: Operation,
+        request: &Request<'_>,
+        now_ms: u64,
+    ) -> Decision<'_> {
+        if operation == Operation::Terminate {
+            return self.terminate(request, now_ms);
+        }
+        let (control, pin) = self.control(now_ms);
+        let mut decision =
+            Decision::new(operation, control.seat.published.generation, request.flaws);
+        let result = control.switch_downlink(&mut decision, request, pin);
+        decision.conclude(result);
+        let entry = Entry {
+            call: decision.holder,
+            ..decision.entry(None)
+        };
+        control.seat.tally.audit(&entry, now_ms);
         decision
     }
 

@@ -31,7 +31,8 @@ pub(crate) enum Input<'a> {
         value: u32,
     },
     Number {
-        calling: &'a [u8],
+        /// `None` for the operator.
+        calling: Option<&'a [u8]>,
         called: &'a [u8],
     },
 }
@@ -86,7 +87,17 @@ impl<'a> Request<'a> {
     #[inline]
     pub fn dispatcher(calling: &'a str, called: &'a str) -> Self {
         Self::new(Input::Number {
-            calling: calling.as_bytes(),
+            calling: Some(calling.as_bytes()),
+            called: called.as_bytes(),
+        })
+    }
+
+    /// The host itself starts or ends the call that `called` names, as from the MSC's console.
+    /// It needs no right, and no rule bars it.
+    #[inline]
+    pub fn operator(called: &'a str) -> Self {
+        Self::new(Input::Number {
+            calling: None,
             called: called.as_bytes(),
         })
     }

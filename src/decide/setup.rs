@@ -222,7 +222,7 @@ impl<'a> Control<'a> {
     fn set_up_by_number(
         self,
         decision: &mut Decision<'a>,
-        calling: &[u8],
+        calling: Option<&[u8]>,
         called: &[u8],
         pin: &'a mut Pin,
     ) {
@@ -238,7 +238,7 @@ impl<'a> Control<'a> {
             Ok(slot) => {
                 let found = self.start_or_find(slot, decision);
                 let if_held = match decision.party {
-                    Party::RELAY => Outcome::Refused(Reason::Ongoing),
+                    Party::RELAY | Party::OPERATOR => Outcome::Refused(Reason::Ongoing),
                     _ => Outcome::Joined,
                 };
                 self.conclude(
@@ -269,7 +269,7 @@ impl<'a> Control<'a> {
     pub(super) fn addressed(
         self,
         decision: &mut Decision<'_>,
-        calling: &[u8],
+        calling: Option<&[u8]>,
         called: &[u8],
     ) -> Result<Call, Reason> {
         let tables = &self.seat.published.tables;

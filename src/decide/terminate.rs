@@ -13,7 +13,7 @@ use crate::{
 };
 
 impl<'a> Control<'a> {
-    /// The originator may end a call, and so may the dispatchers listed.
+    /// The originator may end a call, and so may the dispatchers listed and the operator.
     pub(super) fn terminate(
         self,
         decision: &mut Decision<'a>,
@@ -42,7 +42,8 @@ impl<'a> Control<'a> {
             Party::RELAY => request.caller.or(Party::RELAY),
             party => party,
         };
-        let entitled = is_originator(asker, call.start.party)
+        let entitled = asker == Party::OPERATOR
+            || is_originator(asker, call.start.party)
             || decision.is_among(&call.area.rights.may_terminate);
         decision.describe(call, pin);
         if !entitled {

@@ -1,10 +1,16 @@
 //! Reading an area.
 
-use std::{ffi::c_char, hint::cold_path, mem::MaybeUninit, ptr, sync::Arc};
+use std::{
+    ffi::c_char,
+    hint::cold_path,
+    mem::{MaybeUninit, offset_of},
+    ptr,
+    sync::Arc,
+};
 
 use super::{EREC_NONE, EREC_NUMBER_SIZE, boundary::*, erec_cell, status::*};
 use crate::{
-    area::{Area, Number, Text},
+    area::{Area, BscText, Number, Text},
     ids::{CellId, Priority, Sector},
 };
 
@@ -75,6 +81,8 @@ pub struct erec_bsc {
     pub cells: *const erec_cell,
     /// Its name; NULL for the cells that name no BSC.
     pub name: *const c_char,
+    /// Its address as a `[[bsc]]` has it, such as a point code, or empty.
+    pub address: *const c_char,
 }
 
 /// A dispatcher, or another MSC.
@@ -106,14 +114,16 @@ pub struct erec_rule {
 // SAFETY: integers and pointers, the last as wide as any.
 unsafe impl Growable for erec_area_info {}
 // SAFETY: as above.
-unsafe impl Growable for erec_bsc {}
+unsafe impl Growable for erec_bsc {
+    const FIRST_SIZE: usize = offset_of!(Self, address);
+}
 // SAFETY: as above.
 unsafe impl Growable for erec_peer {}
 // SAFETY: as above.
 unsafe impl Growable for erec_rule {}
 
 #[inline(always)]
-pub(super) fn text_or_null(text: Option<&Text>) -> *const c_char {
+fn text_or_null(text: Option<&Text>) -> *const c_char {
     text.map_or(ptr::null(), Text::as_ptr)
 }
 
@@ -210,11 +220,15 @@ pub unsafe extern "C" fn erec_area_bsc(
 ) -> erec_status {
     let item = |area: &Area| {
         let cells = area.coverage.all_cells().as_ptr();
-        area.coverage.part(index).map(|part| erec_bsc {
-            size: erec_bsc::SIZE,
-            cell_count: part.len,
-            cells: cells.wrapping_add(part.start as usize).cast(),
-            name: text_or_null(part.name.as_ref()),
+        area.coverage.part(index).map(|part| {
+            let (name, address) = BscText::pointers(part.bsc.as_ref());
+            erec_bsc {
+                size: erec_bsc::SIZE,
+                cell_count: part.len,
+                cells: cells.wrapping_add(part.start as usize).cast(),
+                name,
+                address,
+            }
         })
     };
     // SAFETY: the contract.

@@ -38,6 +38,8 @@ pub struct erec_call {
     pub remaining_ms: u64,
     /// That subscriber's talker priority, or `EREC_NONE`.
     pub talker: u64,
+    /// The length of `functional_number` with its leading zeros.
+    pub functional_digits: u64,
 }
 
 /// The subscriber who started a call, as MAP passes it between anchor and relays.
@@ -100,6 +102,7 @@ pub unsafe extern "C" fn erec_calls_list(
                 originator: call.start.party.0,
                 cell: call.cell().into(),
                 functional_number: call.functional_number().unwrap_or(0),
+                functional_digits: call.start.functional_number.len().into(),
                 started_ms: call.started_ms(),
                 remaining_ms: call.remaining_ms,
                 talker: call

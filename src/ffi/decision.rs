@@ -60,6 +60,10 @@ pub const EREC_OPERATION_SETUP: u8 = 1;
 pub const EREC_OPERATION_PREPARE: u8 = 2;
 /// Operation: `erec_terminate`.
 pub const EREC_OPERATION_TERMINATE: u8 = 3;
+/// Operation: `erec_dtmf`, to mute the talker's downlink.
+pub const EREC_OPERATION_MUTE: u8 = 4;
+/// Operation: `erec_dtmf`, to let the talker hear the dispatchers.
+pub const EREC_OPERATION_UNMUTE: u8 = 5;
 
 /// Flaw: the OTDI is cut short.
 pub const EREC_FLAW_OTDI_CUT: u16 = 0x01;
@@ -81,6 +85,8 @@ pub const EREC_FLAW_UNKNOWN_IE: u16 = 0x80;
 pub const EREC_FLAW_BAD_IMSI: u16 = 0x100;
 /// Flaw: the request has more than `EREC_MAX_GROUPS` groups. All were looked at.
 pub const EREC_FLAW_TOO_MANY_GROUPS: u16 = 0x200;
+/// Flaw: the User-user element has tag 5, but no number under it.
+pub const EREC_FLAW_BAD_FUNCTIONAL_NUMBER: u16 = 0x400;
 
 /// Stands for "none" in a field where 0 has a meaning.
 pub const EREC_NONE: u8 = 0xFF;
@@ -100,6 +106,8 @@ pub const EREC_CALLER_TMSI: u8 = 2;
 pub const EREC_CALLER_DISPATCHER: u8 = 3;
 /// A relay MSC, for one of its subscribers.
 pub const EREC_CALLER_RELAY: u8 = 4;
+/// The host itself.
+pub const EREC_CALLER_OPERATOR: u8 = 5;
 
 /// The answer to one request, wholly from one generation of the datafill.
 /// Apart from `area` and `wanted` it is plain data, to copy and keep.
@@ -132,7 +140,8 @@ pub struct erec_decision {
     /// Who asked.
     pub caller: erec_caller,
     /// The functional number to show to dispatchers: the caller's, or for a
-    /// dispatcher who joins, the originator's. 0 if there is none.
+    /// dispatcher who joins, the originator's. 0 if there is none. Show it with
+    /// `functional_digits`.
     pub functional_number: u64,
     /// The area's group call reference.
     pub reference: u32,
@@ -157,14 +166,17 @@ pub struct erec_decision {
     pub admitted: u8,
     /// `EREC_FLAW_*`: what was wrong with the message and did not stop the decision.
     pub flaws: u64,
-    /// If joined, or refused as on-going or unheard, the `call` that holds the
-    /// reference; else 0. If the host has no such call, its release was lost: release
-    /// it, and ask again.
+    /// If joined, muting, unmuting, or refused as on-going or unheard, the `call` that
+    /// holds the reference; else 0. If the host has no such call, its release was lost:
+    /// release it, and ask again.
     pub holder: u64,
     /// The area of this caller's own entry, where `area` is that of the `holder`, or of
     /// another entry that serves because his own reference is taken; else NULL. It
     /// lasts as `area` does. See `erec_lacks`.
     pub wanted: *const erec_area,
+    /// The length of `functional_number` with its leading zeros, for `printf("%0*llu")`; 0 if
+    /// there is none. One from an OTDI always has 12.
+    pub functional_digits: u64,
 }
 
 // SAFETY: integers and pointers, the last as wide as any.
@@ -195,7 +207,8 @@ same_places! {
     functional_number => functional_number, reference => reference, group => group,
     reference_digits => reference_digits, digit => sector, service => service,
     priority => priority, transaction => transaction, talker => talker, operation => operation,
-    admitted => admitted, flaws => flaws, holder => holder, wanted => wanted
+    admitted => admitted, flaws => flaws, holder => holder, wanted => wanted,
+    functional_digits => functional_digits
 }
 
 /// Lets `decide` make a decision in `out`, and turns that into what C reads.
@@ -207,10 +220,11 @@ pub(super) fn finish<'a>(
     // SAFETY: the two have one size and alignment. `decide` can only give back what it has
     // written whole; a `Decision` has no padding, and any bytes are an `erec_decision`.
     let decision = decide(unsafe { &mut *ptr::from_mut(out).cast() });
-    let (area, wanted, number) = (decision.area, decision.wanted, decision.functional_number());
+    let (area, wanted, number) = (decision.area, decision.wanted, decision.functional_number);
     out.size = erec_decision::SIZE;
     out.area = area_or_null(area);
-    out.functional_number = number.unwrap_or(0);
+    out.functional_number = number.value().unwrap_or(0);
+    out.functional_digits = number.len().into();
     if wanted.is_some() {
         cold_path();
         out.wanted = area_or_null(wanted);
@@ -311,6 +325,7 @@ pub unsafe extern "C" fn erec_caller_get(
             Caller::Tmsi(tmsi) => (EREC_CALLER_TMSI, inline_text(Some(tmsi))),
             Caller::Dispatcher(number) => (EREC_CALLER_DISPATCHER, inline_text(Some(number))),
             Caller::Relay => (EREC_CALLER_RELAY, [0; EREC_NUMBER_SIZE]),
+            Caller::Operator => (EREC_CALLER_OPERATOR, [0; EREC_NUMBER_SIZE]),
         };
         let digits = digits.map(|digit| u8::from_ne_bytes(digit.to_ne_bytes()));
         let digits = CStr::from_bytes_until_nul(&digits).unwrap_or_default();

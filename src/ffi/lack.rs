@@ -6,13 +6,9 @@ use std::{
 };
 
 use super::{
-    EREC_NUMBER_SIZE,
-    area::{number_text, text_or_null},
-    boundary::*,
-    erec_cell, erec_decision,
-    status::*,
+    EREC_NUMBER_SIZE, area::number_text, boundary::*, erec_cell, erec_decision, status::*,
 };
-use crate::area::{Area, Lack};
+use crate::area::{Area, BscText, Lack};
 
 /// Lack: a cell of this MSC. `name` is its BSC's, or NULL.
 pub const EREC_LACK_CELL: u32 = 1;
@@ -36,12 +32,18 @@ pub struct erec_lack {
     pub number: [c_char; EREC_NUMBER_SIZE],
     /// The name of the BSC, dispatcher or relay, or NULL.
     pub name: *const c_char,
+    /// The BSC's address, or empty.
+    pub address: *const c_char,
 }
 
 impl From<Lack<'_>> for erec_lack {
     fn from(lack: Lack<'_>) -> Self {
+        let (bsc_name, address) = BscText::pointers(match lack {
+            Lack::Cell(_, bsc) => bsc.text,
+            _ => None,
+        });
         let (kind, cell, number, name) = match lack {
-            Lack::Cell(cell, bsc) => (EREC_LACK_CELL, Some(cell), None, text_or_null(bsc.name)),
+            Lack::Cell(cell, _) => (EREC_LACK_CELL, Some(cell), None, bsc_name),
             Lack::DistantCell(cell) => (EREC_LACK_DISTANT_CELL, Some(cell), None, ptr::null()),
             Lack::Dispatcher(one) => (
                 EREC_LACK_DISPATCHER,
@@ -62,6 +64,7 @@ impl From<Lack<'_>> for erec_lack {
             cell: cell.into(),
             number: number_text(number),
             name,
+            address,
         }
     }
 }

@@ -34,6 +34,8 @@ mod log;
 
 mod vlr;
 
+mod message;
+
 mod request;
 
 mod reader;
@@ -42,6 +44,8 @@ mod decision;
 
 mod area;
 
+mod channel;
+
 mod lack;
 
 mod calls;
@@ -49,6 +53,6 @@ mod calls;
 mod ops;
 
 pub use self::{
-    area::*, calls::*, decision::*, lack::*, log::*, ops::*, reader::*, register::*, reload::*,
-    request::*, status::*, vlr::*,
+    area::*, calls::*, channel::*, decision::*, lack::*, log::*, message::*, ops::*, reader::*,
+    register::*, reload::*, request::*, status::*, vlr::*,
 };

@@ -4,7 +4,7 @@ use std::ffi::{c_char, c_void};
 
 use super::{boundary::*, erec_caller, erec_cell, erec_gcr, status::*};
 use crate::{
-    ids::{CallId, CallReference, Party, Sector},
+    ids::{CallId, CallReference, Digits, Party, Sector},
     ops::AuditRecord,
     outcome::Verdict,
 };
@@ -77,6 +77,8 @@ pub struct erec_audit_record {
     pub ended: u64,
     /// Who had started a call whose end no caller asked for.
     pub originator: erec_caller,
+    /// The length of `functional_number` with its leading zeros.
+    pub functional_digits: u64,
 }
 
 impl From<AuditRecord> for erec_audit_record {
@@ -98,6 +100,7 @@ impl From<AuditRecord> for erec_audit_record {
             reference_digits: record.reference.map_or(0, CallReference::digits) as u8,
             sector: record.sector.map_or(0, Sector::get),
             admitted: record.admitted.into(),
+            functional_digits: record.functional_digits.map_or(0, Digits::len).into(),
             flaws: record.flaws.0,
             call: record.call.map_or(0, CallId::get),
             ended: record.ended.map_or(0, |ended| ended as u64),

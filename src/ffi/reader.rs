@@ -1,6 +1,6 @@
 //! The call path.
 
-use std::{ptr, slice};
+use std::{ffi::c_char, ptr, slice};
 
 use super::{
     EREC_REQUEST_MESSAGE, boundary::*, decision::finish, erec_decision, erec_gcr, erec_originator,
@@ -209,6 +209,36 @@ pub unsafe extern "C" fn erec_terminate(
             |reader, request| reader.terminate(request, now_ms),
         )
     }
+}
+
+/// Decides what a dispatcher in a call asks for by DTMF. `tones` are those that he has
+/// sent since his last command; `EREC_ERR_NOT_FOUND` if they end in no command yet.
+///
+/// The decision's `operation` says which it was. `***` is decided as `erec_terminate` does.
+/// `#**` mutes the talker's downlink and `###` unmutes it, for any dispatcher whom the call
+/// calls, or who may start or end it; if accepted, send the talker SET PARAMETER.
+///
+/// Threads: one at a time for each reader.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn erec_dtmf(
+    reader: *mut erec_reader,
+    request: *const erec_request,
+    tones: *const c_char,
+    now_ms: u64,
+    decision: *mut erec_decision,
+) -> erec_status {
+    // SAFETY: the contract.
+    contain(|| unsafe {
+        let tones = bytes(tones).ok_or(EREC_ERR_NULL)?;
+        let operation = Operation::of_tones(tones).ok_or(EREC_ERR_NOT_FOUND)?;
+        result(answer(
+            reader,
+            request,
+            decision,
+            operation,
+            |reader, request| reader.command(operation, request, now_ms),
+        ))
+    })
 }
 
 /// At a relay: the anchor asks to prepare a call. Marks it on-going, and gives

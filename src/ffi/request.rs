@@ -22,6 +22,9 @@ pub const EREC_REQUEST_BSSMAP: u8 = 1;
 pub const EREC_REQUEST_DIALLED: u8 = 2;
 /// A dispatcher or a relay MSC, `calling`, has dialled `called`.
 pub const EREC_REQUEST_DISPATCHER: u8 = 3;
+/// The host itself, as from its console, starts or ends the call that `called` names.
+/// It needs no right, and no rule bars it.
+pub const EREC_REQUEST_OPERATOR: u8 = 4;
 
 /// `tmsi` names the mobile.
 pub const EREC_HAS_TMSI: u16 = 1;
@@ -95,8 +98,8 @@ pub struct erec_request {
     pub dialled: u32,
     /// The calling number. A relay presents the call's own `number`.
     pub calling: *const c_char,
-    /// 50 or 51 and the reference, perhaps behind 900 and an international code,
-    /// or behind + or 00, a country code and a network destination code.
+    /// 50 or 51 and the reference, perhaps behind 900 and an international code, behind
+    /// this network's own code, or behind + or 00, a country code and a network code.
     pub called: *const c_char,
     /// If not 0, the call that a termination is for, as the host knows from the
     /// connection. No other is ended.
@@ -189,7 +192,11 @@ impl erec_request {
                     value: self.dialled,
                 },
                 EREC_REQUEST_DISPATCHER => Input::Number {
-                    calling: bytes(self.calling).ok_or(EREC_ERR_NULL)?,
+                    calling: Some(bytes(self.calling).ok_or(EREC_ERR_NULL)?),
+                    called: bytes(self.called).ok_or(EREC_ERR_NULL)?,
+                },
+                EREC_REQUEST_OPERATOR => Input::Number {
+                    calling: None,
                     called: bytes(self.called).ok_or(EREC_ERR_NULL)?,
                 },
                 _ => return Err(EREC_ERR_ARGUMENT),

@@ -32,6 +32,8 @@ pub const EREC_ERR_NOT_FOUND: erec_status = 8;
 pub const EREC_ERR_SYSTEM: erec_status = 9;
 /// A fault in the library was contained. Please report it.
 pub const EREC_ERR_INTERNAL: erec_status = 10;
+/// The bytes are no GCC or BCC message that can be read.
+pub const EREC_ERR_MESSAGE: erec_status = 11;
 
 /// The `EREC_ABI_VERSION` of the library that is loaded.
 ///
@@ -70,6 +72,7 @@ pub(super) fn status_text(status: erec_status) -> &'static CStr {
         EREC_ERR_NOT_FOUND => c"not found",
         EREC_ERR_SYSTEM => c"the operating system refused",
         EREC_ERR_INTERNAL => c"internal fault",
+        EREC_ERR_MESSAGE => c"not a message that can be read",
         _ => c"unknown status",
     }
 }

@@ -293,6 +293,11 @@ impl Priority {
         self as u8
     }
 
+    /// TS 23.067 §4: levels A and B hold inside one MSC, and become 0 outside it.
+    pub(crate) fn outside(self) -> Self {
+        self.min(Self::Level0)
+    }
+
     fn name(self) -> &'static str {
         match self {
             Self::Level4 => "4",

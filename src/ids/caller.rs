@@ -17,6 +17,8 @@ pub enum Caller {
     Dispatcher(Digits),
     /// A relay MSC, for one of its subscribers.
     Relay,
+    /// The host itself, as from the MSC's console.
+    Operator,
 }
 
 impl fmt::Display for Caller {
@@ -26,6 +28,7 @@ impl fmt::Display for Caller {
             Self::Tmsi(tmsi) => write!(f, "tmsi:{tmsi}"),
             Self::Dispatcher(number) => write!(f, "dispatcher:{number}"),
             Self::Relay => f.write_str("relay"),
+            Self::Operator => f.write_str("operator"),
         }
     }
 }
@@ -38,6 +41,7 @@ pub(crate) struct Party(pub u64);
 impl Party {
     const SHIFT: u32 = 61;
     pub(crate) const RELAY: Self = Self(3 << Self::SHIFT);
+    pub(crate) const OPERATOR: Self = Self(4 << Self::SHIFT);
 
     /// This one, or if it is nobody, `other`.
     #[inline(always)]
@@ -62,6 +66,7 @@ impl Party {
             1 => Some(Caller::Tmsi(Tmsi(value as u32))),
             2 => Digits::from_packed(value).map(Caller::Dispatcher),
             3 => Some(Caller::Relay),
+            4 => Some(Caller::Operator),
             _ => None,
         }
     }
@@ -75,6 +80,7 @@ impl From<Caller> for Party {
             Caller::Tmsi(tmsi) => (1, tmsi.0.into()),
             Caller::Dispatcher(number) => (2, number.packed()),
             Caller::Relay => return Self::RELAY,
+            Caller::Operator => return Self::OPERATOR,
         };
         Self(kind << Self::SHIFT | value)
     }

@@ -9,7 +9,21 @@ use super::Digits;
 pub(crate) struct FunctionalNumber(pub u64);
 
 impl FunctionalNumber {
+    /// How many digits a compressed OTDI stands for (TS 44.068 §9.4.8).
+    pub(crate) const OTDI_DIGITS: u32 = 12;
     const SHIFT: u32 = 60;
+    /// In place of the count: as many as make up an OTDI.
+    const PADDED: u64 = 15;
+
+    /// `digits` are twelve.
+    #[inline(always)]
+    pub(crate) fn of_otdi(digits: Digits) -> Self {
+        Self(
+            digits
+                .packed()
+                .wrapping_add((Self::PADDED << Self::SHIFT) - 10_u64.pow(Self::OTDI_DIGITS)),
+        )
+    }
 
     /// All zeros mean that there is none.
     pub(crate) fn new(digits: Digits) -> Self {
@@ -17,7 +31,7 @@ impl FunctionalNumber {
         let Some(log) = value.checked_ilog10() else {
             return Self::default();
         };
-        Self(u64::from((digits.len() - 1 - log).min(15)) << Self::SHIFT | value)
+        Self(u64::from((digits.len() - 1 - log).min(14)) << Self::SHIFT | value)
     }
 
     #[inline]
@@ -25,8 +39,23 @@ impl FunctionalNumber {
         Some(self.0 % (1 << Self::SHIFT)).filter(|&value| value != 0)
     }
 
+    /// How many digits it has, or 0 if there is none.
+    #[inline(always)]
+    pub(crate) fn len(self) -> u32 {
+        match (self.value(), self.0 >> Self::SHIFT) {
+            (None, _) => 0,
+            (_, Self::PADDED) => Self::OTDI_DIGITS,
+            (Some(value), zeros) => Self::count(value) + zeros as u32,
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn count(value: u64) -> u32 {
+        value.checked_ilog10().unwrap_or(0) + 1
+    }
+
     pub(crate) fn digits(self) -> Option<Digits> {
-        let value = self.value()?;
-        Digits::new(value, value.ilog10() + 1 + (self.0 >> Self::SHIFT) as u32)
+        Digits::new(self.value()?, self.len())
     }
 }

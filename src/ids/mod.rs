@@ -3,6 +3,7 @@
 mod call;
 mod caller;
 mod cell;
+mod channel;
 mod digits;
 mod emergency;
 mod functional;
@@ -13,6 +14,7 @@ pub use call::{AreaId, CallReference, GroupId, Priority, Sector, Service};
 pub use caller::Caller;
 pub(crate) use caller::Party;
 pub use cell::{CellId, Plmn};
+pub use channel::{Channel, Cipher, Codec};
 pub use digits::Digits;
 pub(crate) use emergency::Dialled;
 pub use emergency::EmergencyNumber;

@@ -1,7 +1,9 @@
 //! The audit trail of emergency decisions.
 
 use crate::{
-    ids::{CallId, CallReference, Caller, CellId, FunctionalNumber, GroupId, Party, Sector},
+    ids::{
+        CallId, CallReference, Caller, CellId, Digits, FunctionalNumber, GroupId, Party, Sector,
+    },
     outcome::{Ending, Matched, Operation, Outcome, Verdict},
     wire::Flaws,
 };
@@ -28,6 +30,8 @@ pub struct AuditRecord {
     /// Who asked.
     pub caller: Option<Caller>,
     /// The functional number that went with the call.
+    pub functional_digits: Option<Digits>,
+    /// Its value, in which leading zeros are lost.
     pub functional_number: Option<u64>,
     /// The step that found the entry.
     pub matched: Option<Matched>,
@@ -120,6 +124,7 @@ impl AuditRecord {
             sector: Sector::new(digit).ok().and_then(Sector::dialled),
             group: GroupId::from_packed(((found >> 32) as u16).into()),
             caller: party.filter(|_| asked),
+            functional_digits: FunctionalNumber(number).digits(),
             functional_number: FunctionalNumber(number).value(),
             matched: Matched::from_code(matched),
             reference: CallReference::padded((found as u32).into(), digits.into()).ok(),

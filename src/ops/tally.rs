@@ -96,10 +96,16 @@ impl Tally {
             raise((!entry.flaws.is_empty()).then_some(&counts.flawed));
             raise((admitted != 0).then_some(&counts.admitted));
         }
+        self.audit(entry, now_ms);
+    }
+
+    /// Only queues it: for what neither starts nor ends a call.
+    #[inline(always)]
+    pub(crate) fn audit(&self, entry: &Entry, now_ms: u64) {
         if !entry.is_emergency {
             cold_path();
         } else if !self.audit.push(entry.pack(now_ms)) {
-            raise(Some(&counts.audit_lost));
+            raise(Some(&self.counts.audit_lost));
         }
     }
 

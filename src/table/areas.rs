@@ -8,9 +8,12 @@ use rustc_hash::FxHashMap;
 
 use super::Site;
 use crate::{
-    area::{AppliedRule, Area, Coverage, Dispatcher, Effects, Msc, Rights, Routing, Source, Text},
+    area::{
+        AppliedRule, Area, BscText, Coverage, Dispatcher, Effects, Msc, Rights, Routing, Source,
+        Text,
+    },
     datafill::{Budget, Call, DispatcherIndex, LoadError, MscIndex, Place, walk::distinct},
-    ids::{CellId, Digits},
+    ids::{CellId, Digits, Priority},
     numbering,
     rules::{RuleSet, Verdict},
 };
@@ -90,14 +93,17 @@ impl<'a> Areas<'a> {
                     new.insert(routing)
                 }
             };
-            let rights = match rights.entry((&call.may_initiate, &call.may_terminate)) {
-                Entry::Occupied(known) => known.into_mut(),
-                Entry::Vacant(new) => {
-                    let entitled = call.may_initiate.len() + call.may_terminate.len();
-                    areas.take_for_list(4 * size_of::<Digits>(), entitled)?;
-                    new.insert(areas.rights(call))
-                }
-            };
+            let rights =
+                match rights.entry((&call.may_initiate, &call.may_terminate, &call.dispatchers)) {
+                    Entry::Occupied(known) => known.into_mut(),
+                    Entry::Vacant(new) => {
+                        let entitled = call.may_initiate.len()
+                            + call.may_terminate.len()
+                            + call.dispatchers.len();
+                        areas.take_for_list(4 * size_of::<Digits>(), entitled)?;
+                        new.insert(areas.rights(call))
+                    }
+                };
             shared.push((
                 routing.clone(),
                 Arc::clone(rights),
@@ -116,7 +122,8 @@ impl<'a> Areas<'a> {
                         reference: call.reference,
                         group: call.group,
                         sector: call.sector,
-                        priority: call.priority,
+                        priority: level_here(call.priority, routing.as_deref()),
+                        channel: call.channel,
                         no_activity_s: call.no_activity_s.unwrap_or(0),
                         coverage: cells.coverage(call),
                         routing,
@@ -147,7 +154,10 @@ impl<'a> Areas<'a> {
         let entry = &self.site.datafill.calls[call];
         self.take(size_of::<Area>() + 160)?;
         let area = Area {
-            priority: verdict.priority.or(entry.priority),
+            priority: level_here(
+                verdict.priority.or(entry.priority),
+                self.all[call].routing.as_deref(),
+            ),
             dispatchers: self.called(entry, &verdict.dispatchers)?,
             effects: Some(Arc::clone(effects)),
             // Its cells are shared, unless they are few.
@@ -247,10 +257,19 @@ impl<'a> Areas<'a> {
         Arc::new(Rights {
             may_initiate: numbers(&call.may_initiate),
             may_terminate: numbers(&call.may_terminate),
-            other_forms: (call.may_initiate.iter().chain(&call.may_terminate))
-                .map(|&one| self.dispatchers[one].number())
-                .filter_map(|first| Some((self.site.calling_numbers(first).nth(1)?, first)))
-                .collect(),
+            other_forms: (call
+                .may_initiate
+                .iter()
+                .chain(&call.may_terminate)
+                .chain(&call.dispatchers))
+            .map(|&one| self.dispatchers[one].number())
+            .flat_map(|first| {
+                self.site
+                    .calling_numbers(first)
+                    .skip(1)
+                    .map(move |other| (other, first))
+            })
+            .collect(),
         })
     }
 
@@ -263,19 +282,33 @@ impl<'a> Areas<'a> {
     }
 }
 
+/// A relay is outside the anchor.
+fn level_here(priority: Option<Priority>, routing: Option<&Routing>) -> Option<Priority> {
+    match routing.is_some_and(|routing| routing.anchor.is_some()) {
+        true => priority.map(Priority::outside),
+        false => priority,
+    }
+}
+
 /// Each cell's identity and, if it is this MSC's, its place among the `bscs`.
 struct Cells {
     cells: Vec<(CellId, Option<usize>)>,
-    bscs: Vec<Option<Text>>,
+    bscs: Vec<Option<BscText>>,
 }
 
 impl Cells {
     fn new(site: &Site<'_>) -> Self {
         let (mut known, mut bscs) = (FxHashMap::default(), Vec::new());
+        let declared = site.datafill.bscs.iter();
+        let addresses: FxHashMap<_, _> = declared
+            .map(|bsc| (&*bsc.name, bsc.address.as_deref()))
+            .collect();
         let cells = site.datafill.cells.iter().enumerate().map(|(index, cell)| {
             let bsc = site.has_cell(index).then(|| {
                 *known.entry(cell.bsc.as_deref()).or_insert_with_key(|name| {
-                    bscs.push(name.map(Text::new));
+                    bscs.push(
+                        name.map(|name| BscText::new(name, addresses.get(name).copied().flatten())),
+                    );
                     bscs.len() - 1
                 })
             });

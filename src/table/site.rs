@@ -98,7 +98,14 @@ impl<'a> Site<'a> {
             .iter()
             .map(|msc| msc.numbering)
             .chain([network.numbering]);
-        std::iter::once(number).chain(networks.find_map(|network| network.other_form(number)))
+        let arrived = Some(self.home.numbering.arrived(number)).filter(|&form| form != number);
+        [
+            Some(number),
+            networks.find_map(|network| network.other_form(number)),
+            arrived,
+        ]
+        .into_iter()
+        .flatten()
     }
 
     /// The anchor MSC of a call, whichever MSC this is.

@@ -6,8 +6,8 @@
 use std::hint::cold_path;
 
 use super::{
-    Access, Body, CallField, Cause, DecodeError, Fault, Flaws, Message, TalkerPriority,
-    Transaction, cursor::Cursor, message::*,
+    Access, Attributes, Body, CallField, Cause, DecodeError, Fault, Flaws, Message, TalkerPriority,
+    Transaction, cursor::Cursor, message::*, user_user,
 };
 use crate::{Digits, GroupId, Identity, Imsi, Priority, Service, Tmsi};
 
@@ -141,6 +141,8 @@ struct Decoder<'a, 'l, L> {
 struct Optional<'a> {
     user_user: Option<&'a [u8]>,
     talker: Option<TalkerPriority>,
+    state: Option<u8>,
+    attributes: Option<Attributes>,
 }
 
 impl<'a, L: Listener> Decoder<'a, '_, L> {
@@ -155,7 +157,7 @@ impl<'a, L: Listener> Decoder<'a, '_, L> {
         let access = self.access()?;
         let tmsi = Tmsi(u32::from_be_bytes(self.cursor.take("TMSI")?));
         let (call, otdi) = (self.call()?, self.otdi());
-        self.optional();
+        self.optional(IMMEDIATE_SETUP_2);
         Ok(Body::ImmediateSetup2 {
             access,
             tmsi,
@@ -177,7 +179,16 @@ impl<'a, L: Listener> Decoder<'a, '_, L> {
                 call: self.call()?,
             },
             SETUP => {
-                let (call, Optional { user_user, talker }) = (self.call()?, self.optional());
+                let (call, offset) = (self.call()?, self.cursor.offset());
+                let Optional {
+                    user_user, talker, ..
+                } = self.optional(kind);
+                if user_user.is_some_and(|value| user_user::functional_number(value).is_err()) {
+                    self.note(
+                        Flaws::BAD_FUNCTIONAL_NUMBER,
+                        Fault::BadElement.at(offset, "functional number"),
+                    );
+                }
                 Body::Setup {
                     call,
                     user_user,
@@ -197,13 +208,41 @@ impl<'a, L: Listener> Decoder<'a, '_, L> {
             }
             TERMINATION_REQUEST => Body::TerminationRequest {
                 call: self.call()?,
-                talker: self.optional().talker,
+                talker: self.optional(kind).talker,
             },
             TERMINATION => Body::Termination(self.cause()?),
             TERMINATION_REJECT => Body::TerminationReject(self.cause()?),
+            SET_PARAMETER => {
+                let [octet] = self.cursor.take("state attributes")?;
+                Body::SetParameter(Attributes::from_nibble(octet))
+            }
+            GET_STATUS => {
+                let tagged = self.cursor.rest().first() == Some(&MOBILE_IDENTITY);
+                let identity = tagged.then(|| {
+                    self.cursor
+                        .take::<1>("mobile identity")
+                        .and_then(|_| self.identity())
+                });
+                Body::GetStatus {
+                    identity: identity.transpose()?.flatten(),
+                }
+            }
+            STATUS => {
+                let (
+                    cause,
+                    Optional {
+                        state, attributes, ..
+                    },
+                ) = (self.cause()?, self.optional(kind));
+                Body::Status {
+                    cause,
+                    state,
+                    attributes,
+                }
+            }
             _ => return Err(Fault::UnknownType.at(1, "message type")),
         };
-        self.optional();
+        self.optional(kind);
         Ok(then(body))
     }
 
@@ -313,7 +352,7 @@ impl<'a, L: Listener> Decoder<'a, '_, L> {
 
     /// Reads to the end. Of a repeated element the first counts (§7.6).
     #[inline(always)]
-    fn optional(&mut self) -> Optional<'a> {
+    fn optional(&mut self, kind: u8) -> Optional<'a> {
         if self.cursor.rest().is_empty() {
             return Optional::default();
         }
@@ -322,12 +361,12 @@ impl<'a, L: Listener> Decoder<'a, '_, L> {
             service: self.service,
             listener: self.listener,
         };
-        rest.optional_elements()
+        rest.optional_elements(kind)
     }
 
     #[cold]
     #[inline(never)]
-    fn optional_elements(mut self) -> Optional<'a> {
+    fn optional_elements(mut self, kind: u8) -> Optional<'a> {
         const ELEMENT: &str = "optional element";
         let mut found = Optional::default();
         while let Some(&tag) = self.cursor.rest().first() {
@@ -348,6 +387,10 @@ impl<'a, L: Listener> Decoder<'a, '_, L> {
                 (USER_USER, _, Ok(value)) => found.user_user = found.user_user.or(Some(value)),
                 (_, TALKER_PRIORITY, _) => found.talker = found.talker.or(self.talker(tag, offset)),
                 (_, SMS_INDICATIONS, _) => {}
+                (_, CALL_STATE, _) if kind == STATUS => _ = found.state.get_or_insert(tag & 0xF),
+                (_, STATE_ATTRIBUTES, _) if kind == STATUS => {
+                    _ = found.attributes.get_or_insert(Attributes::from_nibble(tag))
+                }
                 // Tags below 0x10 are "comprehension required".
                 (_, 0x00, _) => self.note(Flaws::BAD_OPTIONAL_IE, unknown),
                 _ => self.note(Flaws::UNKNOWN_IE, unknown),

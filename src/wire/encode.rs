@@ -155,6 +155,7 @@ impl Message<'_> {
         let mut out = Octets::new();
         out.put(&[self.transaction.nibble() << 4 | self.service as u8])?;
         let sequence = if self.sequence { SEQUENCE_BIT } else { 0 };
+        out.put(&[sequence | self.body.kind()])?;
         match self.body {
             Body::ImmediateSetup2 {
                 access,
@@ -162,7 +163,6 @@ impl Message<'_> {
                 call,
                 otdi,
             } => {
-                out.put(&[sequence | IMMEDIATE_SETUP_2])?;
                 out.access(access)?;
                 out.put(&tmsi.0.to_be_bytes())?;
                 out.call(call)?;
@@ -173,7 +173,6 @@ impl Message<'_> {
                 identity,
                 call,
             } => {
-                out.put(&[sequence | IMMEDIATE_SETUP])?;
                 out.access(access)?;
                 out.identity(identity)?;
                 out.call(call)?;
@@ -183,7 +182,6 @@ impl Message<'_> {
                 user_user,
                 talker,
             } => {
-                out.put(&[sequence | SETUP])?;
                 out.call(call)?;
                 if let Some(value) = user_user {
                     out.put(&[USER_USER])?;
@@ -196,22 +194,34 @@ impl Message<'_> {
                 originator,
                 talker,
             } => {
-                out.put(&[sequence | CONNECT])?;
                 out.call(call)?;
                 out.put(&[talker_bits(talker) << 4 | u8::from(originator)])?;
             }
             Body::TerminationRequest { call, talker } => {
-                out.put(&[sequence | TERMINATION_REQUEST])?;
                 out.call(call)?;
                 out.talker(talker)?;
             }
-            Body::Termination(cause) => {
-                out.put(&[sequence | TERMINATION])?;
-                out.cause(cause)?;
+            Body::Termination(cause) | Body::TerminationReject(cause) => out.cause(cause)?,
+            Body::SetParameter(attributes) => out.put(&[attributes.nibble()])?,
+            Body::GetStatus { identity: None } => {}
+            Body::GetStatus { identity } => {
+                out.put(&[MOBILE_IDENTITY])?;
+                out.identity(identity)?;
             }
-            Body::TerminationReject(cause) => {
-                out.put(&[sequence | TERMINATION_REJECT])?;
+            Body::Status {
+                cause,
+                state,
+                attributes,
+            } => {
+                require(state < Some(16), "call state")?;
                 out.cause(cause)?;
+                let state = state.map(|state| CALL_STATE | state);
+                let attributes =
+                    attributes.map(|attributes| STATE_ATTRIBUTES | attributes.nibble());
+                state
+                    .into_iter()
+                    .chain(attributes)
+                    .try_for_each(|octet| out.put(&[octet]))?;
             }
         }
         Ok(out)

@@ -94,14 +94,16 @@ impl Flaws {
     pub const SHORT_CLASSMARK: Self = Self(1 << 5);
     /// An optional element is cut short, or is unknown and may not be skipped.
     pub const BAD_OPTIONAL_IE: Self = Self(1 << 6);
-    /// An unknown element was skipped. Alone of the flaws, this breaks no rule.
+    /// An unknown element was skipped. That breaks no rule.
     pub const UNKNOWN_IE: Self = Self(1 << 7);
     /// What a C host gave as the IMSI is none, and was ignored.
     pub const BAD_IMSI: Self = Self(1 << 8);
     /// A C host gave more groups than a subscriber can have. All were looked at.
     pub const TOO_MANY_GROUPS: Self = Self(1 << 9);
+    /// The User-user element has tag 5, but no number under it. That refuses no call.
+    pub const BAD_FUNCTIONAL_NUMBER: Self = Self(1 << 10);
 
-    const NAMES: [(Self, &'static str); 10] = [
+    const NAMES: [(Self, &'static str); 11] = [
         (Self::OTDI_CUT, "otdi_cut"),
         (Self::OTDI_OVERSIZED, "otdi_oversized"),
         (Self::RESERVED_PRIORITY, "reserved_priority"),
@@ -112,6 +114,7 @@ impl Flaws {
         (Self::UNKNOWN_IE, "unknown_ie"),
         (Self::BAD_IMSI, "bad_imsi"),
         (Self::TOO_MANY_GROUPS, "too_many_groups"),
+        (Self::BAD_FUNCTIONAL_NUMBER, "bad_functional_number"),
     ];
 
     /// Whether there is no flaw.
@@ -134,7 +137,7 @@ impl Flaws {
     /// Whether a strict reader would refuse the message.
     #[inline]
     pub(crate) fn break_a_rule(self) -> bool {
-        self.0 & !Self::UNKNOWN_IE.0 != 0
+        self.0 & !(Self::UNKNOWN_IE.0 | Self::BAD_FUNCTIONAL_NUMBER.0) != 0
     }
 }
 

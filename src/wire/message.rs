@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::{Digits, Identity, Priority, Service, Tmsi};
+use super::user_user;
+use crate::ids::{Digits, FunctionalNumber, Identity, Priority, Service, Tmsi};
 
 // Message types (§9.3).
 pub(super) const IMMEDIATE_SETUP: u8 = 0x31;
@@ -11,16 +12,21 @@ pub(super) const CONNECT: u8 = 0x33;
 pub(super) const TERMINATION: u8 = 0x34;
 pub(super) const TERMINATION_REQUEST: u8 = 0x35;
 pub(super) const TERMINATION_REJECT: u8 = 0x36;
+pub(super) const STATUS: u8 = 0x38;
+pub(super) const GET_STATUS: u8 = 0x39;
+pub(super) const SET_PARAMETER: u8 = 0x3A;
 pub(super) const IMMEDIATE_SETUP_2: u8 = 0x3B;
 pub(super) const SEQUENCE_BIT: u8 = 0x40;
 
-// Optional elements. The last two have their value in the low half octet.
+// Optional elements. Those from 0x80 up have their value in the low half octet.
+pub(super) const MOBILE_IDENTITY: u8 = 0x17;
 pub(super) const USER_USER: u8 = 0x7E;
+pub(super) const CALL_STATE: u8 = 0xA0;
+pub(super) const STATE_ATTRIBUTES: u8 = 0xB0;
 pub(super) const TALKER_PRIORITY: u8 = 0xC0;
 pub(super) const SMS_INDICATIONS: u8 = 0xD0;
 
-/// How many digits a compressed OTDI stands for (§9.4.8).
-pub(super) const OTDI_DIGITS: u32 = 12;
+pub(super) const OTDI_DIGITS: u32 = FunctionalNumber::OTDI_DIGITS;
 
 /// A GCC or BCC message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -124,9 +130,42 @@ pub enum Body<'a> {
     },
     /// TERMINATION REJECT (§8.8).
     TerminationReject(Cause),
+    /// SET PARAMETER (§8.4), which also mutes and unmutes a talker's downlink.
+    SetParameter(Attributes),
+    /// GET STATUS (§8.2).
+    GetStatus {
+        /// The mobile that is asked, where the channel does not tell.
+        identity: Option<Identity>,
+    },
+    /// STATUS (§8.6).
+    Status {
+        /// Why it is sent.
+        cause: Cause,
+        /// The mobile's call state: 0 to 15.
+        state: Option<u8>,
+        /// Its attributes.
+        attributes: Option<Attributes>,
+    },
 }
 
 impl Body<'_> {
+    /// The message's type (§9.3).
+    #[inline(always)]
+    pub(crate) fn kind(&self) -> u8 {
+        match self {
+            Self::ImmediateSetup2 { .. } => IMMEDIATE_SETUP_2,
+            Self::ImmediateSetup { .. } => IMMEDIATE_SETUP,
+            Self::Setup { .. } => SETUP,
+            Self::Connect { .. } => CONNECT,
+            Self::Termination(_) => TERMINATION,
+            Self::TerminationRequest { .. } => TERMINATION_REQUEST,
+            Self::TerminationReject(_) => TERMINATION_REJECT,
+            Self::SetParameter(_) => SET_PARAMETER,
+            Self::GetStatus { .. } => GET_STATUS,
+            Self::Status { .. } => STATUS,
+        }
+    }
+
     /// The message's name in the standard.
     pub fn name(&self) -> &'static str {
         match self {
@@ -137,6 +176,9 @@ impl Body<'_> {
             Self::Termination(_) => "TERMINATION",
             Self::TerminationRequest { .. } => "TERMINATION REQUEST",
             Self::TerminationReject(_) => "TERMINATION REJECT",
+            Self::SetParameter(_) => "SET PARAMETER",
+            Self::GetStatus { .. } => "GET STATUS",
+            Self::Status { .. } => "STATUS",
         }
     }
 
@@ -149,7 +191,7 @@ impl Body<'_> {
             | Self::Setup { call, .. }
             | Self::Connect { call, .. }
             | Self::TerminationRequest { call, .. } => Some(call),
-            Self::Termination(_) | Self::TerminationReject(_) => None,
+            _ => None,
         }
     }
 
@@ -162,12 +204,12 @@ impl Body<'_> {
         )
     }
 
-    /// Who sent it, in the messages that say.
+    /// The mobile, in the messages that say.
     #[inline(always)]
     pub fn identity(&self) -> Option<Identity> {
         match *self {
             Self::ImmediateSetup2 { tmsi, .. } => Some(Identity::Tmsi(tmsi)),
-            Self::ImmediateSetup { identity, .. } => identity,
+            Self::ImmediateSetup { identity, .. } | Self::GetStatus { identity } => identity,
             _ => None,
         }
     }
@@ -182,32 +224,75 @@ impl Body<'_> {
             Self::Setup { talker, .. }
             | Self::Connect { talker, .. }
             | Self::TerminationRequest { talker, .. } => talker,
-            Self::Termination(_) | Self::TerminationReject(_) => None,
+            _ => None,
         }
     }
 
-    /// The caller's functional number (EIRENE SRS §13.4): the digits of the
-    /// OTDI without the zeros that pad it. A national number starts with its
-    /// call type, which is never 0; all zeros mean that there is none.
+    /// The caller's functional number (EIRENE SRS §13.4), from the OTDI or from a SETUP's
+    /// User-user element, as IA5 text or under tag 5. An OTDI always has 12 digits, so its own
+    /// leading zeros cannot be told from those that pad it. All zeros mean that there is none.
+    pub fn functional_digits(&self) -> Option<Digits> {
+        self.functional().digits()
+    }
+
+    /// Its value, in which leading zeros are lost.
     #[inline(always)]
     pub fn functional_number(&self) -> Option<u64> {
-        const IA5: u8 = 0x04;
+        self.functional().value()
+    }
+
+    #[inline(always)]
+    pub(crate) fn functional(&self) -> FunctionalNumber {
         let number = match *self {
-            Self::ImmediateSetup2 { otdi, .. } => {
-                otdi?.packed().wrapping_sub(10_u64.pow(OTDI_DIGITS))
-            }
+            Self::ImmediateSetup2 { otdi, .. } => otdi.map(FunctionalNumber::of_otdi),
             Self::Setup {
-                user_user: Some([IA5, text @ ..]),
+                user_user: Some(value),
                 ..
-            } => ia5_number(text)?,
-            _ => return None,
+            } => user_user::functional_number(value)
+                .ok()
+                .flatten()
+                .map(FunctionalNumber::new),
+            _ => None,
         };
-        (number != 0).then_some(number)
+        number.unwrap_or_default()
     }
 }
 
-fn ia5_number(text: &[u8]) -> Option<u64> {
-    Some(str::from_utf8(text).ok()?.parse::<Digits>().ok()?.value())
+/// The state attributes of a mobile in a call.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Attributes {
+    /// D-ATT: it hears the downlink.
+    pub downlink: bool,
+    /// U-ATT: its speech goes on the uplink.
+    pub uplink: bool,
+    /// COMM: it may signal to the network.
+    pub communication: bool,
+    /// It set the call up.
+    pub originator: bool,
+}
+
+impl Attributes {
+    pub(crate) fn from_nibble(nibble: u8) -> Self {
+        let [downlink, uplink, communication, originator] =
+            [8, 4, 2, 1].map(|bit| nibble & bit != 0);
+        Self {
+            downlink,
+            uplink,
+            communication,
+            originator,
+        }
+    }
+
+    pub(crate) fn nibble(self) -> u8 {
+        let bits = [
+            self.downlink,
+            self.uplink,
+            self.communication,
+            self.originator,
+        ];
+        bits.into_iter()
+            .fold(0, |nibble, bit| nibble << 1 | u8::from(bit))
+    }
 }
 
 /// What both immediate set-ups say about the mobile.

@@ -21,8 +21,11 @@ mod decode;
 mod encode;
 mod fault;
 mod message;
+mod user_user;
 
 pub use bssap::Bssap;
 pub use encode::{EncodeError, Encoded};
 pub use fault::{DecodeError, Fault, Flaws};
-pub use message::{Access, Body, CallField, Cause, Message, TalkerPriority, Transaction};
+pub use message::{
+    Access, Attributes, Body, CallField, Cause, Message, TalkerPriority, Transaction,
+};

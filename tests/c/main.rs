@@ -66,6 +66,7 @@ programs! {
     the_host_names_calls_and_originators_and_learns_what_lacks: "control.c", Shared;
     reload_guard_state_folder_and_log: "reload.c", Shared;
     a_host_reloads_tries_and_logs_in_its_own_loop: "loop.c", Shared;
+    messages_the_console_dtmf_and_the_channel: "message.c", Shared;
     counters_metrics_and_audit: "ops.c", Shared;
     a_forked_child_reloads_watches_and_closes: "fork.c", Shared;
     threads_race_through_reloads: "threads.c", Shared;

@@ -71,6 +71,7 @@ static void a_decision(operation *op, erec_reader *reader)
     erec_request bad[] = {
         message_in(2, NULL, 20), message_in(2, NULL, 0), no_bssmap, no_groups,
         dispatcher(NULL, "5010027299"), dispatcher(D1, NULL),
+        { .size = sizeof good, .kind = EREC_REQUEST_OPERATOR },
     };
     erec_decision decision = { .size = sizeof decision };
     NEEDED(op(NULL, &good, 0, &decision));
@@ -93,6 +94,11 @@ static void the_reader(erec_gcr *gcr, erec_reader *reader)
     a_decision(erec_terminate, reader);
     NEEDED(erec_prepare(NULL, EREC_VGCS, 10027299, 0, &decision));
     NEEDED(erec_prepare(reader, EREC_VGCS, 10027299, 0, NULL));
+    erec_request keypad = dispatcher(D1, "5010027299");
+    NEEDED(erec_dtmf(NULL, &keypad, "***", 0, &decision));
+    NEEDED(erec_dtmf(reader, NULL, "***", 0, &decision));
+    NEEDED(erec_dtmf(reader, &keypad, NULL, 0, &decision));
+    NEEDED(erec_dtmf(reader, &keypad, "***", 0, NULL));
     erec_originator nobody = { .size = sizeof nobody, .talker = EREC_NONE };
     NEEDED(erec_name_originator(NULL, 1, &nobody));
     NEEDED(erec_name_originator(reader, 1, NULL));
@@ -111,6 +117,14 @@ static void an_answer(erec_decision decision)
     NEEDED(erec_reply(&decision, reply, sizeof reply, NULL));
     NEEDED(erec_caller_get(decision.caller, NULL, text, sizeof text));
     NEEDED(erec_caller_get(decision.caller, &kind, NULL, sizeof text));
+    erec_message message = { .size = sizeof message, .kind = EREC_MESSAGE_SET_PARAMETER };
+    NEEDED(erec_decode(NULL, 0, &message));
+    NEEDED(erec_decode(SETUP_7299, sizeof SETUP_7299, NULL));
+    NEEDED(erec_encode(NULL, reply, sizeof reply, &len));
+    NEEDED(erec_encode(&message, NULL, sizeof reply, &len));
+    NEEDED(erec_encode(&message, reply, sizeof reply, NULL));
+    NEEDED(erec_area_channel(NULL, &(erec_channel){ .size = sizeof(erec_channel) }));
+    NEEDED(erec_area_channel(decision.area, NULL));
     NEEDED(erec_lacks(NULL, no_lack, NULL));
     NEEDED(erec_lacks(&decision, NULL, NULL));
     /* Where either area is NULL, nothing lacks. */

@@ -106,7 +106,10 @@ int main(void)
     size_t len;
     DECISION_IN(decision, erec_reply(it, reply, sizeof reply, &len));
     OUTPUT(erec_area_info, erec_area_get(decision.area, it));
-    OUTPUT(erec_bsc, erec_area_bsc(decision.area, 0, it));
+    SIZES(erec_bsc, offsetof(erec_bsc, address), (erec_bsc){ 0 }, erec_area_bsc(decision.area, 0, it), 1);
+    OUTPUT(erec_channel, erec_area_channel(decision.area, it));
+    OUTPUT(erec_message, erec_decode(SETUP_7299, sizeof SETUP_7299, it));
+    INPUT(erec_message, (erec_message){ .kind = EREC_MESSAGE_GET_STATUS }, erec_encode(it, reply, sizeof reply, &len));
     OUTPUT(erec_peer, erec_area_dispatcher(decision.area, 0, it));
     OUTPUT(erec_peer, erec_area_relay(decision.area, 0, it));
     OUTPUT(erec_rule, erec_area_rule(decision.area, 0, it));

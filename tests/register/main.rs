@@ -7,6 +7,7 @@ mod control;
 mod dispatchers;
 mod frozen;
 mod guard;
+mod host;
 mod lookup;
 mod manual;
 mod model;

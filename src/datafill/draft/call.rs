@@ -1,6 +1,6 @@
 //! `[[call]]`.
 
-use super::{Name, cell_id, name};
+use super::{ChannelDraft, Name, cell_id, name};
 use crate::{
     AreaId, CallReference, CellId, GroupId, Priority, Sector, Service,
     datafill::{
@@ -22,6 +22,7 @@ pub struct CallDraft<'s> {
     pub may_terminate: Option<Vec<Name<'s>>>,
     pub priority: Option<Priority>,
     pub no_activity_s: Option<u32>,
+    pub channel: ChannelDraft,
     pub anchor: Read<Option<Name<'s>>>,
     pub relays: Vec<Name<'s>>,
 }
@@ -51,6 +52,12 @@ impl<'s> CallDraft<'s> {
         "no_activity_s",
         "anchor",
         "relays",
+        "codec",
+        "cipher",
+        "key_number",
+        "acknowledgement",
+        "talker_channel",
+        "uplink_reply",
     ];
 
     pub fn read(table: &Table<'_, 's>) -> Read<Self> {
@@ -81,6 +88,7 @@ impl<'s> CallDraft<'s> {
             may_terminate: names("may_terminate"),
             priority: priority.unwrap_or_default().or(default_priority),
             no_activity_s: no_activity_s.unwrap_or_default(),
+            channel: ChannelDraft::read(table),
             anchor: table.optional("anchor", name),
             relays: table.list("relays", name),
         })

@@ -77,7 +77,7 @@ fn guess_id(value: Value<'_, '_>) -> Option<At<CellId>> {
 }
 
 /// A name that may be a number.
-fn label(value: Value<'_, '_>) -> Read<String> {
+pub(super) fn label(value: Value<'_, '_>) -> Read<String> {
     if value.is_integer() {
         Ok(value.digits()?.into_owned())
     } else {

@@ -3,6 +3,7 @@
 
 mod call;
 mod cell;
+mod channel;
 mod network;
 mod rule;
 mod waiver;
@@ -11,7 +12,8 @@ use std::borrow::Cow;
 
 pub(super) use call::{CallDraft, Entry};
 pub(super) use cell::CellDraft;
-pub(super) use network::{DispatcherDraft, MscDraft, NetworkDraft, international};
+pub(super) use channel::ChannelDraft;
+pub(super) use network::{BscDraft, DispatcherDraft, MscDraft, NetworkDraft, international};
 pub(super) use rule::RuleDraft;
 
 use super::{
@@ -25,6 +27,7 @@ pub(super) const KEYS: &[&str] = &[
     "format",
     "network",
     "msc",
+    "bsc",
     "dispatcher",
     "cell",
     "call",
@@ -42,6 +45,7 @@ pub(super) type Name<'s> = At<Cow<'s, str>>;
 pub(super) struct Draft<'s> {
     pub network: Option<NetworkDraft<'s>>,
     pub mscs: Vec<MscDraft<'s>>,
+    pub bscs: Vec<BscDraft<'s>>,
     pub dispatchers: Vec<DispatcherDraft<'s>>,
     pub cells: Vec<CellDraft<'s>>,
     pub calls: Vec<CallDraft<'s>>,
@@ -56,6 +60,7 @@ pub(super) struct Draft<'s> {
 pub(super) struct Known {
     pub network: bool,
     pub mscs: bool,
+    pub bscs: bool,
     pub dispatchers: bool,
     pub cells: bool,
     pub calls: bool,
@@ -83,6 +88,7 @@ impl<'s> Draft<'s> {
     /// Adds another item of the same list.
     fn join(mut self, next: Self) -> Self {
         self.mscs.extend(next.mscs);
+        self.bscs.extend(next.bscs);
         self.dispatchers.extend(next.dispatchers);
         self.cells.extend(next.cells);
         self.calls.extend(next.calls);
@@ -92,6 +98,7 @@ impl<'s> Draft<'s> {
         self.known = Known {
             network: own.network && next.network,
             mscs: own.mscs && next.mscs,
+            bscs: own.bscs && next.bscs,
             dispatchers: own.dispatchers && next.dispatchers,
             cells: own.cells && next.cells,
             calls: own.calls && next.calls,
@@ -111,6 +118,7 @@ impl<'s> Draft<'s> {
         let root = root.table(KEYS)?;
         let network = root.optional("network", NetworkDraft::read);
         let (mscs, all_mscs) = root.tables("msc", MscDraft::KEYS, MscDraft::read);
+        let (bscs, all_bscs) = root.tables("bsc", BscDraft::KEYS, BscDraft::read);
         let (dispatchers, all_dispatchers) =
             root.tables("dispatcher", DispatcherDraft::KEYS, DispatcherDraft::read);
         let (cells, all_cells) = root.tables("cell", CellDraft::KEYS, CellDraft::read);
@@ -121,12 +129,14 @@ impl<'s> Draft<'s> {
             known: Known {
                 network: network.is_ok(),
                 mscs: all_mscs,
+                bscs: all_bscs,
                 dispatchers: all_dispatchers,
                 cells: all_cells,
                 calls: all_calls,
             },
             network: network.unwrap_or_default(),
             mscs,
+            bscs,
             dispatchers,
             cells,
             calls,

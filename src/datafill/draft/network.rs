@@ -2,11 +2,11 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Name, cell_id, name};
+use super::{ChannelDraft, Name, cell::label, cell_id, name};
 use crate::{
-    CellId, Digits, Plmn,
+    CellId, Channel, Digits, Plmn,
     datafill::{
-        Numbering, Place,
+        MAX_BSC_ADDRESS, Numbering, Place,
         walk::{At, Read, Table, Value},
     },
 };
@@ -18,6 +18,7 @@ pub struct NetworkDraft<'s> {
     pub msc: Option<Name<'s>>,
     pub numbering: Numbering,
     pub retired_cells: Vec<CellId>,
+    pub channel: Channel,
 }
 
 impl<'s> NetworkDraft<'s> {
@@ -28,6 +29,12 @@ impl<'s> NetworkDraft<'s> {
         "international_code",
         "public_prefix",
         "retired_cells",
+        "codec",
+        "cipher",
+        "key_number",
+        "acknowledgement",
+        "talker_channel",
+        "uplink_reply",
     ];
 
     pub fn read(value: Value<'_, 's>) -> Read<Self> {
@@ -40,6 +47,7 @@ impl<'s> NetworkDraft<'s> {
             plmn: plmn(&table),
             msc: table.optional("msc", name).unwrap_or_default(),
             numbering: numbering(&table),
+            channel: ChannelDraft::read(&table).over(Channel::default()),
             retired_cells: table.list("retired_cells", |item| Ok(cell_id(item)?.value)),
         })
     }
@@ -62,6 +70,28 @@ impl<'s> MscDraft<'s> {
             address: table.optional("address", international).unwrap_or_default(),
             numbering: numbering(table),
             name: table.required("name", name)?,
+        })
+    }
+}
+
+pub struct BscDraft<'s> {
+    pub place: Place,
+    pub name: Name<'s>,
+    pub address: Option<String>,
+}
+
+impl<'s> BscDraft<'s> {
+    pub const KEYS: &'static [&'static str] = &["name", "address"];
+
+    pub fn read(table: &Table<'_, 's>) -> Read<Self> {
+        let address = table.optional("address", |value| match label(value)? {
+            address if address.len() <= MAX_BSC_ADDRESS => Ok(address),
+            _ => Err(value.invalid(format!("an address has at most {MAX_BSC_ADDRESS} bytes"))),
+        });
+        Ok(Self {
+            place: table.place(),
+            address: address.unwrap_or_default(),
+            name: table.required("name", |value| Ok(value.at(label(value)?.into())))?,
         })
     }
 }

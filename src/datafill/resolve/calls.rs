@@ -49,6 +49,7 @@ impl<'s> Scope<'_, 's> {
             may_terminate,
             priority: draft.priority,
             no_activity_s: draft.no_activity_s,
+            channel: draft.channel.over(self.channel),
             anchor,
             relays,
         })

@@ -11,11 +11,11 @@ use std::mem::take;
 use rustc_hash::FxHashMap;
 
 use super::{
-    Datafill, Dispatcher, MAX_RULES, Network, Rule, Sources,
+    Bsc, Cell, Datafill, Dispatcher, MAX_RULES, Network, Rule, Sources,
     draft::{DispatcherDraft, Draft, NetworkDraft, RuleDraft},
-    walk::{Report, distinct},
+    walk::{At, Report, distinct},
 };
-use crate::Digits;
+use crate::ids::{Channel, Digits};
 use cells::CellIds;
 use mscs::Mscs;
 use names::Names;
@@ -26,6 +26,8 @@ struct Scope<'r, 's> {
     cells: CellIds<'r, 's>,
     dispatchers: Names<'r, 's>,
     mscs: Mscs<'r, 's>,
+    /// The network's defaults.
+    channel: Channel,
 }
 
 /// The model, without its sources. After errors it holds the sound entries,
@@ -44,6 +46,10 @@ pub(super) fn resolve<'s>(report: &Report<'s>, mut drafts: Vec<Draft<'s>>) -> Op
 
     let mut scope = Scope {
         report,
+        channel: network
+            .as_ref()
+            .map(|network| network.channel)
+            .unwrap_or_default(),
         cells: CellIds::new(report, own_plmn, all_cells),
         dispatchers: Names::dispatchers(report, all_dispatchers),
         mscs: Mscs::new(
@@ -56,6 +62,7 @@ pub(super) fn resolve<'s>(report: &Report<'s>, mut drafts: Vec<Draft<'s>>) -> Op
     let msc = served.and_then(|name| scope.mscs.index(name));
     let dispatchers = scope.dispatchers(gather(&mut drafts, |draft| &mut draft.dispatchers));
     let cells = scope.cells(gather(&mut drafts, |draft| &mut draft.cells), msc);
+    let bscs = bscs(report, &mut drafts, &cells);
     let calls = scope.calls(&mut drafts);
     let rules = scope.rules(gather(&mut drafts, |draft| &mut draft.rules));
     if let (Some(name), Some(msc), true) = (served, msc, all_cells && all_calls) {
@@ -75,7 +82,9 @@ pub(super) fn resolve<'s>(report: &Report<'s>, mut drafts: Vec<Draft<'s>>) -> Op
             msc,
             numbering: network.numbering,
             retired_cells: distinct(retired.collect()),
+            channel: network.channel,
         },
+        bscs,
         dispatchers,
         cells,
         calls,
@@ -127,6 +136,28 @@ fn network<'s>(report: &Report<'s>, drafts: &mut [Draft<'s>]) -> Option<NetworkD
         report.duplicate(other.place, "duplicate-network", "a [network]", first.place);
     }
     Some(first)
+}
+
+/// Once one is declared, all that cells name must be.
+fn bscs<'s>(report: &Report<'s>, drafts: &mut [Draft<'s>], cells: &[Cell]) -> Vec<Bsc> {
+    let mut names = Names::bscs(report, drafts.iter().all(|draft| draft.known.bscs));
+    let declared = gather(drafts, |draft| &mut draft.bscs).filter(|bsc| names.declare(&bsc.name));
+    let bscs: Vec<_> = declared
+        .map(|bsc| Bsc {
+            place: bsc.place,
+            name: bsc.name.value.into_owned(),
+            address: bsc.address,
+        })
+        .collect();
+    for cell in cells.iter().filter(|_| !bscs.is_empty()) {
+        if let Some(name) = &cell.bsc {
+            names.index(&At {
+                value: name.clone().into(),
+                place: cell.place,
+            });
+        }
+    }
+    bscs
 }
 
 impl<'s> Scope<'_, 's> {

@@ -1,4 +1,4 @@
-//! The names of dispatchers, or of MSCs.
+//! The names of dispatchers, MSCs or BSCs.
 
 use std::borrow::Cow;
 
@@ -45,6 +45,15 @@ impl<'r, 's> Names<'r, 's> {
             table: "msc",
             duplicate: "duplicate-msc",
             undeclared: "undeclared-msc",
+            ..Self::dispatchers(report, complete)
+        }
+    }
+
+    pub fn bscs(report: &'r Report<'s>, complete: bool) -> Self {
+        Self {
+            table: "bsc",
+            duplicate: "duplicate-bsc",
+            undeclared: "undeclared-bsc",
             ..Self::dispatchers(report, complete)
         }
     }

@@ -20,7 +20,7 @@ pub(super) enum Loss {
     Cell(CellId),
     /// It is still in the area, but no longer this MSC's to set up.
     OwnCell(CellId),
-    /// It names no BSC any more, so the host cannot tell where to set it up.
+    /// It names no BSC any more, or one that has lost its address, so the host cannot tell where to set it up.
     Bsc(CellId),
     Origin(CellId),
     Dispatcher(String, Digits),
@@ -65,12 +65,12 @@ impl Losses {
 
     /// Notes what `old` has and `new` has not.
     pub(super) fn compare(&mut self, old: &Area, new: &Area) {
-        /// Each with whether it names its BSC.
-        fn own_cells(area: &Area) -> impl Iterator<Item = (CellId, bool)> {
+        /// Each with whether it names its BSC, and whether that has an address.
+        fn own_cells(area: &Area) -> impl Iterator<Item = (CellId, (bool, bool))> {
             area.own_cells().flat_map(|bsc| {
                 bsc.cells()
                     .iter()
-                    .map(move |&cell| (cell, bsc.name().is_some()))
+                    .map(move |&cell| (cell, (bsc.name().is_some(), bsc.address().is_some())))
             })
         }
         if old.cells() != new.cells() || !own_cells(old).eq(own_cells(new)) {
@@ -84,7 +84,7 @@ impl Losses {
             for (cell, had_bsc) in own_cells(old).filter(|(cell, _)| all.contains(cell)) {
                 match own.get(&cell) {
                     None => self.add(old, Loss::OwnCell(cell)),
-                    Some(false) if had_bsc => self.add(old, Loss::Bsc(cell)),
+                    Some(&has_bsc) if has_bsc < had_bsc => self.add(old, Loss::Bsc(cell)),
                     Some(_) => {}
                 }
             }
@@ -106,12 +106,23 @@ impl Losses {
             }
         }
         let silence = |area: &Area| area.no_activity_s().unwrap_or(u32::MAX);
+        let sound = |area: &Area| {
+            (
+                area.channel.codec,
+                area.channel.cipher,
+                area.channel.key_in_use(),
+            )
+        };
         let anchor_moves = old
             .anchor()
             .zip(new.anchor())
             .is_some_and(|(old, new)| !old.is(new));
         for (lost, what) in [
             (new.priority() < old.priority(), "priority"),
+            (
+                sound(new) != sound(old),
+                "its codec, cipher or key, which every radio must have",
+            ),
             (silence(new) < silence(old), "time before silence ends it"),
             (
                 old.frmcs_group()
@@ -176,9 +187,6 @@ pub(super) fn missing<T, I: Iterator<Item = T> + Clone>(
 /// Whether a dispatcher has been taken off the call altogether. His rights go with him, since by
 /// default they follow `dispatchers`, and that is one loss. A dispatcher abroad has two numbers.
 pub(super) fn was_dropped(number: Digits, old: &Area, new: &Area) -> bool {
-    let mut forms = old.rights.other_forms.iter();
-    let dialled = forms
-        .find(|(other, _)| *other == number)
-        .map_or(number, |&(_, dialled)| dialled);
+    let dialled = old.rights.first_form(number);
     old.calls(dialled) && !new.calls(dialled)
 }
