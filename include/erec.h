@@ -578,7 +578,8 @@ typedef struct erec_area_info {
     uint32_t reference;
     // The group.
     uint32_t group;
-    // Seconds of silence after which the anchor should end the call, or 0.
+    // Seconds of silence after which the anchor should end the call. With 0 the
+    // datafill does not say, and the host's own default holds.
     uint32_t no_activity_s;
     // The entry's line in `file`.
     uint32_t line;

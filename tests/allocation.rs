@@ -95,6 +95,7 @@ fn expect(decision: Decision<'_>, outcome: Outcome) -> Option<CallId> {
 fn traffic() -> impl Fn(&mut Reader) + Sync {
     use {Outcome::*, Reason::*};
     let (setup, end) = (hex(SETUP_7299), hex("0035 1320247a"));
+    let tagged = hex("00320003907a 7e09 00 0506 3021005505f1");
     let bssmap = hex(&format!("57 05 03 02 0002 17 14 {SETUP_7299}"));
     let (line, yard, driver) = (cell("1-2"), cell("1-4"), Identity::Tmsi(Tmsi(0xc0ffee01)));
     move |reader| {
@@ -105,6 +106,8 @@ fn traffic() -> impl Fn(&mut Reader) + Sync {
             (Request::message(line, &setup[..17]), Accepted),
             (Request::bssmap(&bssmap), Accepted),
             (dispatcher, Accepted),
+            (Request::operator("0315010027299"), Accepted),
+            (Request::message(line, &tagged).caller(driver), Accepted),
             (dial(yard, Service::Vgcs, 3599), Accepted),
             (dial(line, Service::Vbs, 200), Accepted),
             (dial(yard, Service::Vgcs, 200), Refused(Barred)),
@@ -125,6 +128,7 @@ fn traffic() -> impl Fn(&mut Reader) + Sync {
         expect(reader.setup(&mobile, 0), Accepted);
         expect(reader.setup(&mobile, 0), Refused(Ongoing));
         expect(reader.setup(&dispatcher, 0), Joined);
+        expect(reader.dtmf(&dispatcher, "###", 0).unwrap(), Accepted);
         expect(reader.terminate(&ending, 0), Refused(NotAuthorized));
         expect(reader.terminate(&ending.caller(driver), 0), Accepted);
         expect(reader.terminate(&dispatcher, 0), Refused(NoEntry));

@@ -41,7 +41,8 @@ pub struct erec_area_info {
     pub reference: u32,
     /// The group.
     pub group: u32,
-    /// Seconds of silence after which the anchor should end the call, or 0.
+    /// Seconds of silence after which the anchor should end the call. With 0 the
+    /// datafill does not say, and the host's own default holds.
     pub no_activity_s: u32,
     /// The entry's line in `file`.
     pub line: u32,

@@ -243,7 +243,7 @@ fn the_functional_number_comes_from_otdi_or_user_user() {
 
 prop_compose! {
     fn any_message()(
-        (kind, broadcast, id, flag, sequence) in (0..7, any::<bool>(), 0..7_u8, any::<bool>(), any::<bool>()),
+        (kind, broadcast, id, flag, sequence) in (0..10, any::<bool>(), 0..7_u8, any::<bool>(), any::<bool>()),
         (value, code) in (1..100_000_000_u32, 0..8_u8),
         talker in select(vec![TalkerPriority::Normal, TalkerPriority::Privileged, TalkerPriority::Emergency]),
         (cksn, classmark2, tmsi) in (0..8_u8, any::<[u8; 3]>(), any::<u32>().prop_map(Tmsi)),
@@ -254,6 +254,7 @@ prop_compose! {
         let access = Access { talker, cksn, classmark2 };
         let call = CallField { value, priority: Priority::from_code(code) };
         let identity = imsi.map_or(Identity::Tmsi(tmsi), |imsi| Identity::Imsi(imsi.parse().unwrap()));
+        let attributes = erec::wire::Attributes { downlink: flag, uplink: sequence, communication: broadcast, originator: id > 3 };
         let body = match kind {
             0 => Body::ImmediateSetup2 { access, tmsi, call, otdi: otdi.parse().ok() },
             1 => Body::ImmediateSetup { access, identity: Some(identity), call },
@@ -261,7 +262,10 @@ prop_compose! {
             3 => Body::Connect { call, originator: sequence, talker },
             4 => Body::TerminationRequest { call, talker },
             5 => Body::Termination(cause),
-            _ => Body::TerminationReject(cause),
+            6 => Body::TerminationReject(cause),
+            7 => Body::SetParameter(attributes),
+            8 => Body::GetStatus { identity: flag.then_some(identity) },
+            _ => Body::Status { cause, state: flag.then_some(cksn), attributes: sequence.then_some(attributes) },
         };
         let service = if broadcast { Service::Vbs } else { Service::Vgcs };
         Message { service, transaction: Transaction { id, flag }, sequence, body }

@@ -1,8 +1,9 @@
 //! The JSON form of a decision. Its field names are public and never change.
 
 use erec::{
-    Area, CallReference, CellId, Decision, Digits, GroupId, Matched, Msc, Outcome, Priority,
-    Reason, Sector, Service, Source, wire::Cause,
+    Area, CallReference, CellId, Channel, Decision, Digits, GroupId, Matched, Msc, Outcome,
+    Priority, Reason, Sector, Service, Source,
+    wire::{Body, Cause},
 };
 use serde::Serialize;
 
@@ -22,7 +23,8 @@ pub struct Json<'a> {
     service: Option<Service>,
     cell: Option<CellId>,
     caller: Option<String>,
-    functional_number: Option<String>,
+    pub functional_number: Option<&'a str>,
+    functional_digits: Option<Digits>,
     /// What the VLR said.
     pub vlr: Option<&'static str>,
     flaws: Vec<&'static str>,
@@ -56,6 +58,7 @@ struct Call<'a> {
     anchor: Option<Peer<'a>>,
     relays: Vec<Peer<'a>>,
     own_cells: Vec<Bsc<'a>>,
+    channel: Channel,
 }
 
 #[derive(Serialize)]
@@ -67,6 +70,8 @@ struct Peer<'a> {
 #[derive(Serialize)]
 struct Bsc<'a> {
     bsc: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    address: Option<&'a str>,
     cells: &'a [CellId],
 }
 
@@ -107,7 +112,7 @@ impl<'a> Json<'a> {
             service: decision.group().map(|_| decision.service()),
             cell: decision.cell(),
             caller: decision.caller().map(|caller| caller.to_string()),
-            functional_number: decision.functional_number().map(|n| n.to_string()),
+            functional_digits: decision.functional_digits(),
             flaws: decision.flaws().names().collect(),
             rules: rules.collect(),
             source: area.map(|area| Place::new(area.source())),
@@ -137,6 +142,7 @@ impl<'a> Call<'a> {
         };
         let bscs = area.own_cells().map(|bsc| Bsc {
             bsc: bsc.name(),
+            address: bsc.address(),
             cells: bsc.cells(),
         });
         Self {
@@ -150,6 +156,7 @@ impl<'a> Call<'a> {
             anchor: area.anchor().map(peer),
             relays: area.relays().iter().map(peer).collect(),
             own_cells: bscs.collect(),
+            channel: area.channel(),
         }
     }
 }
@@ -192,4 +199,13 @@ pub fn matched(decision: &Decision<'_>) -> Option<Matched> {
 /// What this MSC is to the call.
 pub fn role(area: &Area) -> &'static str {
     area.anchor().map_or("anchor", |_| "relay")
+}
+
+/// With its leading zeros, unless they may be an OTDI's padding.
+pub fn functional_number(body: &Body<'_>) -> Option<String> {
+    let digits = body.functional_digits()?;
+    Some(match body {
+        Body::ImmediateSetup2 { .. } => digits.value().to_string(),
+        _ => digits.to_string(),
+    })
 }

@@ -234,3 +234,46 @@ fn faults_in_strings_and_their_carriers_are_named() {
             .has(fields);
     }
 }
+
+#[test]
+fn a_functional_number_keeps_its_own_zeros() {
+    let lab = Lab::new();
+    lab.sh("erec init demo").exits(0);
+    for (hex, number, digits) in [
+        (
+            "00320000257a7e090005063021005505f1",
+            "03120055501",
+            "03120055501",
+        ),
+        (
+            "00320000257a7e0c043033313230303535353031",
+            "03120055501",
+            "03120055501",
+        ),
+        (
+            "003b2003535f811234567800019c7a0001440345",
+            "21234501",
+            "000021234501",
+        ),
+    ] {
+        lab.sh(&format!("erec decode {hex} --json"))
+            .has(json!({"functional_number": number}));
+        let resolve = format!("erec resolve demo --cell 1-2 --message {hex}");
+        lab.sh(&resolve)
+            .exits(0)
+            .says(&format!("functional number {number}"));
+        lab.sh(&format!("{resolve} --json"))
+            .has(json!({"functional_number": number, "functional_digits": digits}));
+    }
+}
+
+#[test]
+fn status_and_set_parameter_give_their_attributes() {
+    let lab = Lab::new();
+    let status =
+        json!({"message": "STATUS", "cause": 30, "call_state": 2, "attributes": ["U-ATT", "COMM"]});
+    lab.sh("erec decode 0038019ea2b6 --json")
+        .exits(0)
+        .has(status);
+    lab.sh("erec decode 803a09").exits(0).says("D-ATT ORIG");
+}

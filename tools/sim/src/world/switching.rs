@@ -43,8 +43,7 @@ impl From<Decision<'_>> for Verdict {
         if let Some(Caller::Imsi(imsi)) = decision.caller() {
             originator.imsi = Some(imsi);
         }
-        let number = decision.functional_number();
-        originator.functional_number = number.and_then(|it| it.to_string().parse().ok());
+        originator.functional_number = decision.functional_digits();
         originator.talker = decision.talker();
         Self {
             outcome: decision.outcome(),

@@ -137,7 +137,11 @@ impl Writer<'_> {
             Some(Sector::DEFAULT),
             None,
         ));
-        calls.push(self.call(origin, drivers, None, None));
+        // EIRENE SRS §5.3.
+        calls.push(write::Call {
+            priority: Some(erec::Priority::Level2),
+            ..self.call(origin, drivers, None, None)
+        });
         calls
     }
 

@@ -5,6 +5,7 @@
 
 mod borders;
 mod dispatchers;
+mod radios;
 mod sectors;
 mod survey;
 mod together;
@@ -22,13 +23,16 @@ use survey::Survey;
 pub(crate) use survey::dialled;
 
 /// The code of every finding that a waiver can silence.
-pub const CODES: [&str; 18] = [
+pub const CODES: [&str; 21] = [
     "deaf-train",
     "no-emergency-call",
     "no-default-sector",
     "default-narrower-than-sector",
     "origin-outside-area",
     "no-dispatcher",
+    "misread-reference",
+    "emergency-above-level-0",
+    "drivers-call-level",
     "missing-controller",
     "neighbour-not-alerted",
     "deaf-neighbour",
@@ -103,6 +107,7 @@ pub fn review(compiled: &Compiled<'_>, others: &[&Datafill]) -> Review {
     };
     sectors::check(&survey, &mut found);
     dispatchers::check(&survey, &mut found);
+    radios::check(&survey, &mut found);
     track::check(&survey, &mut found);
     borders::check(&survey, &mut found);
     together::check(datafill, others, &mut found);

@@ -12,7 +12,7 @@ use crate::{
 
 pub fn print(question: &Question<'_>, resolved: &Resolved<'_>, mscs: bool, out: &mut Output) {
     let decision = &resolved.decision;
-    asked(question, decision, out);
+    asked(question, resolved, out);
     if let Some(step) = resolved.vlr {
         out.row("VLR", vlr(step, decision));
     }
@@ -73,7 +73,8 @@ fn outcome(resolved: &Resolved<'_>) -> String {
     list(parts.into_iter().flatten(), ": ")
 }
 
-fn asked(question: &Question<'_>, decision: &Decision<'_>, out: &mut Output) {
+fn asked(question: &Question<'_>, resolved: &Resolved<'_>, out: &mut Output) {
+    let decision = &resolved.decision;
     if let Question::Message { bytes, .. } = question
         && let Some(message) = message(bytes)
     {
@@ -85,7 +86,7 @@ fn asked(question: &Question<'_>, decision: &Decision<'_>, out: &mut Output) {
     if let Some(cell) = decision.cell() {
         out.row("cell", cell);
     }
-    let number = decision.functional_number();
+    let number = resolved.functional_number.as_ref();
     let caller = [
         decision.caller().map(|caller| caller.to_string()),
         number.map(|number| format!("functional number {number}")),
@@ -193,7 +194,10 @@ fn routing(area: &Area, out: &mut Output) {
     };
     out.row("role", decision::role(area));
     for bsc in area.own_cells() {
-        let name = bsc.name().map(|name| format!(" (BSC {name})"));
+        let address = bsc.address().map(|address| format!(" at {address}"));
+        let name = bsc
+            .name()
+            .map(|name| format!(" (BSC {name}{})", address.unwrap_or_default()));
         out.row(
             "own cells",
             list(bsc.cells(), " ") + &name.unwrap_or_default(),

@@ -42,6 +42,7 @@ pub struct Resolved<'a> {
     pub decision: Decision<'a>,
     /// `None` if the call did not get that far, or is a dispatcher's.
     pub vlr: Option<VlrStep>,
+    pub functional_number: Option<String>,
     /// Why it is malformed.
     pub error: Option<String>,
     /// The MSC that has the mobile's cell, if that is not the one that answered.
@@ -137,6 +138,9 @@ impl Register {
         let other_msc = decision.cell().and_then(|cell| self.elsewhere.get(&cell));
         Ok(Resolved {
             decision,
+            functional_number: decision
+                .functional_digits()
+                .and_then(|_| functional_number(question)),
             vlr,
             error,
             other_msc: other_msc.map(String::as_str),
@@ -199,10 +203,19 @@ fn message_name(bytes: &[u8]) -> Result<&'static str, DecodeError> {
         .name())
 }
 
+fn functional_number(question: &Question<'_>) -> Option<String> {
+    let Question::Message { bytes, .. } = question else {
+        return None;
+    };
+    let (message, _) = Message::decode_tolerantly(Unwrapped::new(bytes).ok()?.layer3).ok()?;
+    decision::functional_number(&message.body)
+}
+
 impl Resolved<'_> {
     pub fn json(&self) -> decision::Json<'_> {
         let mut json = decision::Json::new(&self.decision);
         json.error = self.error.as_deref();
+        json.functional_number = self.functional_number.as_deref();
         json.vlr = self.vlr.map(|step| match step {
             VlrStep::Skipped => "skipped",
             VlrStep::Subscribed => "subscribed",

@@ -2,6 +2,7 @@
 
 mod borders;
 mod deaf;
+mod radios;
 mod slips;
 mod waivers;
 
