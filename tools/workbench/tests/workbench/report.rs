@@ -81,13 +81,17 @@ fn every_answer_is_the_registers() {
 #[test]
 fn home_is_the_network_of_the_msc_that_answers() {
     let border = include_str!("../../../../gcr-data/border/datafill.toml");
-    let rule = "[[rule]]\nname = 'guest'\nwhen = { imsi = 'roaming' }\nthen = { priority = 'A' }";
+    let rule =
+        "[[rule]]\nname = 'guest'\nwhen = { imsi = 'roaming' }\nthen = { frmcs_group = 'g' }";
     let datafill = parse(&format!("{border}\n{rule}"));
     for (msc, anchor) in [("west", Value::Null), ("east", json!("west"))] {
         let data = data(&datafill, Some(msc));
         assert_eq!(data["answers"]["callers"], json!(["home", "roaming"]));
         let [home, roaming] = [0, 1].map(|caller| answer(&data, caller, 2, 299).unwrap().1);
-        assert_eq!([&home["priority"], &roaming["priority"]], ["0", "A"]);
+        assert_eq!(
+            [home, roaming].map(|it| it["rules"].clone()),
+            [json!([]), json!([0])]
+        );
         assert_eq!(home["anchor"], anchor);
     }
 }
