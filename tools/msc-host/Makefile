@@ -9,7 +9,7 @@ PKG_CONFIG ?= pkg-config
 
 strict := -std=gnu11 -Wall -Wextra -Wno-unused-parameter -Werror
 osmocom := libosmocore libosmogsm talloc
-sources := main.c gcr.c a_iface.c call.c
+sources := main.c gcr.c call.c legs.c a_iface.c lines.c
 
 .PHONY: all check clean
 
@@ -18,7 +18,7 @@ all: $(OUT)/msc-host
 # The run path finds liberec.so under a prefix that the loader does not know.
 $(OUT)/msc-host: $(sources) host.h | $(OUT)
 	$(PKG_CONFIG) --print-errors --exists erec $(osmocom)
-	$(CC) $(strict) $(CFLAGS) -pthread -o $@ $(sources) $(LDFLAGS) \
+	$(CC) $(strict) $(CFLAGS) -o $@ $(sources) $(LDFLAGS) \
 	    $(shell $(PKG_CONFIG) --cflags --libs erec $(osmocom)) \
 	    -Wl,-rpath,$(shell $(PKG_CONFIG) --variable=libdir erec)
 
@@ -29,7 +29,8 @@ $(OUT):
 	mkdir -p $@
 
 check: $(OUT)/msc-host $(OUT)/bsc
-	test/run $^
+	test/alone $^
+	test/border $^
 
 clean:
 	rm -f $(OUT)/msc-host $(OUT)/bsc

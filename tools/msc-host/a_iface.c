@@ -1,5 +1,8 @@
-/* The A interface, without SCCP: one BSSAP message (TS 48.006 §9.3) in each datagram. */
+/* The A interface, without SCCP: one BSSAP message (TS 48.006 §9.3) in each datagram.
+ * A datagram that starts with a letter is for lines.c. */
+#include <ctype.h>
 #include <errno.h>
+#include <netinet/in.h>
 #include <string.h>
 #include <sys/socket.h>
 
@@ -13,16 +16,23 @@
 
 #include "host.h"
 
-/* How long a connection may stay without a call. */
+/* How long a connection may stay without being a talker's. */
 #define IDLE_S 10
 
 static struct osmo_fd socket_fd;
 static LLIST_HEAD(conns);
 
-static void transmit(struct conn *conn, struct msgb *msg)
+/* Nothing ever goes to another address than this. */
+void a_send(uint16_t port, const void *data, size_t len)
 {
-	if (sendto(socket_fd.fd, msg->data, msg->len, 0, (struct sockaddr *)&conn->peer, sizeof conn->peer) < 0)
+	struct sockaddr_in to = { .sin_family = AF_INET, .sin_port = htons(port), .sin_addr.s_addr = htonl(INADDR_LOOPBACK) };
+	if (sendto(socket_fd.fd, data, len, 0, (struct sockaddr *)&to, sizeof to) < 0)
 		LOGP(DA, LOGL_ERROR, "cannot send: %s\n", strerror(errno));
+}
+
+static void transmit(uint16_t port, struct msgb *msg)
+{
+	a_send(port, msg->data, msg->len);
 	msgb_free(msg);
 }
 
@@ -31,51 +41,86 @@ void a_send_dtap(struct conn *conn, const uint8_t *layer3, size_t len)
 	struct msgb *msg = msgb_alloc_headroom(len + sizeof(struct dtap_header) + 1, sizeof(struct dtap_header), "DTAP");
 	memcpy(msgb_put(msg, len), layer3, len);
 	gsm0808_prepend_dtap_header(msg, 0);
-	transmit(conn, msg);
+	transmit(conn->port, msg);
 }
 
-/* Ends a connection, and any call that it has started. */
-void a_clear(struct conn *conn)
+/* TS 48.008 §3.2.1.50. */
+void a_send_vgcs_setup(uint16_t port, const erec_channel *channel)
 {
-	call_release(conn);
-	transmit(conn, gsm0808_create_clear_command(GSM0808_CAUSE_CALL_CONTROL));
+	struct msgb *msg = msgb_alloc_headroom(BSSMAP_MSG_SIZE, BSSMAP_MSG_HEADROOM, "VGCS/VBS SETUP");
+	msgb_v_put(msg, BSS_MAP_MSG_VGCS_VBS_SETUP);
+	msgb_tlv_put(msg, GSM0808_IE_GROUP_CALL_REFERENCE, sizeof channel->reference, channel->reference);
+	msgb_tlv_put(msg, GSM0808_IE_PRIORITY, 1, &channel->priority);
+	msgb_tv_push(msg, BSSAP_MSG_BSS_MANAGEMENT, msgb_length(msg));
+	transmit(port, msg);
+}
+
+void a_send_clear(uint16_t port)
+{
+	transmit(port, gsm0808_create_clear_command(GSM0808_CAUSE_CALL_CONTROL));
+}
+
+/* A call goes on without its originator, who may come back in another cell. */
+static void clear(struct conn *conn)
+{
+	if (conn->call && conn->call->talker == conn)
+		conn->call->talker = NULL;
+	a_send_clear(conn->port);
 	osmo_timer_del(&conn->idle);
 	llist_del(&conn->entry);
 	talloc_free(conn);
 }
 
-static void on_idle(void *conn)
+/* A call has ended. Its talker, and whoever asked for that, get TERMINATION. */
+void a_leave(struct call *call, uint8_t cause)
 {
-	call_abort(conn, CAUSE_NORMAL);
-	a_clear(conn);
+	struct conn *conn, *next;
+	llist_for_each_entry_safe(conn, next, &conns, entry) {
+		if (conn->call != call)
+			continue;
+		conn->call = NULL;
+		if (conn == call->talker || conn->ending) {
+			call_tell(conn, cause);
+			clear(conn);
+		}
+	}
 }
 
-static struct conn *conn_of(const struct sockaddr_in *peer)
+static void on_idle(void *data)
+{
+	struct conn *conn = data;
+	if (conn->call && conn->call->talker == conn)
+		osmo_timer_schedule(&conn->idle, IDLE_S, 0);
+	else
+		clear(conn);
+}
+
+static struct conn *conn_of(uint16_t port)
 {
 	struct conn *conn;
 	llist_for_each_entry(conn, &conns, entry) {
-		if (conn->peer.sin_port == peer->sin_port && conn->peer.sin_addr.s_addr == peer->sin_addr.s_addr)
+		if (conn->port == port)
 			return conn;
 	}
 	return NULL;
 }
 
-/* The connection that started a call, if it still runs. */
-struct conn *a_conn_of_call(uint64_t call)
+/* The connection on which a subscriber has asked to end a call. */
+struct conn *a_conn_ending(const struct call *call, const char *imsi)
 {
 	struct conn *conn;
 	llist_for_each_entry(conn, &conns, entry) {
-		if (conn->in_call && conn->setup.call == call)
+		if (conn->call == call && conn->ending && strcmp(conn->imsi, imsi) == 0)
 			return conn;
 	}
 	return NULL;
 }
 
-static struct conn *conn_new(const struct sockaddr_in *peer)
+static struct conn *conn_new(uint16_t port)
 {
 	struct conn *conn = talloc_zero(NULL, struct conn);
 	OSMO_ASSERT(conn);
-	conn->peer = *peer;
+	conn->port = port;
 	llist_add(&conn->entry, &conns);
 	osmo_timer_setup(&conn->idle, on_idle, conn);
 	osmo_timer_schedule(&conn->idle, IDLE_S, 0);
@@ -106,7 +151,7 @@ static bool read_cell(erec_cell *cell, const struct tlv_p_entry *ie)
 }
 
 /* COMPLETE LAYER 3 INFORMATION (TS 48.008 §3.2.1.32). */
-static bool complete_layer3(const struct sockaddr_in *peer, const uint8_t *ies, size_t len)
+static bool complete_layer3(uint16_t port, const uint8_t *ies, size_t len)
 {
 	struct tlv_parsed parsed;
 	erec_cell cell;
@@ -116,29 +161,29 @@ static bool complete_layer3(const struct sockaddr_in *peer, const uint8_t *ies, 
 	const struct tlv_p_entry *layer3 = TLVP_GET(&parsed, GSM0808_IE_LAYER_3_INFORMATION);
 	if (!layer3 || !read_cell(&cell, TLVP_GET(&parsed, GSM0808_IE_CELL_IDENTIFIER)))
 		return false;
-	call_setup(conn_new(peer), cell, layer3->val, layer3->len);
+	call_first_message(conn_new(port), cell, layer3->val, layer3->len);
 	return true;
 }
 
 /* False for what is malformed, or does not fit the state of the connection. */
-static bool receive(const struct sockaddr_in *peer, const uint8_t *data, size_t len)
+static bool receive(uint16_t port, const uint8_t *data, size_t len)
 {
-	struct conn *conn = conn_of(peer);
+	struct conn *conn = conn_of(port);
 
 	if (len < 3)
 		return false;
 	if (data[0] == BSSAP_MSG_DTAP && data[2] == len - 3 && conn) {
-		call_message(conn, data + 3, len - 3);
+		call_later_message(conn, data + 3, len - 3);
 		return true;
 	}
 	if (data[0] != BSSAP_MSG_BSS_MANAGEMENT || data[1] != len - 2)
 		return false;
 	switch (data[2]) {
 	case BSS_MAP_MSG_COMPLETE_LAYER_3:
-		return !conn && complete_layer3(peer, data + 3, len - 3);
+		return !conn && complete_layer3(port, data + 3, len - 3);
 	case BSS_MAP_MSG_CLEAR_RQST:
 		if (conn)
-			a_clear(conn);
+			clear(conn);
 		return true;
 	default:
 		return data[2] == BSS_MAP_MSG_CLEAR_COMPLETE;
@@ -147,13 +192,20 @@ static bool receive(const struct sockaddr_in *peer, const uint8_t *data, size_t 
 
 static int on_readable(struct osmo_fd *ofd, unsigned int what)
 {
-	uint8_t data[512]; /* Longer than any BSSAP message, so one that is cut fails its length. */
+	char data[512] = ""; /* Longer than any BSSAP message, so one that is cut fails its length. */
 	struct sockaddr_in peer;
 	socklen_t peer_len = sizeof peer;
 
-	ssize_t len = recvfrom(ofd->fd, data, sizeof data, 0, (struct sockaddr *)&peer, &peer_len);
-	if (len >= 0 && !receive(&peer, data, len))
-		LOGP(DA, LOGL_NOTICE, "ignored a message of %zd octets: %s\n", len, osmo_hexdump_nospc(data, len));
+	ssize_t len = recvfrom(ofd->fd, data, sizeof data - 1, 0, (struct sockaddr *)&peer, &peer_len);
+	if (len < 0)
+		return 0;
+	if (isalpha((unsigned char)*data)) {
+		data[strcspn(data, "\r\n")] = '\0';
+		if (!line_receive(ntohs(peer.sin_port), data))
+			LOGP(DA, LOGL_NOTICE, "ignored the line %s\n", osmo_quote_str(data, -1));
+	} else if (!receive(ntohs(peer.sin_port), (uint8_t *)data, len)) {
+		LOGP(DA, LOGL_NOTICE, "ignored a message of %zd octets: %s\n", len, osmo_hexdump_nospc((uint8_t *)data, len));
+	}
 	return 0;
 }
 
@@ -174,9 +226,8 @@ int a_listen(uint16_t port)
 void a_close(void)
 {
 	struct conn *conn, *next;
-	llist_for_each_entry_safe(conn, next, &conns, entry) {
-		call_abort(conn, CAUSE_NETWORK_FAILURE);
-		a_clear(conn);
-	}
+	calls_close();
+	llist_for_each_entry_safe(conn, next, &conns, entry)
+		clear(conn);
 	osmo_fd_close(&socket_fd);
 }

@@ -1,164 +1,291 @@
-/* Call control: asks the register, answers the mobile, and keeps the call's lease. */
+/* All that a call asks of the register. The other files of a call only keep lists and send messages. */
 #include <inttypes.h>
-#include <stdio.h>
 
 #include <osmocom/core/utils.h>
 
 #include "host.h"
 
-/* A line that leads with the call's reference, where there is one. */
-#define LOG_CALL(decision, level, format, ...) \
-	LOGP(DCALL, level, "%.*u%s" format "\n", (decision)->reference_digits, (decision)->reference, \
-	     (decision)->reference_digits ? ": " : "", ##__VA_ARGS__)
+/* ---- Answers ---- */
 
+/* Logs an error or a refusal. An error leaves the decision unwritten, so it is given a cause here. */
+static bool granted(erec_status status, erec_decision *decision)
+{
+	if (status != EREC_OK) {
+		LOGP(DCALL, LOGL_NOTICE, "the register gave no answer: %s\n", erec_status_text(status));
+		decision->cause = CAUSE_NETWORK_FAILURE;
+	} else if (decision->outcome == EREC_REFUSED) {
+		LOG_CALL(decision, LOGL_NOTICE, "refused: %s", erec_reason_name(decision->reason));
+	}
+	return status == EREC_OK && decision->outcome != EREC_REFUSED;
+}
+
+/* There is no reply to what was no GCC or BCC message. */
 static void answer(struct conn *conn, const erec_decision *decision)
 {
 	uint8_t reply[EREC_REPLY_SIZE];
 	size_t len;
-	/* There is none to what was no GCC or BCC message. */
 	if (erec_reply(decision, reply, sizeof reply, &len) == EREC_OK)
 		a_send_dtap(conn, reply, len);
 }
 
-/* Where an MSC sends VGCS/VBS SETUP and ASSIGNMENT REQUEST, calls the dispatchers,
- * and prepares the relays. */
-static void set_up_area(const erec_decision *decision, const erec_area_info *area)
+/* TERMINATION with a cause of the host's own, or with 0 the CONNECT. */
+void call_tell(struct conn *conn, uint8_t cause)
+{
+	conn->setup.cause = cause;
+	answer(conn, &conn->setup);
+}
+
+/* TERMINATION REJECT that this register has not decided. */
+void call_reject(struct conn *conn, uint8_t cause)
+{
+	erec_decision decision = conn->setup;
+	decision.operation = EREC_OPERATION_TERMINATE;
+	decision.outcome = EREC_REFUSED;
+	decision.cause = cause;
+	conn->ending = false;
+	answer(conn, &decision);
+}
+
+/* ---- The life of a call ---- */
+
+/* A decision's area is lent only until the reader's next use, and the call outlasts that. */
+static struct call *keep(struct call *call, const erec_decision *decision)
+{
+	erec_area_hold(decision->area);
+	erec_area_drop(call->area);
+	call->id = decision->call;
+	call->area = decision->area;
+	erec_area_get(call->area, &call->info);
+	erec_area_channel(call->area, &call->channel);
+	return call;
+}
+
+/* The call that a request starts or meets, or NULL. */
+static struct call *claim(const erec_request *request, erec_decision *decision)
+{
+	*decision = (erec_decision){ .size = sizeof *decision, .transaction = EREC_NONE };
+	granted(erec_setup(reader, request, now_ms(), decision), decision);
+
+	/* The register and the host may differ: either has lost a call that the other still has. */
+	struct call *call = call_by_reference(decision->service, decision->reference);
+	if (decision->holder && !call_by_id(decision->holder) && erec_release(reader, decision->holder) == EREC_OK)
+		return claim(request, decision);
+	if (decision->call && call) {
+		erec_area_drop(call->area);
+		call_clear(call, CAUSE_NETWORK_FAILURE);
+	}
+	return decision->call ? keep(call_new(), decision) : call_by_id(decision->holder);
+}
+
+static void set_up_area(struct call *call)
 {
 	erec_bsc bsc = { .size = sizeof bsc };
 	erec_peer peer = { .size = sizeof peer };
 
-	for (size_t i = 0; erec_area_bsc(decision->area, i, &bsc) == EREC_OK; i++) {
+	for (size_t i = 0; erec_area_bsc(call->area, i, &bsc) == EREC_OK; i++) {
 		for (uint32_t cell = 0; cell < bsc.cell_count; cell++)
-			LOG_CALL(decision, LOGL_INFO, "would set up cell %u-%u%s%s", bsc.cells[cell].lac,
-				 bsc.cells[cell].ci, bsc.name ? " on BSC " : "", bsc.name ? bsc.name : "");
+			leg_cell(call, bsc.cells[cell], bsc.name, bsc.address);
 	}
-	for (size_t i = 0; erec_area_dispatcher(decision->area, i, &peer) == EREC_OK; i++)
-		LOG_CALL(decision, LOGL_INFO, "would call dispatcher %s at %s, presenting %s and functional number %" PRIu64,
-			 peer.name, peer.number, area->number, decision->functional_number);
-	for (size_t i = 0; erec_area_relay(decision->area, i, &peer) == EREC_OK; i++)
-		LOG_CALL(decision, LOGL_INFO, "would prepare relay %s", peer.name);
+	/* A relay's area lists the dispatchers too, but only the anchor calls them. */
+	for (size_t i = 0; !call->info.anchor && erec_area_dispatcher(call->area, i, &peer) == EREC_OK; i++)
+		leg_dispatcher(call, peer.name, peer.number);
+	for (size_t i = 0; erec_area_relay(call->area, i, &peer) == EREC_OK; i++)
+		leg_relay(call, peer.name, peer.number);
+	call_now_runs(call);
 }
 
-/* Three times in each lease, so that one late turn of the loop loses nothing. */
-static void refresh_later(struct conn *conn)
+/* A relay sets up nothing until the anchor prepares it. */
+static void start(struct call *call)
 {
-	uint32_t ms = lease_ms / 3;
-	osmo_timer_schedule(&conn->refresh, ms / 1000, ms % 1000 * 1000);
+	if (!call->info.anchor)
+		set_up_area(call);
+	else if (!line_call_anchor(&call->info, &call->originator))
+		call_release(call, CAUSE_NETWORK_FAILURE);
 }
 
-static void refresh(void *data)
+/* A distant cell is left to its own MSC. */
+static void add_lack(void *data, const erec_lack *lack)
 {
-	struct conn *conn = data;
-	if (erec_refresh(reader, conn->setup.call, now_ms()) == EREC_OK) {
-		refresh_later(conn);
-		return;
-	}
-	LOG_CALL(&conn->setup, LOGL_ERROR, "has lost its reference");
-	call_abort(conn, CAUSE_NETWORK_FAILURE);
-	a_clear(conn);
+	struct call *call = data;
+	if (lack->kind == EREC_LACK_CELL)
+		leg_cell(call, lack->cell, lack->name, lack->address);
+	else if (lack->kind == EREC_LACK_DISPATCHER && !call->info.anchor)
+		leg_dispatcher(call, lack->name, lack->number);
+	else if (lack->kind == EREC_LACK_RELAY)
+		leg_relay(call, lack->name, lack->number);
 }
 
-static void start(struct conn *conn)
+/* This also ends a relay's wait for an anchor that never answers. */
+void call_refresh(void *data)
 {
-	erec_area_info area = { .size = sizeof area };
-
-	/* The area is lent only until the reader's next use, and the call outlasts that. */
-	erec_area_hold(conn->setup.area);
-	conn->in_call = true;
-	erec_area_get(conn->setup.area, &area);
-	if (area.anchor) {
-		/* No CONNECT before the anchor has prepared the call, and this host has no MAP. */
-		LOG_CALL(&conn->setup, LOGL_NOTICE, "would pass the call to anchor %s", area.anchor);
-		call_abort(conn, CAUSE_NETWORK_FAILURE);
-		return;
-	}
-	set_up_area(&conn->setup, &area);
-
-	osmo_timer_setup(&conn->refresh, refresh, conn);
-	refresh_later(conn);
-	/* This host carries no speech, so the whole call counts as silence. */
-	osmo_timer_del(&conn->idle);
-	if (area.no_activity_s)
-		osmo_timer_schedule(&conn->idle, OSMO_MIN(area.no_activity_s, INT32_MAX), 0);
-	answer(conn, &conn->setup);
+	struct call *call = data;
+	if (erec_refresh(reader, call->id, now_ms()) == EREC_OK)
+		call_refresh_later(call);
+	else
+		call_release(call, CAUSE_NETWORK_FAILURE);
 }
 
-static bool failed(erec_status status)
+/* After erec_terminate the release is harmless. */
+void call_release(struct call *call, uint8_t cause)
 {
-	if (status != EREC_OK)
-		LOGP(DCALL, LOGL_ERROR, "the register gave no answer: %s\n", erec_status_text(status));
-	return status != EREC_OK;
+	erec_release(reader, call->id);
+	erec_area_drop(call->area);
+	call_clear(call, cause);
 }
 
-/* The first message of a connection. */
-void call_setup(struct conn *conn, erec_cell cell, const uint8_t *layer3, size_t len)
+/* ---- Mobiles ---- */
+
+void call_first_message(struct conn *conn, erec_cell cell, const uint8_t *layer3, size_t len)
 {
 	erec_request request = { .size = sizeof request, .cell = cell, .message = layer3, .message_len = len };
+	erec_message message = { .size = sizeof message, .tmsi = EREC_NO_TMSI };
+	uint8_t kind;
 
-	conn->setup = (erec_decision){ .size = sizeof conn->setup };
-	if (failed(erec_setup(reader, &request, now_ms(), &conn->setup)))
-		return;
-	if (conn->setup.outcome == EREC_ACCEPTED) {
-		start(conn);
-		return;
+	/* Authentication comes before the claim. What cannot be read, erec_setup refuses with its cause. */
+	if (erec_decode(layer3, len, &message) == EREC_OK)
+		LOGP(DCALL, LOGL_INFO, "would authenticate IMSI '%s' or TMSI %08x, with key sequence %u\n",
+		     message.imsi, message.tmsi, message.key_sequence);
+	conn->tmsi = message.tmsi;
+
+	struct call *call = conn->call = claim(&request, &conn->setup);
+	if (erec_caller_get(conn->setup.caller, &kind, conn->imsi, sizeof conn->imsi) || kind != EREC_CALLER_IMSI)
+		conn->imsi[0] = '\0';
+	if (conn->setup.call) {
+		call->talker = conn;
+		OSMO_STRLCPY_ARRAY(call->originator.imsi, conn->imsi);
+		OSMO_STRLCPY_ARRAY(call->originator.functional_number, message.functional_number);
 	}
-	LOG_CALL(&conn->setup, LOGL_NOTICE, "set-up in cell %u-%u refused: %s", cell.lac, cell.ci,
-		 erec_reason_name(conn->setup.reason));
-	answer(conn, &conn->setup);
+	if (call && (call->running || !call->info.anchor))
+		erec_lacks(&conn->setup, add_lack, call);
+	if (conn->setup.call)
+		start(call);
+	else
+		answer(conn, &conn->setup);
 }
 
-/* A later message. TERMINATION REQUEST names no mobile, so the host does, and the call too. */
-void call_message(struct conn *conn, const uint8_t *layer3, size_t len)
+/* TERMINATION REQUEST names no mobile, so the host does, and the call too. */
+void call_later_message(struct conn *conn, const uint8_t *layer3, size_t len)
 {
-	erec_request request = { .size = sizeof request, .cell = conn->setup.cell, .message = layer3, .message_len = len };
-	erec_decision decision = { .size = sizeof decision };
-	char identity[EREC_NUMBER_SIZE];
-	uint8_t kind = 0;
+	struct call *call = conn->call;
+	erec_message message = { .size = sizeof message };
+	erec_decision decision = { .size = sizeof decision, .transaction = EREC_NONE };
+	erec_request request = {
+		.size = sizeof request, .cell = conn->setup.cell, .message = layer3, .message_len = len,
+		.imsi = *conn->imsi ? conn->imsi : NULL, .call = call ? call->id : 0,
+		.tmsi = conn->tmsi, .flags = conn->tmsi == EREC_NO_TMSI ? 0 : EREC_HAS_TMSI,
+	};
 
-	erec_caller_get(conn->setup.caller, &kind, identity, sizeof identity);
-	if (kind == EREC_CALLER_IMSI)
-		request.imsi = identity;
-	else if (kind == EREC_CALLER_TMSI && sscanf(identity, "%" SCNx32, &request.tmsi) == 1)
-		request.flags = EREC_HAS_TMSI;
-	/* The connection's own call, or the one that it was told to join. */
-	request.call = conn->setup.call ? conn->setup.call : conn->setup.holder;
-
-	if (failed(erec_terminate(reader, &request, now_ms(), &decision)))
+	if (erec_decode(layer3, len, &message) != EREC_OK || message.kind != EREC_MESSAGE_TERMINATION_REQUEST)
 		return;
-	answer(conn, &decision);
-	if (decision.outcome != EREC_ACCEPTED) {
-		LOG_CALL(&decision, LOGL_NOTICE, "termination refused: %s", erec_reason_name(decision.reason));
-		return;
-	}
-	/* The originator may have come back on another connection than the call's. */
-	struct conn *owner = a_conn_of_call(decision.call);
-	if (owner && owner != conn)
-		a_clear(owner);
-	if (owner == conn || !conn->in_call)
-		a_clear(conn);
+	conn->setup.transaction = message.transaction;
+	conn->ending = true;
+	/* Without an IMSI the anchor cannot tell one mobile from another, so only the talker may ask. */
+	if (!call || (call->info.anchor && !request.imsi && conn != call->talker))
+		call_reject(conn, CAUSE_NOT_ORIGINATOR);
+	/* A relay keeps its claim and its cells until the anchor releases the call (TS 29.002 §10.5.3). */
+	else if (call->info.anchor)
+		line_ask_to_end(call, conn->imsi);
+	else if (granted(erec_terminate(reader, &request, now_ms(), &decision), &decision))
+		call_release(call, CAUSE_NORMAL);
+	else
+		call_reject(conn, decision.cause);
 }
 
-/* Ends a connection's call for a reason of the host's own. */
-void call_abort(struct conn *conn, uint8_t cause)
+/* ---- Dispatchers, the operator and other MSCs ---- */
+
+/* The operator has no calling number. */
+static erec_request from_number(const char *calling, const char *called)
 {
-	if (!conn->in_call)
-		return;
-	conn->setup.cause = cause;
-	answer(conn, &conn->setup);
-	call_release(conn);
+	return (erec_request){ .size = sizeof(erec_request), .calling = calling, .called = called,
+			       .kind = calling ? EREC_REQUEST_DISPATCHER : EREC_REQUEST_OPERATOR };
 }
 
-/* Every way out of a call comes here. After erec_terminate the release is harmless. */
-void call_release(struct conn *conn)
+/* Another MSC has said who may end the call, and whom dispatchers are to be shown. */
+static void name_originator(struct call *call, const struct originator *who)
 {
+	erec_originator originator = { .size = sizeof originator, .talker = EREC_NONE,
+				       .imsi = *who->imsi ? who->imsi : NULL,
+				       .functional_number = *who->functional_number ? who->functional_number : NULL };
+	call->originator = *who;
+	erec_name_originator(reader, call->id, &originator);
+}
+
+/* Starts or joins a call; only a relay names an originator. Gives 0, or the cause of the refusal. */
+uint8_t call_dial(const char *calling, const char *called, const struct originator *originator)
+{
+	erec_request request = from_number(calling, called);
 	erec_area_info area = { .size = sizeof area };
+	erec_decision decision;
+	struct call *call = claim(&request, &decision);
 
-	if (!conn->in_call)
+	if (decision.outcome == EREC_JOINED)
+		LOG_CALL(&decision, LOGL_INFO, "would connect %s, presenting functional number '%.*" PRIu64 "'",
+			 calling ?: "the operator", (int)decision.functional_digits, decision.functional_number);
+	if (decision.call && (*originator->imsi || *originator->functional_number))
+		name_originator(call, originator);
+	if (decision.call)
+		start(call);
+	/* A relay accepts anybody here, without a claim, and leaves the check to the anchor. Under the
+	 * call's own number a dispatcher would escape that, so only the operator is passed on. */
+	else if (decision.outcome == EREC_ACCEPTED && erec_area_get(decision.area, &area) == EREC_OK)
+		return !calling && line_call_anchor(&area, originator) ? 0 : CAUSE_NETWORK_FAILURE;
+	return decision.cause;
+}
+
+/* A dispatcher's tones, or with none the wish to end a call. Gives 0, or the cause of the refusal. */
+uint8_t call_command(const char *calling, const char *called, const char *imsi, const char *tones)
+{
+	erec_request request = from_number(calling, called);
+	erec_decision decision = { .size = sizeof decision };
+
+	/* A relay leaves this to the anchor, where the dispatchers are: its register would free the claim. */
+	struct call *call = call_relayed(called);
+	if (call) {
+		if (!calling)
+			line_ask_to_end(call, "");
+		return CAUSE_NOT_ORIGINATOR;
+	}
+
+	request.imsi = imsi;
+	if (!granted(tones ? erec_dtmf(reader, &request, tones, now_ms(), &decision) :
+			     erec_terminate(reader, &request, now_ms(), &decision), &decision))
+		return decision.cause;
+	call = call_by_id(decision.call ?: decision.holder);
+	if (call && decision.operation == EREC_OPERATION_TERMINATE)
+		call_release(call, CAUSE_NORMAL);
+	else if (call)
+		call_set_downlink(call, decision.operation == EREC_OPERATION_UNMUTE);
+	return 0;
+}
+
+/* SET PARAMETER to the talker, on whichever MSC he is. */
+void call_set_downlink(struct call *call, bool heard)
+{
+	erec_message message = { .size = sizeof message, .kind = EREC_MESSAGE_SET_PARAMETER, .service = call->info.service,
+				 .attributes = (heard ? EREC_ATTRIBUTE_DOWNLINK : 0) | EREC_ATTRIBUTE_UPLINK |
+					       EREC_ATTRIBUTE_COMMUNICATION | EREC_ATTRIBUTE_ORIGINATOR };
+	uint8_t layer3[EREC_REPLY_SIZE];
+	size_t len;
+
+	legs_tell_relays(call, "downlink", heard);
+	if (!call->talker)
 		return;
-	erec_area_get(conn->setup.area, &area);
-	LOG_CALL(&conn->setup, LOGL_INFO, "released in %zu cells", area.cell_count);
-	osmo_timer_del(&conn->refresh);
-	erec_release(reader, conn->setup.call);
-	erec_area_drop(conn->setup.area);
-	conn->in_call = false;
+	message.transaction = call->talker->setup.transaction ^ 8;
+	if (erec_encode(&message, layer3, sizeof layer3, &len) == EREC_OK)
+		a_send_dtap(call->talker, layer3, len);
+}
+
+/* Prepare Group Call, at a relay. It continues a call that waits for it, and replaces one that runs. */
+void call_prepare(uint8_t service, uint32_t reference, const struct originator *originator)
+{
+	erec_decision decision = { .size = sizeof decision };
+	struct call *call = call_by_reference(service, reference);
+
+	if (call && call->running)
+		call_release(call, CAUSE_NETWORK_FAILURE);
+	if (!granted(erec_prepare(reader, service, reference, now_ms(), &decision), &decision))
+		return;
+	call = keep(call_by_reference(service, reference) ?: call_new(), &decision);
+	name_originator(call, originator);
+	set_up_area(call);
 }

@@ -1,12 +1,10 @@
 /* The register's life: open, feed the VLR, reload, drain the audit trail, close. */
 #include <ctype.h>
 #include <inttypes.h>
-#include <pthread.h>
-#include <signal.h>
-#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 
+#include <osmocom/core/select.h>
 #include <osmocom/core/utils.h>
 
 #include "host.h"
@@ -17,8 +15,9 @@ uint32_t lease_ms;
 
 static erec_gcr *gcr;
 static struct osmo_timer_list audit_timer;
-static pthread_t reloader;
-static atomic_bool closing;
+static erec_pending *pending;
+static struct osmo_fd reload_fd;
+static bool reload_again;
 
 uint64_t now_ms(void)
 {
@@ -33,22 +32,37 @@ static void log_line(void *user, uint32_t level, const char *line)
 	LOGP(DGCR, ours, "%s\n", line);
 }
 
-/* A load takes long enough to delay a call, so it stays out of the select loop. */
-static void *reload_on_hangup(void *unused)
+/* The register logs the result. */
+static int finish_reload(struct osmo_fd *ofd, unsigned int what)
 {
-	sigset_t hangup;
-	int taken;
-	sigemptyset(&hangup);
-	sigaddset(&hangup, SIGHUP);
-	while (sigwait(&hangup, &taken) == 0 && !closing)
-		erec_reload(gcr, 0, NULL, 0); /* It logs its result. */
-	return NULL;
+	osmo_fd_unregister(ofd);
+	erec_reload_finish(pending, NULL, 0);
+	pending = NULL;
+	if (reload_again)
+		gcr_reload();
+	return 0;
+}
+
+/* A load takes long enough to delay a call, so the select loop only waits for its end. */
+void gcr_reload(void)
+{
+	/* A load that is under way may have read the datafill before its last change. */
+	reload_again = pending;
+	if (pending)
+		return;
+	osmo_fd_setup(&reload_fd, -1, OSMO_FD_READ, finish_reload, NULL, 0);
+	if (erec_reload_start(gcr, 0, &pending, &reload_fd.fd) == EREC_OK)
+		osmo_fd_register(&reload_fd);
+	else
+		LOGP(DGCR, LOGL_ERROR, "cannot start a reload\n");
 }
 
 static void log_record(void *user, const erec_audit_record *record)
 {
 	static const struct value_string operations[] = {
-		{ EREC_OPERATION_SETUP, "setup" }, { EREC_OPERATION_TERMINATE, "terminate" }, { 0 },
+		{ EREC_OPERATION_SETUP, "setup" }, { EREC_OPERATION_TERMINATE, "terminate" },
+		{ EREC_OPERATION_PREPARE, "prepare" }, { EREC_OPERATION_MUTE, "mute" },
+		{ EREC_OPERATION_UNMUTE, "unmute" }, { 0 },
 	};
 	static const struct value_string endings[] = {
 		{ EREC_ENDED_TERMINATION, "termination" }, { EREC_ENDED_RELEASE, "release" },
@@ -56,14 +70,15 @@ static void log_record(void *user, const erec_audit_record *record)
 		{ EREC_ENDED_PREPARE, "prepare" }, { 0 },
 	};
 	char caller[EREC_NUMBER_SIZE] = "unknown";
-	uint8_t kind;
+	uint8_t kind = 0;
 	/* An end that nobody asked for names the call's originator. */
 	erec_caller_get(record->caller ? record->caller : record->originator, &kind, caller, sizeof caller);
 	LOGP(DAUDIT, LOGL_INFO,
 	     "%s cell=%u-%u sector=%u group=%u %s=%s reference=%0*u generation=%" PRIu64
 	     " result=%s%s%s time=%" PRIu64 "\n",
 	     get_value_string(operations, record->operation), record->cell.lac, record->cell.ci,
-	     record->sector, record->group, record->originator ? "originator" : "caller", caller,
+	     record->sector, record->group, record->originator ? "originator" : "caller",
+	     kind == EREC_CALLER_OPERATOR ? "operator" : kind == EREC_CALLER_RELAY ? "relay" : caller,
 	     record->reference_digits, record->reference, record->generation,
 	     record->reason ? erec_reason_name(record->reason) : "accepted", record->ended ? " ended=" : "",
 	     record->ended ? get_value_string(endings, record->ended) : "", record->time_ms);
@@ -75,21 +90,17 @@ static void drain_audit(void *unused)
 	osmo_timer_schedule(&audit_timer, 1, 0);
 }
 
-bool gcr_open(const struct config *config)
+bool gcr_open(const char *datafill, erec_options options)
 {
-	erec_options options = config->options;
 	options.log = log_line;
 	lease_ms = options.lease_ms;
 
 	/* The reason for a failure, or for serving the last good datafill, is logged. */
-	erec_status status = erec_open(config->datafill, &options, &gcr, NULL, 0);
+	erec_status status = erec_open(datafill, &options, &gcr, NULL, 0);
 	if (status == EREC_OK)
 		status = erec_reader_new(gcr, &reader);
-	if (status == EREC_OK && pthread_create(&reloader, NULL, reload_on_hangup, NULL) != 0)
-		status = EREC_ERR_SYSTEM;
 	if (status != EREC_OK) {
 		LOGP(DGCR, LOGL_FATAL, "cannot start: %s\n", erec_status_text(status));
-		erec_reader_free(reader);
 		erec_close(gcr);
 		return false;
 	}
@@ -127,6 +138,18 @@ bool gcr_add_subscriber(const char *spec)
 	return false;
 }
 
+static void count_call(void *count, const erec_call *call)
+{
+	++*(unsigned *)count;
+}
+
+void gcr_log_calls(void)
+{
+	unsigned count = 0;
+	erec_calls_list(gcr, now_ms(), count_call, &count);
+	LOGP(DGCR, LOGL_INFO, "references held: %u\n", count);
+}
+
 static void log_counter(void *user, const char *name, const char *description, uint64_t value)
 {
 	if (value)
@@ -135,10 +158,9 @@ static void log_counter(void *user, const char *name, const char *description, u
 
 void gcr_close(void)
 {
-	closing = true;
-	pthread_kill(reloader, SIGHUP);
-	pthread_join(reloader, NULL);
-
+	reload_again = false;
+	if (pending)
+		finish_reload(&reload_fd, 0);
 	osmo_timer_del(&audit_timer);
 	erec_audit_drain(gcr, SIZE_MAX, log_record, NULL);
 	erec_counters(gcr, log_counter, NULL);

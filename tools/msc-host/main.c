@@ -15,7 +15,8 @@
 static const char usage[] =
 	"usage: msc-host [OPTION]... DATAFILL [IMSI:TMSI:GROUP,GROUP...]...\n"
 	"Answers group call set-ups, one BSSAP message in each UDP datagram on 127.0.0.1.\n"
-	"SIGHUP reloads the datafill.\n"
+	"A datagram may also be a line: start NUMBER, stop NUMBER, calls, route ADDRESS PORT,\n"
+	"dial CALLING CALLED, or dtmf CALLING CALLED TONES. SIGHUP reloads the datafill.\n"
 	"\n"
 	"  -p, --port PORT      default: any free one, which is logged\n"
 	"  -m, --msc NAME       the MSC to serve\n"
@@ -31,6 +32,12 @@ static const struct log_info_cat categories[] = {
 };
 
 static const struct log_info log_info = { .cat = categories, .num_cat = ARRAY_SIZE(categories) };
+
+struct config {
+	const char *datafill;
+	erec_options options;
+	uint16_t port;
+};
 
 static int number(const char *what, int least, int most)
 {
@@ -84,8 +91,6 @@ static struct config read_arguments(int argc, char **argv)
 static void start_logging(void *ctx)
 {
 	osmo_init_logging2(ctx, &log_info);
-	/* The register logs from the thread that reloads. */
-	log_enable_multithread();
 	log_set_use_color(osmo_stderr_target, 0);
 	log_set_print_filename2(osmo_stderr_target, LOG_FILENAME_NONE);
 	log_set_print_category_hex(osmo_stderr_target, 0);
@@ -97,20 +102,20 @@ static bool stopping;
 
 static void on_signal(struct osmo_signalfd *osfd, const struct signalfd_siginfo *info)
 {
-	stopping = true;
+	if (info->ssi_signo == SIGHUP)
+		gcr_reload();
+	else
+		stopping = true;
 }
 
-/* Before any thread starts, so that all inherit the mask. SIGHUP is left for gcr.c. */
 static bool take_signals(void *ctx)
 {
 	sigset_t signals;
 	sigemptyset(&signals);
 	sigaddset(&signals, SIGINT);
 	sigaddset(&signals, SIGTERM);
-	if (!osmo_signalfd_setup(ctx, signals, on_signal, NULL))
-		return false;
 	sigaddset(&signals, SIGHUP);
-	return pthread_sigmask(SIG_BLOCK, &signals, NULL) == 0;
+	return sigprocmask(SIG_BLOCK, &signals, NULL) == 0 && osmo_signalfd_setup(ctx, signals, on_signal, NULL);
 }
 
 int main(int argc, char **argv)
@@ -119,7 +124,7 @@ int main(int argc, char **argv)
 	void *ctx = talloc_named_const(NULL, 0, "msc-host");
 
 	start_logging(ctx);
-	if (!take_signals(ctx) || !gcr_open(&config))
+	if (!take_signals(ctx) || !gcr_open(config.datafill, config.options))
 		return 2;
 
 	bool ready = true;

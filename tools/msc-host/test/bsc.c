@@ -1,13 +1,17 @@
 /* A BSC for msc-host, whose messages libosmocore wraps.
  *
- *     bsc PORT
+ *     bsc [PORT]
  *
  * Each line of input is a connection, 0 to 9, and a command:
  *
  *     0 complete LAC-CI HEX    COMPLETE LAYER 3 INFORMATION, from network 204-21
+ *                              unless the cell is MCC-MNC-LAC-CI
  *     0 dtap HEX
  *     0 clear                  CLEAR REQUEST
  *     0 raw HEX
+ *     0 say LINE               a line for the console
+ *     0 to PORT                talks to the msc-host on that port from now on
+ *     0 port                   prints the connection's own port
  *     0 receive                prints the next message in hex
  */
 #include <netinet/in.h>
@@ -47,12 +51,16 @@ static struct msgb *wrap(const char *command)
 
 	if (strcmp(command, "clear") == 0)
 		return gsm0808_create_clear_rqst(GSM0808_CAUSE_RADIO_INTERFACE_FAILURE);
+	if (osmo_str_startswith(command, "say "))
+		return from_hex(osmo_hexdump_nospc((const uint8_t *)command + 4, strlen(command + 4)));
 	if (sscanf(command, "raw %510s", hex) == 1)
 		return from_hex(hex);
 	if (sscanf(command, "dtap %510s", hex) == 1) {
 		msg = gsm0808_create_dtap(layer3 = from_hex(hex), 0);
 	} else {
-		must(sscanf(command, "complete %hu-%hu %510s", &cell.lai.lac, &cell.cell_identity, hex) == 3,
+		must(sscanf(command, "complete %hu-%hu %510[0-9a-f]", &cell.lai.lac, &cell.cell_identity, hex) == 3 ||
+		     sscanf(command, "complete %hu-%hu-%hu-%hu %510s", &cell.lai.plmn.mcc, &cell.lai.plmn.mnc,
+			    &cell.lai.lac, &cell.cell_identity, hex) == 5,
 		     "unknown command");
 		msg = gsm0808_create_layer3_2(layer3 = from_hex(hex), &cell, NULL);
 	}
@@ -67,28 +75,42 @@ static void receive(int fd)
 	ssize_t len = recv(fd, data, sizeof data, 0);
 	must(len > 0, "msc-host is not listening");
 	puts(osmo_hexdump_nospc(data, len));
-	fflush(stdout);
+}
+
+static void talk_to(int fd, const char *port)
+{
+	struct sockaddr_in to = { .sin_family = AF_INET, .sin_port = htons(atoi(port)),
+				  .sin_addr.s_addr = htonl(INADDR_LOOPBACK) };
+	must(connect(fd, (struct sockaddr *)&to, sizeof to) == 0, "bad port");
 }
 
 int main(int argc, char **argv)
 {
 	int fds[10];
 	unsigned conn;
-	char command[600];
+	char command[600], port[6];
 
-	must(argc == 2, "usage: bsc PORT");
+	must(argc <= 2, "usage: bsc [PORT]");
+	setlinebuf(stdout);
 	for (size_t i = 0; i < ARRAY_SIZE(fds); i++) {
-		fds[i] = osmo_sock_init(AF_INET, SOCK_DGRAM, IPPROTO_UDP, "127.0.0.1", atoi(argv[1]), OSMO_SOCK_F_CONNECT);
+		fds[i] = osmo_sock_init(AF_INET, SOCK_DGRAM, IPPROTO_UDP, "127.0.0.1", 0, OSMO_SOCK_F_BIND);
 		must(fds[i] >= 0, "no socket");
+		if (argc == 2)
+			talk_to(fds[i], argv[1]);
 	}
 	while (scanf("%1u %599[^\n]", &conn, command) == 2) {
 		if (strcmp(command, "receive") == 0) {
 			receive(fds[conn]);
-			continue;
+		} else if (strcmp(command, "port") == 0) {
+			must(osmo_sock_get_local_ip_port(fds[conn], port, sizeof port) == 0, "no port");
+			puts(port);
+		} else if (sscanf(command, "to %5s", port) == 1) {
+			talk_to(fds[conn], port);
+		} else {
+			struct msgb *msg = wrap(command);
+			must(send(fds[conn], msg->data, msg->len, 0) >= 0, "msc-host is not listening");
+			msgb_free(msg);
 		}
-		struct msgb *msg = wrap(command);
-		must(send(fds[conn], msg->data, msg->len, 0) >= 0, "msc-host is not listening");
-		msgb_free(msg);
 	}
 	must(feof(stdin), "a line starts with a connection, 0 to 9");
 }
