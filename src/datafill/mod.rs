@@ -9,6 +9,7 @@ mod budget;
 mod draft;
 mod finding;
 mod footprint;
+pub mod keys;
 mod listing;
 mod model;
 mod pieces;

@@ -1,6 +1,8 @@
 //! The checked model. Every name has been resolved to an index into the lists
 //! of [`Datafill`], and no list of indices holds one twice.
 
+use rustc_hash::FxHashMap;
+
 use super::{Finding, Place, Sources};
 use crate::{
     AreaId, CallReference, CellId, Channel, Digits, GroupId, Plmn, Priority, Sector, Service,
@@ -36,6 +38,14 @@ pub struct Datafill {
     pub rules: Vec<Rule>,
     /// The `[[waive]]` tables.
     pub waivers: Vec<Waiver>,
+}
+
+impl Datafill {
+    /// For each cell, the address of its BSC.
+    pub fn bsc_addresses(&self) -> impl Iterator<Item = Option<&str>> {
+        let bscs: FxHashMap<_, _> = self.bscs.iter().map(|bsc| (&bsc.name, bsc)).collect();
+        (self.cells.iter()).map(move |cell| bscs.get(cell.bsc.as_ref()?)?.address.as_deref())
+    }
 }
 
 /// The datafill's own network.

@@ -4,7 +4,7 @@ use super::{ChannelDraft, Name, cell_id, name};
 use crate::{
     AreaId, CallReference, CellId, GroupId, Priority, Sector, Service,
     datafill::{
-        Place,
+        Place, keys,
         walk::{At, Read, Table, Value},
     },
 };
@@ -38,27 +38,7 @@ pub struct Entry {
 }
 
 impl<'s> CallDraft<'s> {
-    pub const KEYS: &'static [&'static str] = &[
-        "area",
-        "group",
-        "sector",
-        "origins",
-        "cells",
-        "dispatchers",
-        "service",
-        "priority",
-        "may_initiate",
-        "may_terminate",
-        "no_activity_s",
-        "anchor",
-        "relays",
-        "codec",
-        "cipher",
-        "key_number",
-        "acknowledgement",
-        "talker_channel",
-        "uplink_reply",
-    ];
+    pub const KEYS: &'static [&'static str] = keys::CALL.names("").as_slice();
 
     pub fn read(table: &Table<'_, 's>) -> Read<Self> {
         let service = table.optional("service", Value::parse);

@@ -6,7 +6,7 @@ use super::{Name, cell_id, name, owned_name};
 use crate::{
     CellId, Sector,
     datafill::{
-        Cell, quoted,
+        Cell, keys, quoted,
         walk::{At, Read, Table, Value, distinct},
     },
 };
@@ -20,20 +20,7 @@ pub struct CellDraft<'s> {
 }
 
 impl<'s> CellDraft<'s> {
-    pub const KEYS: &'static [&'static str] = &[
-        "id",
-        "name",
-        "lat",
-        "lon",
-        "lines",
-        "neighbours",
-        "controllers",
-        "tags",
-        "bsc",
-        "msc",
-        "sectors",
-        "line_sectors",
-    ];
+    pub const KEYS: &'static [&'static str] = keys::CELL.names("").as_slice();
 
     pub fn read(table: &Table<'_, 's>) -> Read<Self> {
         let id = table.required("id", |value| {

@@ -3,7 +3,6 @@
 
 mod call;
 mod cell;
-mod channel;
 mod network;
 mod rule;
 mod waiver;
@@ -12,12 +11,12 @@ use std::borrow::Cow;
 
 pub(super) use call::{CallDraft, Entry};
 pub(super) use cell::CellDraft;
-pub(super) use channel::ChannelDraft;
 pub(super) use network::{BscDraft, DispatcherDraft, MscDraft, NetworkDraft, international};
 pub(super) use rule::RuleDraft;
 
 use super::{
     FORMAT, Finding, Waiver,
+    keys::ChannelDraft,
     pieces::{self, Piece},
     walk::{At, Read, Report, Syntax, Value},
 };

@@ -6,7 +6,7 @@ use super::{ChannelDraft, Name, cell::label, cell_id, name};
 use crate::{
     CellId, Channel, Digits, Plmn,
     datafill::{
-        MAX_BSC_ADDRESS, Numbering, Place,
+        MAX_BSC_ADDRESS, Numbering, Place, keys,
         walk::{At, Read, Table, Value},
     },
 };
@@ -22,20 +22,7 @@ pub struct NetworkDraft<'s> {
 }
 
 impl<'s> NetworkDraft<'s> {
-    const KEYS: &'static [&'static str] = &[
-        "mcc",
-        "mnc",
-        "msc",
-        "international_code",
-        "public_prefix",
-        "retired_cells",
-        "codec",
-        "cipher",
-        "key_number",
-        "acknowledgement",
-        "talker_channel",
-        "uplink_reply",
-    ];
+    const KEYS: &'static [&'static str] = keys::NETWORK.names("").as_slice();
 
     pub fn read(value: Value<'_, 's>) -> Read<Self> {
         if value.count().is_some() {
@@ -61,8 +48,7 @@ pub struct MscDraft<'s> {
 }
 
 impl<'s> MscDraft<'s> {
-    pub const KEYS: &'static [&'static str] =
-        &["name", "address", "international_code", "public_prefix"];
+    pub const KEYS: &'static [&'static str] = keys::MSC.names("").as_slice();
 
     pub fn read(table: &Table<'_, 's>) -> Read<Self> {
         Ok(Self {
@@ -81,7 +67,7 @@ pub struct BscDraft<'s> {
 }
 
 impl<'s> BscDraft<'s> {
-    pub const KEYS: &'static [&'static str] = &["name", "address"];
+    pub const KEYS: &'static [&'static str] = keys::BSC.names("").as_slice();
 
     pub fn read(table: &Table<'_, 's>) -> Read<Self> {
         let address = table.optional("address", |value| match label(value)? {
@@ -102,7 +88,7 @@ pub struct DispatcherDraft<'s> {
 }
 
 impl<'s> DispatcherDraft<'s> {
-    pub const KEYS: &'static [&'static str] = &["name", "number"];
+    pub const KEYS: &'static [&'static str] = keys::DISPATCHER.names("").as_slice();
 
     pub fn read(table: &Table<'_, 's>) -> Read<Self> {
         Ok(Self {

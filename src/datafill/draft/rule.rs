@@ -4,36 +4,14 @@ use super::{Name, cell_id, name, owned_name};
 use crate::{
     CellId,
     datafill::{
-        Action, Condition, Nationality, Origin, Place, Standing,
+        Action, Condition, Place, Standing,
+        keys::{self, NATIONALITIES, ORIGINS, STANDINGS},
         walk::{At, Read, Table, Value, distinct},
     },
 };
 
-const WHEN: &[&str] = &[
-    "groups",
-    "service",
-    "sectors",
-    "cells",
-    "tags",
-    "origin",
-    "imsi",
-    "subscriber",
-];
-const THEN: &[&str] = &["bar", "priority", "add_dispatchers", "frmcs_group", "admit"];
-
-const ORIGINS: &[(&str, Origin)] = &[
-    ("subscriber", Origin::Subscriber),
-    ("dispatcher", Origin::Dispatcher),
-];
-const NATIONALITIES: &[(&str, Nationality)] = &[
-    ("home", Nationality::Home),
-    ("roaming", Nationality::Roaming),
-];
-const STANDINGS: &[(&str, Standing)] = &[
-    ("subscribed", Standing::Subscribed),
-    ("not_subscribed", Standing::NotSubscribed),
-    ("unknown", Standing::Unknown),
-];
+const WHEN: &[&str] = keys::RULE.names("when.").as_slice();
+const THEN: &[&str] = keys::RULE.names("then.").as_slice();
 
 /// A condition that could not be read in full fails as a whole: without one of
 /// its parts it would match more calls than were meant.
@@ -73,8 +51,8 @@ fn condition(table: &Table<'_, '_>, cells: &mut Option<Vec<At<CellId>>>) -> Read
     let service = table.optional("service", Value::parse);
     let sectors = table.optional("sectors", |value| value.list(Value::decimal).map(distinct));
     let tags = table.optional("tags", |value| value.list(owned_name).map(distinct));
-    let origin = table.optional("origin", |value| value.choice(ORIGINS));
-    let imsi = table.optional("imsi", |value| value.choice(NATIONALITIES));
+    let origin = table.optional("origin", |value| value.choice(&ORIGINS));
+    let imsi = table.optional("imsi", |value| value.choice(&NATIONALITIES));
     let subscriber = table.optional("subscriber", standings);
     *cells = table.optional("cells", |value| value.list(cell_id))?;
     table.all_known()?;
@@ -92,10 +70,10 @@ fn condition(table: &Table<'_, '_>, cells: &mut Option<Vec<At<CellId>>>) -> Read
 
 fn standings(value: Value<'_, '_>) -> Read<Vec<Standing>> {
     if value.count().is_none() {
-        return Ok(vec![value.choice(STANDINGS)?]);
+        return Ok(vec![value.choice(&STANDINGS)?]);
     }
     let mut standings = Vec::new();
-    for standing in value.list(|item| item.choice(STANDINGS))? {
+    for standing in value.list(|item| item.choice(&STANDINGS))? {
         if !standings.contains(&standing) {
             standings.push(standing);
         }

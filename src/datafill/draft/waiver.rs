@@ -3,11 +3,11 @@
 
 use super::{cell_id, owned_name};
 use crate::datafill::{
-    Waiver,
+    Waiver, keys,
     walk::{Read, Table, Value},
 };
 
-pub const KEYS: &[&str] = &["code", "call", "service", "cell", "cells", "reason"];
+pub const KEYS: &[&str] = keys::WAIVE.names("").as_slice();
 
 pub fn read(table: &Table<'_, '_>) -> Read<Waiver> {
     let id = |value: Value<'_, '_>| cell_id(value).map(|id| id.value);

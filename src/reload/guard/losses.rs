@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::words::first_few;
 use crate::{
     area::Area,
+    datafill::keys::needed_of_radios,
     datafill::{Finding, Severity},
     ids::{CallReference, CellId, Digits},
     table::Notes,
@@ -106,13 +107,6 @@ impl Losses {
             }
         }
         let silence = |area: &Area| area.no_activity_s().unwrap_or(u32::MAX);
-        let sound = |area: &Area| {
-            (
-                area.channel.codec,
-                area.channel.cipher,
-                area.channel.key_in_use(),
-            )
-        };
         let anchor_moves = old
             .anchor()
             .zip(new.anchor())
@@ -120,7 +114,7 @@ impl Losses {
         for (lost, what) in [
             (new.priority() < old.priority(), "priority"),
             (
-                sound(new) != sound(old),
+                needed_of_radios(new.channel) != needed_of_radios(old.channel),
                 "its codec, cipher or key, which every radio must have",
             ),
             (silence(new) < silence(old), "time before silence ends it"),

@@ -2,7 +2,10 @@
 
 use erec::{
     Area, CellId, Digits, Sector,
-    unstable::datafill::{Call, DispatcherIndex},
+    unstable::datafill::{
+        Call, DispatcherIndex,
+        keys::{CALL, needed_of_radios},
+    },
 };
 
 use super::{Attribute, Cells, Delta, Effect, Party, side::Side};
@@ -81,6 +84,7 @@ fn only_called_in(this: Option<&Area>, that: Option<&Area>) -> Vec<Party> {
 
 /// What an accepted call is, apart from who hears it.
 struct Facts<'a> {
+    side: &'a Side<'a>,
     area: &'a Area,
     /// The sector that mobiles read from an emergency call's area (O-3151 §3.1).
     notified: Option<Sector>,
@@ -105,6 +109,7 @@ impl<'a> Facts<'a> {
         let emergency_area = call.area.filter(|_| group.is_emergency(service));
         let notified = emergency_area.map(|id| id.last_digit());
         Self {
+            side,
             area,
             notified,
             notifies_trains: notified
@@ -120,19 +125,25 @@ impl<'a> Facts<'a> {
 /// The attributes that differ, and whether any is now worse.
 fn attributes(old: &Facts<'_>, new: &Facts<'_>) -> (Vec<Attribute>, bool) {
     let (a, b) = (old.area, new.area);
-    let differing = [
+    let [before, after] = [old, new].map(|it| (it.side.datafill, it.side.index(it.area)));
+    let addresses = lost_addresses(old, new);
+    let ahead = [
         Attribute::of("notified_sector", old.notified, new.notified),
         Attribute::of("group", Some(a.group()), Some(b.group())),
         Attribute::of("priority", a.priority(), b.priority()),
         Attribute::of_lists("may_initiate", &old.may_initiate, &new.may_initiate),
         Attribute::of_lists("may_terminate", &old.may_terminate, &new.may_terminate),
-        Attribute::of("no_activity_s", a.no_activity_s(), b.no_activity_s()),
+    ];
+    let behind = [
         Attribute::of("frmcs_group", a.frmcs_group(), b.frmcs_group()),
         Attribute::of("anchor", old.anchor, new.anchor),
         Attribute::of_lists("relays", &old.relays, &new.relays),
+        Attribute::of_lists("bsc_address", &addresses, &[]),
     ];
     let loses = |old: &[Digits], new: &[Digits]| old.iter().any(|&one| !has(new, one));
     let worse = b.priority() < a.priority()
+        || needed_of_radios(a.channel()) != needed_of_radios(b.channel())
+        || !addresses.is_empty()
         || (old.notifies_trains
             && old.notified != new.notified
             && new.notified != Some(Sector::DEFAULT))
@@ -143,5 +154,18 @@ fn attributes(old: &Facts<'_>, new: &Facts<'_>) -> (Vec<Attribute>, bool) {
             .relays
             .iter()
             .any(|&msc| !has(&new.relays, msc) && new.anchor != Some(msc));
-    (differing.into_iter().flatten().collect(), worse)
+    let mut differing = Vec::from_iter(ahead.into_iter().flatten());
+    differing.extend(Attribute::of_plain(&CALL, before, after));
+    differing.extend(behind.into_iter().flatten());
+    (differing, worse)
+}
+
+/// The addresses by which cells that stay in the call were reached, and that now have none.
+fn lost_addresses<'a>(old: &Facts<'a>, new: &Facts<'_>) -> Vec<&'a str> {
+    if old.side.addresses.is_empty() {
+        return Vec::new();
+    }
+    let kept = common(old.side.entry(old.area).1, new.side.entry(new.area).1);
+    let without = kept.filter(|cell| !new.side.addresses.contains_key(cell));
+    sorted(without.filter_map(|cell| old.side.addresses.get(&cell).copied()))
 }

@@ -8,7 +8,16 @@ mod delta;
 mod settings;
 mod side;
 
-use erec::{CallReference, CellId, Service, unstable::Verdict};
+use erec::{
+    CallReference, CellId, Service,
+    unstable::{
+        Verdict,
+        datafill::{
+            Datafill,
+            keys::{Key, Keys},
+        },
+    },
+};
 
 use crate::Compiled;
 use side::Side;
@@ -18,7 +27,7 @@ use side::Side;
 pub struct Diff {
     /// Losses first, then changes, then gains; within each, emergency calls first.
     pub calls: Vec<CallChange>,
-    /// What differs in the network, its MSCs and its cells, apart from calls.
+    /// What differs in the network, its MSCs, its BSCs and its cells, apart from calls.
     pub settings: Vec<Setting>,
     /// What the reload guard would say.
     pub guard: Verdict,
@@ -34,7 +43,8 @@ impl Diff {
 /// Whether anybody is worse off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Effect {
-    /// A call is refused, or loses cells, trains, dispatchers, rights or priority.
+    /// A call is refused, or loses cells, trains, dispatchers, rights or priority; or it has
+    /// another codec, cipher or key, or a cell whose BSC has lost its address.
     Loss,
     /// Nothing is lost, but more differs than what is gained.
     Change,
@@ -130,6 +140,14 @@ impl Attribute {
         })
     }
 
+    /// The plain keys in which two entries differ, each given by its index.
+    fn of_plain(keys: &Keys, old: (&Datafill, usize), new: (&Datafill, usize)) -> Vec<Self> {
+        let text = |key: &Key, (datafill, index)| Some(key.value(datafill, index)?.join(", "));
+        (keys.plain())
+            .filter_map(|key| Self::of(key.name, text(key, old), text(key, new)))
+            .collect()
+    }
+
     fn of_lists<T: PartialEq + ToString>(key: &'static str, old: &[T], new: &[T]) -> Option<Self> {
         let text = |items: &[T]| {
             let items: Vec<_> = items.iter().map(T::to_string).collect();
@@ -146,7 +164,7 @@ impl Attribute {
 /// An attribute of something other than a call.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
 pub struct Setting {
-    /// `network`, `msc NAME` or `cell ID`.
+    /// `network`, `msc NAME`, `bsc NAME` or `cell ID`.
     pub of: String,
     /// What differs.
     #[serde(flatten)]

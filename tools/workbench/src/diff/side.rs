@@ -19,6 +19,8 @@ pub struct Side<'a> {
     pub ordinary: Vec<Vec<(Service, u32)>>,
     /// For each cell, the sectors that it broadcasts and the node hands out.
     pub sectors: Vec<SectorList>,
+    /// The address of a cell's BSC, where it has one.
+    pub addresses: FxHashMap<CellId, &'a str>,
     /// For each call, its cells, sorted.
     areas: Vec<Vec<CellId>>,
     /// For each call, its anchor and its relays.
@@ -61,7 +63,11 @@ impl<'a> Side<'a> {
             .calls
             .iter()
             .map(|call| (call.service, call.reference.value()));
+        let addresses = ids.iter().zip(datafill.bsc_addresses());
         Self {
+            addresses: addresses
+                .filter_map(|(&id, address)| Some((id, address?)))
+                .collect(),
             compiled,
             datafill,
             areas: areas.collect(),
@@ -91,7 +97,8 @@ impl<'a> Side<'a> {
         call.sector == Some(sector) || cells.any(|&cell| self.sectors[cell].contains(sector))
     }
 
-    fn index(&self, area: &Area) -> usize {
+    /// The place of its entry among the datafill's calls.
+    pub fn index(&self, area: &Area) -> usize {
         self.calls[&(area.service(), area.reference().value())]
     }
 }

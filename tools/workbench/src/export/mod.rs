@@ -4,15 +4,15 @@
 //! column for each other key in use. Every other kind of table follows under a
 //! header of its own.
 
-mod tables;
-
-use erec::unstable::datafill::Datafill;
+use erec::unstable::datafill::{
+    Datafill,
+    keys::{CALL, Count, Form, Key, Keys, TABLES},
+    printable,
+};
 
 use crate::{
     import::header::{REFERENCE, TABLE_2},
-    schema::keys::{CALL, Keys, TABLES},
     sheet::{self, column_name, names, protect},
-    write::{Table, Value},
 };
 
 /// Excel cuts a field that has more characters.
@@ -29,14 +29,9 @@ pub struct Exported {
 
 /// Writes `datafill` with `separator` between the fields.
 pub fn export(datafill: &Datafill, separator: u8) -> csv::Result<Exported> {
-    let tables = tables::of(datafill);
-    let of = |keys: &Keys| -> Vec<_> {
-        let all = tables.iter();
-        all.filter(|table| table.name == keys.table).collect()
-    };
-    let mut rows = calls(&of(&CALL));
+    let mut rows = calls(datafill);
     for keys in TABLES.iter().filter(|keys| keys.table != CALL.table) {
-        rows.extend(others(keys, &of(keys)));
+        rows.extend(others(keys, datafill));
     }
 
     let mut writer = csv::WriterBuilder::new()
@@ -53,58 +48,67 @@ pub fn export(datafill: &Datafill, separator: u8) -> csv::Result<Exported> {
     Ok(Exported { csv, warnings })
 }
 
-fn calls(calls: &[&Table]) -> Vec<Vec<String>> {
-    let further = used(&CALL, calls).filter(|key| TABLE_2.iter().all(|(usual, _)| usual != key));
-    let columns = TABLE_2.into_iter().chain(further.map(|key| (key, key)));
-    let (keys, headings): (Vec<_>, Vec<_>) = columns.map(|(key, text)| (key, text.into())).unzip();
-    let row = |call: &&Table| {
-        let text = |key| call.get(key).map(text).unwrap_or_default();
-        let field = |&key: &&'static str| match key {
-            REFERENCE => protect(&(text("area") + &text("group"))),
-            "sector" | "area" | "dispatchers" if call.get(key).is_none() => "-".into(),
-            _ => protect(&text(key)),
+fn calls(datafill: &Datafill) -> Vec<Vec<String>> {
+    let used = used(&CALL, datafill);
+    let further = used.iter().map(|key| (key.name, key.name));
+    let further = further.filter(|(key, _)| TABLE_2.iter().all(|(usual, _)| usual != key));
+    let columns = TABLE_2.into_iter().chain(further);
+    let (names, headings): (Vec<_>, Vec<_>) = columns.map(|(key, text)| (key, text.into())).unzip();
+    let row = |index| {
+        let text = |name| field(used.iter().find(|key| key.name == name)?, datafill, index);
+        let field = |&name: &&'static str| match (name, text(name)) {
+            (REFERENCE, _) => protect(
+                &["area", "group"]
+                    .map(|it| text(it).unwrap_or_default())
+                    .concat(),
+            ),
+            ("sector" | "area" | "dispatchers", None) => "-".into(),
+            (_, text) => protect(&text.unwrap_or_default()),
         };
-        keys.iter().map(field).collect()
+        names.iter().map(field).collect()
     };
-    [headings]
-        .into_iter()
-        .chain(calls.iter().map(row))
-        .collect()
+    let rows = (0..datafill.calls.len()).map(row);
+    [headings].into_iter().chain(rows).collect()
 }
 
 /// An empty row, a header that starts with the table's name, and a row for each table.
-fn others(keys: &Keys, tables: &[&Table]) -> Vec<Vec<String>> {
-    if tables.is_empty() {
+fn others(keys: &Keys, datafill: &Datafill) -> Vec<Vec<String>> {
+    let columns = used(keys, datafill);
+    if columns.is_empty() {
         return Vec::new();
     }
-    let columns: Vec<_> = used(keys, tables).collect();
     let mut header = vec![format!("[{}]", keys.table)];
-    header.extend(columns.iter().map(|&key| key.into()));
-    let row = |table: &&Table| {
-        let field = |key: &&str| protect(&table.get(key).map(text).unwrap_or_default());
+    header.extend(columns.iter().map(|key| key.name.into()));
+    let row = |index| {
+        let field = |key: &&Key| protect(&field(key, datafill, index).unwrap_or_default());
         let fields = columns.iter().map(field);
         [String::new()].into_iter().chain(fields).collect()
     };
-    let rows = tables.iter().map(row);
+    let rows = (0..(keys.entries)(datafill)).map(row);
     [Vec::new(), header].into_iter().chain(rows).collect()
 }
 
-fn used(keys: &Keys, tables: &[&Table]) -> impl Iterator<Item = &'static str> {
-    let names = keys.keys.iter().map(|key| key.name);
-    names.filter(|name| tables.iter().any(|table| table.get(name).is_some()))
+fn used(keys: &Keys, datafill: &Datafill) -> Vec<&'static Key> {
+    let entries = || 0..(keys.entries)(datafill);
+    let is_used = |key: &&Key| entries().any(|index| key.written(datafill, index).is_some());
+    keys.iter().filter(is_used).collect()
 }
 
-fn text(value: &Value) -> String {
-    let item = |value: &Value| match value {
-        Value::Text(text) => text.clone(),
-        other => other.to_string(),
-    };
-    match value {
-        Value::List(items) if items.is_empty() => "-".into(),
-        Value::List(items) => names::join(items.iter().map(item)),
-        Value::Table(pairs) => names::join(pairs.iter().map(|(key, to)| format!("{key}={to}"))),
-        single => names::enclose(&item(single)),
-    }
+/// `None` where the key can be left out.
+fn field(key: &Key, datafill: &Datafill, index: usize) -> Option<String> {
+    let items = key.written(datafill, index)?;
+    Some(match (key.form, &items[..]) {
+        (_, []) => "-".into(),
+        (Form::Word(_), words) => words.join(", "),
+        // The one text that may hold control characters, and the sheet may go to a terminal.
+        (Form::Prose, [text]) => {
+            names::enclose(&Vec::from_iter(text.lines().map(printable)).join("\n"))
+        }
+        (form, [one]) if key.count == Count::One && form != Form::SectorByLine => {
+            names::enclose(one)
+        }
+        _ => names::join(items),
+    })
 }
 
 fn warnings(datafill: &Datafill, rows: &[Vec<String>], bytes: usize) -> Vec<String> {

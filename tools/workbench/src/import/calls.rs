@@ -2,6 +2,7 @@
 
 use std::collections::hash_map::Entry::{Occupied, Vacant};
 
+use erec::unstable::datafill::keys::CALL;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
@@ -11,7 +12,6 @@ use super::{
     reference::Reference,
 };
 use crate::{
-    schema::keys::CALL,
     sheet::MAX_FIELDS,
     write::{Table, Value},
 };
@@ -77,13 +77,13 @@ impl Calls {
         table.set("group", Value::number(group));
         table.set("origins", Value::List(Vec::new()));
         table.values.retain(|(key, value)| !is_default(key, value));
-        let position = |name| CALL.keys.iter().position(|key| key.name == name);
+        let position = |name| CALL.iter().position(|key| key.name == name);
         table.values.sort_by_key(|&(name, _)| position(name));
         self.merge(identity, entry, origins, fields);
     }
 
     fn origins(&mut self, fields: &mut Fields<'_>) -> Read<Vec<Value>> {
-        let key = CALL.keys.iter().find(|key| key.name == "origins");
+        let key = CALL.iter().find(|key| key.name == "origins");
         match key.map_or(Ok(None), |key| fields.value(key)) {
             Ok(Some(Value::List(cells))) => self.origins_above = Some(Ok(cells)),
             Ok(_) => {}
@@ -188,6 +188,6 @@ fn difference(a: &Table, b: &Table) -> Option<&'static str> {
             single => [single.to_string()].into_iter().collect(),
         }
     };
-    let mut keys = CALL.keys.iter().map(|key| key.name);
+    let mut keys = CALL.iter().map(|key| key.name);
     keys.find(|&key| key != "origins" && a.get(key).map(set) != b.get(key).map(set))
 }

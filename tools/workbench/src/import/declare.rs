@@ -2,14 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use erec::{CellId, Digits, unstable::datafill::quoted};
+use erec::{
+    CellId, Digits,
+    unstable::datafill::{
+        keys::{Form, TABLES},
+        quoted,
+    },
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Entry, Log, Options, Spot};
-use crate::{
-    schema::keys::{Form, TABLES},
-    write::{Cell, Table, Value},
-};
+use crate::write::{Table, Value};
 
 /// The keys that name dispatchers.
 const DISPATCHER_KEYS: [&str; 5] = [
@@ -144,7 +147,7 @@ fn cells(entries: &mut Vec<Entry>) {
             .iter()
             .filter(|entry| entry.table.name == keys.table)
         {
-            let lists = keys.keys.iter().filter(|key| key.form == Form::CellId);
+            let lists = keys.iter().filter(|key| key.form == Form::CellId);
             let cells = lists.flat_map(|key| texts(&entry.table, key.name));
             for cell in cells.flat_map(str::parse::<CellId>) {
                 let cell = own.map_or(cell, |own| cell.seen_from(own));
@@ -152,7 +155,8 @@ fn cells(entries: &mut Vec<Entry>) {
             }
         }
     }
-    let declared = |(id, spot)| Entry::new(Cell::new(id).into(), spot);
+    let declared =
+        |(id, spot)| Entry::new(Table::new("cell", "").with("id", Value::text(id)), spot);
     entries.extend(used.into_iter().map(declared));
 }
 

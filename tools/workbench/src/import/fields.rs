@@ -1,6 +1,12 @@
 //! A row's fields as the values of keys. Ranges are left to the datafill's reader.
 
-use erec::{CellId, unstable::datafill::quoted};
+use erec::{
+    CellId,
+    unstable::datafill::{
+        keys::{Count, Form, Key},
+        quoted,
+    },
+};
 
 use super::{
     Entry, Log, Options, Spot,
@@ -8,7 +14,6 @@ use super::{
     problem::{Logged, Read},
 };
 use crate::{
-    schema::keys::{Count, Form, Key},
     sheet::{self, Field, Kind, Row, names},
     write::{Table, Value},
 };
@@ -74,7 +79,7 @@ impl<'a> Fields<'a> {
         let comment = self.get(COMMENT).map_or("", |field| &field.text);
         let mut table = Table::new(self.header.keys.table, comment);
         let mut sound = Ok(());
-        for key in self.header.keys.keys.iter().filter(|key| wanted(key.name)) {
+        for key in self.header.keys.iter().filter(|key| wanted(key.name)) {
             match self.value(key) {
                 Ok(None) if key.required && key.name != "origins" => {
                     sound = Err(self.error(key.name, format!("the row has no {}", key.name)));
@@ -96,7 +101,9 @@ impl<'a> Fields<'a> {
             return Ok(None);
         };
         let (text, is_list) = (field.text.as_str(), key.count != Count::One);
-        if names::is_none(text) {
+        // The cipher "none" is a value: read as a dash, it would give the call the network's cipher.
+        let is_word = matches!(key.form, Form::Word(all) if all.contains(&&*text.to_lowercase()));
+        if names::is_none(text) && !is_word {
             return Ok(is_list.then(|| Value::List(Vec::new())));
         }
         let item = |fields: &mut Self, text: &str| fields.item(key, text);

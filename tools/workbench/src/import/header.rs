@@ -2,13 +2,14 @@
 
 use std::rc::Rc;
 
-use erec::unstable::datafill::{closest, quoted};
+use erec::unstable::datafill::{
+    closest,
+    keys::{CALL, Keys, TABLES},
+    quoted,
+};
 
 use super::{Log, Spot, problem::Read};
-use crate::{
-    schema::keys::{CALL, Keys, TABLES},
-    sheet::{Row, column_name, heading},
-};
+use crate::sheet::{Row, column_name, heading};
 
 /// The columns of O-3151 table 2, in its order and words.
 pub(crate) const TABLE_2: [(&str, &str); 7] = [
@@ -58,7 +59,7 @@ fn key_of(keys: &Keys, text: &str) -> Option<&'static str> {
     let is_letter = |c: &char| c.is_alphanumeric();
     let letters = || words.chars().filter(is_letter);
     let matches = |name: &&str| name.chars().filter(is_letter).eq(letters());
-    let own = keys.keys.iter().map(|key| key.name).find(matches);
+    let own = keys.iter().map(|key| key.name).find(matches);
     own.or_else(|| {
         let (key, _) = ALIASES.iter().find(|(_, all)| all.iter().any(matches))?;
         (keys.table == CALL.table || [LAC, COMMENT].contains(key)).then_some(*key)
@@ -119,7 +120,7 @@ impl Header {
             first,
             last: row.fields.len() - 1,
         };
-        for key in keys.keys.iter().filter(|key| key.required) {
+        for key in keys.iter().filter(|key| key.required) {
             if header.column(key.name).is_none() {
                 let usual = TABLE_2.iter().find(|(name, _)| *name == key.name);
                 let name = usual.map_or(key.name, |(_, heading)| heading);
@@ -143,7 +144,7 @@ impl Header {
 fn unknown(keys: &Keys, text: &str, spot: &Spot, log: &mut Log) -> Read<()> {
     let aliases = ALIASES[..7].iter().filter(|_| keys.table == CALL.table);
     let aliases = aliases.flat_map(|(_, all)| all.iter().copied());
-    let known = keys.keys.iter().map(|key| key.name).chain(aliases);
+    let known = keys.iter().map(|key| key.name).chain(aliases);
     let shown = quoted(text);
     match closest(&heading(text), known.filter(|name| name.len() > 3)) {
         Some(meant) => {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use erec::{CellId, GroupId, Service, unstable::datafill::quoted};
 
 use super::{Entry, Log, Options, Spot, problem::Read};
-use crate::write::{Call, Cell, Table, Value};
+use crate::write::{Table, Value};
 
 /// OsmoMSC's inactivity timer for a group call that sets none.
 const DEFAULT_TIMEOUT_S: u16 = 60;
@@ -123,9 +123,10 @@ impl<'a> Configuration<'a> {
             entries.push(Entry::new(table, Spot::Line(line)));
         }
         for (&(bsc, _), &id) in &ids {
-            let mut cell = Cell::new(id);
-            cell.bsc = Some(bsc.into());
-            entries.push(Entry::new(cell.into(), Spot::Whole));
+            let mut cell = Table::new("cell", "");
+            cell.set("id", Value::text(id));
+            cell.set("bsc", Value::text(bsc));
+            entries.push(Entry::new(cell, Spot::Whole));
         }
         let mut groups: Vec<_> = self.groups.iter().collect();
         groups.sort_by_key(|(_, group)| group.line);
@@ -137,11 +138,12 @@ impl<'a> Configuration<'a> {
                     format!("group {} has no cell, and is left out", quoted(id)),
                 );
             } else if let Ok(mut call) = call(service, id, &spot, log) {
-                let cells = group.cells.keys();
-                call.cells = cells.map(|(bsc, ci)| ids[&(bsc.as_str(), *ci)]).collect();
-                call.origins = call.cells.clone();
-                call.no_activity_s = group.timeout_s.map(u32::from);
-                entries.push(Entry::new(call.into(), spot));
+                let id = |(bsc, ci): &(String, u16)| ids[&(bsc.as_str(), *ci)];
+                let cells = Value::texts(group.cells.keys().map(id));
+                call.set("origins", cells.clone());
+                call.set("cells", cells);
+                call.set("no_activity_s", group.timeout_s.map(Value::number));
+                entries.push(Entry::new(call, spot));
             }
         }
         Ok(entries)
@@ -199,19 +201,18 @@ impl Group {
 }
 
 /// An emergency call must have an area. One of zeros leaves the reference on the air as it was.
-fn call(service: Service, id: &str, spot: &Spot, log: &mut Log) -> Read<Call> {
+fn call(service: Service, id: &str, spot: &Spot, log: &mut Log) -> Read<Table> {
     let dialled = id.parse::<GroupId>();
     let (sector, group) = dialled
         .and_then(|dialled| GroupId::split(service, dialled.get()))
         .map_err(|why| log.error(spot, format!("{} is no group ID: {why}", quoted(id))))?;
-    let mut call = Call::new(None, group);
-    (call.service, call.sector) = (service, sector);
+    let mut call = Table::new("call", "");
     if group.is_emergency(service) {
         let area = format!("0000{}", sector.map_or(0, |sector| sector.get()));
         let message = format!("group {id} gets the placeholder area {area}; choose a real one");
         log.warn(spot, message);
         call.comment = "PLACEHOLDER: the area.".into();
-        call.area = area.parse().ok();
+        call.set("area", Value::Text(area));
     } else if service == Service::Vgcs && (id.ends_with("299") || id.ends_with("599")) {
         let message = format!(
             "{id} stays one group ID, which is no emergency call; if it is a reference, split it \
@@ -221,5 +222,8 @@ fn call(service: Service, id: &str, spot: &Spot, log: &mut Log) -> Read<Call> {
     } else if id.starts_with('0') {
         log.warn(spot, format!("group {id} is read as {group}"));
     }
-    Ok(call)
+    let service = (service != Service::Vgcs).then(|| Value::text(service));
+    call.set("group", Value::number(group));
+    call.set("sector", sector.map(Value::number));
+    Ok(call.with("service", service))
 }

@@ -9,7 +9,7 @@ use super::{
     layout::{Cell, LineIndex},
     track::Track,
 };
-use crate::write::{self, Document, File};
+use crate::write::{Document, File, Table, Value};
 
 const SYNTHETIC: &str = "Written by `erec plan`. The cells are SYNTHETIC: laid along the track at \
                          even\ndistances, with no radio planning. Areas and dispatchers' numbers \
@@ -42,17 +42,20 @@ pub fn write(track: &Track<'_>, cells: &[Cell<'_>], options: &Options) -> (Vec<F
     }
 
     let mut network = Document::new(comment);
-    network.push(write::Network {
-        mnc_digits: options.mnc_digits,
-        ..write::Network::new(options.plmn)
-    });
+    let (plmn, width) = (options.plmn, options.mnc_digits);
+    network.push(
+        Table::new("network", "")
+            .with("mcc", Value::Text(format!("{:03}", plmn.mcc())))
+            .with("mnc", Value::Text(format!("{:0width$}", plmn.mnc()))),
+    );
     for (name, serial) in controllers.into_iter().zip(1..) {
         // Call type 7, a location number, and function 01: a primary controller.
-        let number = format!("7{:05}01", 10_000 + serial).parse();
-        network.push(write::Dispatcher::new(
-            name,
-            number.expect("it is a few digits"),
-        ));
+        let number = format!("7{:05}01", 10_000 + serial);
+        network.push(
+            Table::new("dispatcher", "")
+                .with("name", Value::Text(name))
+                .with("number", Value::Text(number)),
+        );
     }
     let regions = regions
         .iter()
@@ -70,7 +73,7 @@ impl Writer<'_> {
         self.track.lines[line].name.into()
     }
 
-    fn cell(&self, index: usize) -> write::Cell {
+    fn cell(&self, index: usize) -> Table {
         let cell = &self.cells[index];
         let digits: BTreeSet<_> = cell
             .lines
@@ -81,44 +84,49 @@ impl Writer<'_> {
         let by_line = by_line.map(|(&line, passage)| {
             (
                 self.line_name(line),
-                passage.digit.unwrap_or(Sector::DEFAULT),
+                Value::number(passage.digit.unwrap_or(Sector::DEFAULT)),
             )
         });
         let short: Vec<_> = cell
             .without_digit()
             .map(|line| self.line_name(line))
             .collect();
-        write::Cell {
-            comment: match short[..] {
-                [] => String::new(),
-                _ => format!(
-                    "No digit is left here for {}: sector 0 serves.",
-                    short.join(", ")
-                ),
-            },
-            name: Some(cell.name.clone()).filter(|name| !name.is_empty()),
-            position: Some(cell.position),
-            lines: cell
-                .lines
-                .keys()
-                .map(|&line| self.line_name(line))
-                .collect(),
-            neighbours: cell
-                .neighbours
-                .iter()
-                .map(|&other| self.cells[other].id)
-                .collect(),
-            controllers: self.controllers(&[index], None),
-            tags: Vec::from_iter(cell.has_junction.then(|| "junction".into())),
-            sectors: Some(digits.into_iter().collect()),
-            line_sectors: by_line.collect(),
-            ..write::Cell::new(cell.id)
-        }
+        let comment = match short[..] {
+            [] => String::new(),
+            _ => format!(
+                "No digit is left here for {}: sector 0 serves.",
+                short.join(", ")
+            ),
+        };
+        let lines = cell.lines.keys().map(|&line| self.line_name(line));
+        let neighbours = cell.neighbours.iter().map(|&other| self.cells[other].id);
+        let (controllers, by_line) = (self.controllers(&[index], None), Vec::from_iter(by_line));
+        let sectors = digits.into_iter().map(Value::number).collect();
+        Table::new("cell", comment)
+            .with("id", Value::text(cell.id))
+            .with(
+                "name",
+                (!cell.name.is_empty()).then(|| Value::text(&cell.name)),
+            )
+            .with("lat", Value::Float(cell.position.0))
+            .with("lon", Value::Float(cell.position.1))
+            .with("lines", Value::unless_empty(lines))
+            .with("neighbours", Value::unless_empty(neighbours))
+            .with("controllers", Value::unless_empty(controllers))
+            .with(
+                "tags",
+                cell.has_junction.then(|| Value::texts(["junction"])),
+            )
+            .with("sectors", Value::List(sectors))
+            .with(
+                "line_sectors",
+                (!by_line.is_empty()).then_some(Value::Table(by_line)),
+            )
     }
 
     /// One cell of cover around the origin (O-3151 §5.1 j). Every call that is
     /// not a line's own has an area that ends in 0, so every train joins it.
-    fn calls(&self, origin: usize) -> Vec<write::Call> {
+    fn calls(&self, origin: usize) -> Vec<Table> {
         let train = GroupId::TRAIN_EMERGENCY;
         let drivers = GroupId::new(DRIVERS).expect("it is a group");
         let lines = self.cells[origin].lines.iter();
@@ -151,7 +159,7 @@ impl Writer<'_> {
         group: GroupId,
         sector: Option<Sector>,
         line: Option<LineIndex>,
-    ) -> write::Call {
+    ) -> Table {
         let on_line =
             |cell: &usize| line.is_none_or(|line| self.cells[*cell].lines.contains_key(&line));
         let mut area = Vec::from_iter(
@@ -162,16 +170,16 @@ impl Writer<'_> {
                 .filter(on_line),
         );
         area.insert(area.partition_point(|&cell| cell < origin), origin);
-        write::Call {
-            comment: line
-                .map(|line| format!("Line {}", self.line_name(line)))
-                .unwrap_or_default(),
-            sector,
-            origins: vec![self.cells[origin].id],
-            cells: area.iter().map(|&cell| self.cells[cell].id).collect(),
-            dispatchers: self.controllers(&area, line),
-            ..write::Call::new(Some(area_id(origin, sector)), group)
-        }
+        let comment = line.map(|line| format!("Line {}", self.line_name(line)));
+        let cells = area.iter().map(|&cell| self.cells[cell].id);
+        let dispatchers = self.controllers(&area, line);
+        Table::new("call", comment.unwrap_or_default())
+            .with("area", Value::text(area_id(origin, sector)))
+            .with("group", Value::number(group))
+            .with("sector", sector.map(Value::number))
+            .with("origins", Value::texts([self.cells[origin].id]))
+            .with("cells", Value::texts(cells))
+            .with("dispatchers", Value::unless_empty(dispatchers))
     }
 
     /// Those of one line, or of all, in some cells. Where the points name none,

@@ -2,12 +2,11 @@
 //!
 //! It checks each value's form. What needs several tables or files is left to the reader.
 
-pub(crate) mod keys;
-
-use erec::unstable::datafill::FORMAT;
+use erec::unstable::datafill::{
+    FORMAT, MAX_BSC_ADDRESS,
+    keys::{Count, Form, Key, Keys, TABLES},
+};
 use serde_json::{Value, json};
-
-use keys::{Count, Form, Key, Keys, TABLES};
 
 /// The schema, in draft 7, which the TOML editors know.
 pub fn json_schema() -> Value {
@@ -33,7 +32,7 @@ fn object(about: &str) -> Value {
 
 fn table(keys: &Keys) -> Value {
     let mut table = object(keys.about);
-    let required = keys.keys.iter().filter(|key| key.required);
+    let required = keys.iter().filter(|key| key.required);
     table["required"] = required.map(|key| key.name).collect();
     match keys.table {
         "cell" => table["dependencies"] = json!({ "lat": ["lon"], "lon": ["lat"] }),
@@ -45,12 +44,14 @@ fn table(keys: &Keys) -> Value {
         }
         _ => {}
     }
-    for key in keys.keys {
+    for key in keys.iter() {
         let path = key.name.split('.');
         *path.fold(&mut table, |outer, name| &mut outer["properties"][name]) = property(key);
     }
-    if keys.table == "call" {
-        table["properties"]["cells"]["minItems"] = json!(1);
+    match keys.table {
+        "call" => table["properties"]["cells"]["minItems"] = json!(1),
+        "bsc" => table["properties"]["address"]["maxLength"] = json!(MAX_BSC_ADDRESS),
+        _ => {}
     }
     table
 }
@@ -119,6 +120,9 @@ fn offered(values: Value, pattern: &str) -> Value {
 }
 
 fn any_case(word: &str) -> String {
-    let class = |c: char| format!("[{c}{}]", c.to_ascii_uppercase());
+    let class = |c: char| match c.to_ascii_uppercase() {
+        upper if upper == c => c.to_string(),
+        upper => format!("[{c}{upper}]"),
+    };
     word.chars().map(class).collect()
 }

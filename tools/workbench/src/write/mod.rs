@@ -1,10 +1,9 @@
 //! Datafill as text that people can read, and outputs put safely on disk.
 //!
-//! Fill in a [`Network`], [`Cell`]s, [`Call`]s and so on, push them onto a
-//! [`Document`], and hand its [`files`](Document::files) to [`Target::folder`].
+//! Fill in [`Table`]s, push them onto a [`Document`], and hand its
+//! [`files`](Document::files) to [`Target::folder`].
 //! Nothing here checks meaning: [`load`] does, with the register's own reader.
 
-mod entries;
 mod table;
 mod target;
 
@@ -13,7 +12,6 @@ use erec::{
     unstable::datafill::{Datafill, FORMAT, SourceFile, Sources},
 };
 
-pub use entries::{Call, Cell, Dispatcher, Msc, Network};
 pub use table::{Table, Value};
 pub use target::{Error, Target};
 
@@ -48,8 +46,8 @@ impl Document {
     }
 
     /// Adds a table at the end.
-    pub fn push(&mut self, table: impl Into<Table>) {
-        self.tables.push(table.into());
+    pub fn push(&mut self, table: Table) {
+        self.tables.push(table);
     }
 
     /// All of it as one file.

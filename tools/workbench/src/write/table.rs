@@ -35,6 +35,11 @@ impl Value {
         Self::List(items.into_iter().map(Self::text).collect())
     }
 
+    /// The same, or `None` for a list that is empty.
+    pub fn unless_empty(items: impl IntoIterator<Item = impl Display>) -> Option<Self> {
+        Some(Self::texts(items)).filter(|list| *list != Self::List(Vec::new()))
+    }
+
     /// An integer if that loses nothing, such as a leading zero; else a string.
     pub fn number(text: impl Display) -> Self {
         let text = text.to_string();
@@ -118,6 +123,12 @@ impl Table {
     /// Adds `key`, unless the value is `None`.
     pub fn set(&mut self, key: &'static str, value: impl Into<Option<Value>>) {
         self.values.extend(value.into().map(|value| (key, value)));
+    }
+
+    /// The table after [`set`](Self::set).
+    pub fn with(mut self, key: &'static str, value: impl Into<Option<Value>>) -> Self {
+        self.set(key, value);
+        self
     }
 
     /// The value of `key`.

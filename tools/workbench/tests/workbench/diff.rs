@@ -239,3 +239,50 @@ fn another_last_digit_is_a_loss_only_if_trains_joined_on_the_old_one() {
         assert_eq!(dialled.unwrap().delta.effect, effect, "{old} {new}");
     }
 }
+
+/// Each change's effect with its attributes, and each setting.
+fn summary(old: &str, new: &str) -> Vec<String> {
+    let diff = between(&parse(old), &parse(new));
+    let calls = diff.calls.iter().map(|change| {
+        let keys = Vec::from_iter(change.delta.attributes.iter().map(|it| it.key));
+        format!("{:?} {}", change.delta.effect, keys.join(" "))
+    });
+    let settings = diff.settings.iter();
+    let settings = settings.map(|it| format!("{} {}", it.of, it.attribute.key));
+    calls.chain(settings).collect()
+}
+
+#[test]
+fn another_codec_cipher_or_key_is_a_loss_and_another_flag_a_change() {
+    let with = |keys: &str| edit(SOUND, "10050", "group", &format!("{keys} group"));
+    for (old, new, expected) in [
+        ("", "codec = 'efr',", "Loss codec"),
+        ("cipher = 'a5/1',", "", "Loss cipher"),
+        (
+            "cipher = 'a5/1',",
+            "cipher = 'a5/1', key_number = 2,",
+            "Loss key_number",
+        ),
+        ("", "key_number = 2,", "Change key_number"),
+        ("", "uplink_reply = true,", "Change uplink_reply"),
+    ] {
+        assert_eq!(summary(&with(old), &with(new)), [expected]);
+    }
+    assert!(summary(SOUND, &with("codec = 'fr',")).is_empty());
+    let by_default = summary(SOUND, &SOUND.replace("mcc", "codec = 'hr', mcc"));
+    assert_eq!(by_default, ["Loss codec"; 8]);
+}
+
+#[test]
+fn a_bscs_address_is_a_setting_and_to_lose_it_a_loss() {
+    let cells = edit(SOUND, "id = \"1-7\"", "lines", "bsc = 'B', lines");
+    let with = |keys: &str| format!("{cells}bsc = [{{ name = 'B', {keys} }}]");
+    let (old, setting) = (with("address = '0.23.3'"), "bsc B address");
+    assert_eq!(summary(&old, &with("address = '0.23.4'")), [setting]);
+    assert_eq!(summary(&with(""), &old), [setting]);
+    assert_eq!(summary(&old, &with("")), ["Loss bsc_address", setting]);
+    assert_eq!(
+        summary(&old, &cells),
+        ["Loss bsc_address", "bsc B declared"]
+    );
+}

@@ -2,7 +2,7 @@
 
 use std::{fs, path::Path, process::Command};
 
-use erec::unstable::datafill::Datafill;
+use erec::unstable::datafill::{Datafill, keys::TABLES};
 use erec_capacity::synthetic::{Network, Size};
 use erec_workbench::{
     Compiled,
@@ -24,6 +24,7 @@ fn model(datafill: &Datafill) -> Vec<String> {
     let Datafill {
         network,
         mscs,
+        bscs,
         dispatchers,
         cells,
         calls,
@@ -33,7 +34,16 @@ fn model(datafill: &Datafill) -> Vec<String> {
     } = datafill;
     let text = format!(
         "{:?}",
-        (network, mscs, dispatchers, cells, calls, rules, waivers)
+        (
+            network,
+            mscs,
+            bscs,
+            dispatchers,
+            cells,
+            calls,
+            rules,
+            waivers
+        )
     );
     let parts = text.split("Place {").skip(1);
     parts
@@ -59,6 +69,19 @@ fn every_key_survives_with_every_separator() {
     let datafill = every_key();
     for separator in *b",;\t" {
         assert_imports_as(export(&datafill, separator).unwrap().csv, &datafill);
+    }
+}
+
+/// A key that the reader allows and then ignores would pass the round trip.
+#[test]
+fn every_key_of_the_sample_reaches_the_model() {
+    let datafill = every_key();
+    for keys in TABLES {
+        for key in keys.iter() {
+            let mut entries = 0..(keys.entries)(&datafill);
+            let is_read = entries.any(|index| key.written(&datafill, index).is_some());
+            assert!(is_read, "[{}] {}", keys.table, key.name);
+        }
     }
 }
 

@@ -2,10 +2,7 @@
 
 use std::{fs, os::unix::fs::symlink, path::Path};
 
-use erec::{CellId, GroupId, Plmn};
-use erec_workbench::write::{
-    self, Call, Cell, Document, Error, File, Network, Table, Target, Value,
-};
+use erec_workbench::write::{self, Document, Error, File, Table, Target, Value};
 use proptest::prelude::*;
 use tempfile::TempDir;
 
@@ -48,14 +45,17 @@ proptest! {
 #[test]
 fn a_large_document_is_split_and_its_lists_are_wrapped() {
     let mut document = Document::new("A test.");
-    document.push(Network::new(Plmn::new(204, 21).unwrap()));
-    let mut call = Call::new(None, GroupId::new(200).unwrap());
-    for ci in 0..1500 {
-        let mut cell = Cell::new(CellId::new(1, ci).unwrap());
-        cell.comment = "A long comment.\n".repeat(50);
-        call.cells.push(cell.id);
-        document.push(cell);
+    let network = Table::new("network", "").with("mcc", Value::number(204));
+    document.push(network.with("mnc", Value::number(21)));
+    let cells = Vec::from_iter((0..1500).map(|ci| format!("1-{ci}")));
+    for id in &cells {
+        let cell = Table::new("cell", "A long comment.\n".repeat(50));
+        document.push(cell.with("id", Value::text(id)));
     }
+    let mut call = Table::new("call", "");
+    call.set("group", Value::number(200));
+    call.set("origins", Value::List(Vec::new()));
+    call.set("cells", Value::texts(cells));
     document.push(call);
     let files = document.files("big");
     let names: Vec<_> = files.iter().map(|file| &file.name).collect();
