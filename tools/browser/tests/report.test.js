@@ -78,6 +78,17 @@ test("erec report", async (t) => {
     }
   });
 
+  const ciphered = `${TABLE_2}
+[[bsc]]\nname = "B"\naddress = "0.23.3"
+[[cell]]\nid = "9-9"\nbsc = "B"
+[[call]]\ngroup = 200\norigins = ["9-9"]\ncells = ["9-9"]\ncipher = "a5/3"`;
+  await on("shows a call's channel and a BSC's address", ciphered, { fragment: "#cell=9-9&dial=200" }, async (page) => {
+    await shows(page, "#cell", "0.23.3");
+    await shows(page, "#attributes", "a5/3");
+    await page.evaluate(() => (location.hash = "reference=10027299"));
+    await shows(page, "#attributes", "none");
+  });
+
   await on("compares eREC with REC, and keeps the selection", TABLE_2, { fragment: "#cell=1-2" }, async (page) => {
     await page.click("#sector-7");
     await shows(page, "#comparison", "Against the REC area: 25% smaller");

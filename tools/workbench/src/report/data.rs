@@ -2,8 +2,11 @@
 
 use erec::{
     Finding, Sector, Service,
-    unstable::datafill::{self, CellIndex, Datafill, DispatcherIndex, Place, printable},
+    unstable::datafill::{
+        self, CellIndex, Datafill, DispatcherIndex, Place, keys::CALL, printable,
+    },
 };
+use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::{Answers, Layout};
@@ -15,6 +18,8 @@ pub(super) struct Data<'a> {
     files: Vec<String>,
     cells: Vec<Cell<'a>>,
     calls: Vec<Call<'a>>,
+    /// Each set that some call has. Most calls share a few.
+    attributes: Vec<Attributes>,
     dispatchers: Vec<Dispatcher<'a>>,
     rules: Vec<Rule<'a>>,
     findings: Vec<Listed<'a>>,
@@ -24,6 +29,8 @@ pub(super) struct Data<'a> {
 
 /// An index into the files, and a line.
 type Source = (u32, u32);
+/// A call's plain keys that are set, with their values.
+type Attributes = Vec<(&'static str, String)>;
 
 #[derive(Serialize)]
 struct Cell<'a> {
@@ -37,6 +44,8 @@ struct Cell<'a> {
     tags: &'a [String],
     #[serde(skip_serializing_if = "Option::is_none")]
     bsc: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bsc_address: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     msc: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -55,6 +64,7 @@ struct Call<'a> {
     origins: &'a [CellIndex],
     cells: &'a [CellIndex],
     dispatchers: &'a [DispatcherIndex],
+    attributes: usize,
 }
 
 #[derive(Serialize)]
@@ -109,11 +119,28 @@ impl<'a> Data<'a> {
         });
         let warnings = datafill.warnings.iter().map(|it| listed(it, &[]));
         let files = datafill.sources.files.iter();
+        let cells = datafill.cells.iter().zip(datafill.bsc_addresses());
+        let (mut attributes, mut known) = (Vec::new(), FxHashMap::default());
+        let calls = datafill.calls.iter().enumerate().map(|(index, it)| {
+            let values = CALL
+                .plain()
+                .filter_map(|key| Some((key.name, key.value(datafill, index)?.join(", "))));
+            let set = known
+                .entry(values.collect())
+                .or_insert_with_key(|set: &Attributes| {
+                    attributes.push(set.clone());
+                    attributes.len() - 1
+                });
+            call(datafill, it, *set)
+        });
         Self {
             network: datafill.network.plmn.to_string(),
             files: files.map(|file| printable(&file.name)).collect(),
-            cells: datafill.cells.iter().map(|it| cell(datafill, it)).collect(),
-            calls: datafill.calls.iter().map(|it| call(datafill, it)).collect(),
+            cells: cells
+                .map(|(it, address)| cell(datafill, it, address))
+                .collect(),
+            calls: calls.collect(),
+            attributes,
             dispatchers: dispatchers.collect(),
             rules: rules.collect(),
             findings: hazards.chain(warnings).chain(waived).collect(),
@@ -127,7 +154,11 @@ fn source(datafill: &Datafill, place: Place) -> Source {
     (place.file, datafill.sources.line(place))
 }
 
-fn cell<'a>(datafill: &'a Datafill, cell: &'a datafill::Cell) -> Cell<'a> {
+fn cell<'a>(
+    datafill: &'a Datafill,
+    cell: &'a datafill::Cell,
+    bsc_address: Option<&'a str>,
+) -> Cell<'a> {
     Cell {
         id: cell.id.to_string(),
         at: source(datafill, cell.place),
@@ -136,12 +167,13 @@ fn cell<'a>(datafill: &'a Datafill, cell: &'a datafill::Cell) -> Cell<'a> {
         controllers: &cell.controllers,
         tags: &cell.tags,
         bsc: cell.bsc.as_deref(),
+        bsc_address,
         msc: cell.msc.map(|msc| &*datafill.mscs[msc].name),
         sectors: cell.sectors.as_deref(),
     }
 }
 
-fn call<'a>(datafill: &Datafill, call: &'a datafill::Call) -> Call<'a> {
+fn call<'a>(datafill: &Datafill, call: &'a datafill::Call, attributes: usize) -> Call<'a> {
     Call {
         reference: call.reference.to_string(),
         at: source(datafill, call.place),
@@ -151,6 +183,7 @@ fn call<'a>(datafill: &Datafill, call: &'a datafill::Call) -> Call<'a> {
         origins: &call.origins,
         cells: &call.cells,
         dispatchers: &call.dispatchers,
+        attributes,
     }
 }
 

@@ -31,6 +31,7 @@ export function answerView(selection, cell) {
     answer?.rules.length ? section("rules", "Rules that acted", answer.rules.map(ruleLine)) : null,
     findingsSection(selection, answer?.call),
     answer?.call && section("entry", "Entry", entryFacts(answer, answer.call)),
+    answer?.call && attributesSection(answer.call),
   ];
 }
 
@@ -176,4 +177,12 @@ function entryFacts({ priority, frmcs_group, anchor, relays }, call) {
     ["Relay MSCs", relays.join(", ")],
     ["FRMCS group", frmcs_group],
   ]);
+}
+
+/**
+ * A call's channel and its other plain keys, under their names in the datafill.
+ * @param {Call} call
+ */
+export function attributesSection(call) {
+  return section("attributes", "Channel and timer", facts(data.attributes[call.attributes]));
 }

@@ -6,9 +6,9 @@ import { pageData } from "../../../../page/src/page.js";
  * A number that names a cell, call, dispatcher or rule is an index into its list.
  * @typedef {[file: number, line: number]} Source
  * @typedef {{id: string, at: Source, name?: string, lines: string[], controllers: number[], tags?: string[],
- *   bsc?: string, msc?: string, sectors?: number[]}} Cell
+ *   bsc?: string, bsc_address?: string, msc?: string, sectors?: number[]}} Cell
  * @typedef {{reference: string, at: Source, group: number, broadcast?: true, sector?: number, origins: number[],
- *   cells: number[], dispatchers: number[]}} Call
+ *   cells: number[], dispatchers: number[], attributes: number}} Call
  * @typedef {{code: string, message: string, help: string, file: string, line: number, cells: number[],
  *   waived?: string}} Finding
  * @typedef {{broadcast: boolean, refused: string | null, step: "sector" | "default" | "plain" | null,
@@ -25,6 +25,7 @@ import { pageData } from "../../../../page/src/page.js";
  * @property {string[]} files
  * @property {Cell[]} cells
  * @property {Call[]} calls
+ * @property {[key: string, value: string][][]} attributes
  * @property {{name: string, number: string, at: Source}[]} dispatchers
  * @property {{name: string, at: Source}[]} rules
  * @property {Finding[]} findings

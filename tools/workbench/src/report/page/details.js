@@ -1,7 +1,7 @@
 // The first tab: whatever is selected, or how to begin.
 
 import { count, el } from "../../../../page/src/page.js";
-import { answerView, referenceText, whoJoins } from "./answer.js";
+import { answerView, attributesSection, referenceText, whoJoins } from "./answer.js";
 import { answersIn, callsByCell, cellTitle, cellsByLine, data, dialFor, isEmergency, sourceText } from "./data.js";
 import { findingsSection } from "./findings.js";
 import { callHref, cellsRinging, href } from "./selection.js";
@@ -39,7 +39,7 @@ function lineChips(lines) {
 
 /** @param {number} cell */
 function aboutCell(cell) {
-  const { at, lines, controllers, tags, bsc, msc, sectors } = data.cells[cell];
+  const { at, lines, controllers, tags, bsc, bsc_address, msc, sectors } = data.cells[cell];
   const heard = (callsByCell.get(cell) ?? []).map((call) => data.calls[call]).filter(isEmergency);
   const about = facts([
     ["Written at", el("code", {}, sourceText(at))],
@@ -48,6 +48,7 @@ function aboutCell(cell) {
     ["Trains' sectors", sectors && (sectors.join(", ") || "none")],
     ["Tags", tags?.join(", ")],
     ["BSC", bsc],
+    ["BSC address", bsc_address],
     ["MSC", msc],
   ]);
   const links = chips(heard, (call) => el("a", { href: callHref(call) }, call.reference));
@@ -76,6 +77,7 @@ function aboutCall(call, selection) {
     cellSection("alerted", "alerted", call.cells, { dial }),
     section("dispatchers", `${count(call.dispatchers.length, "dispatcher")} listed`, dispatcherChips(call.dispatchers)),
     findingsSection(selection, call),
+    attributesSection(call),
   ];
 }
 
