@@ -427,3 +427,51 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_channels_keys_on_a_call_and_on_the_network() {
+    for (line, expected, says) in [
+        ("codec = 'gsm'", "invalid-value 'gsm'", "\"amr-hr\""),
+        ("cipher = 'a5/8'", "invalid-value 'a5/8'", "\"a5/7\""),
+        ("cipher = 1", "wrong-type 1", "a string"),
+        ("key_number = 0", "invalid-value 0", "from 1 to 15"),
+        ("key_number = 16", "invalid-value 16", "from 1 to 15"),
+        ("key_number = 257", "invalid-value 257", "from 1 to 15"),
+        (
+            "uplink_reply = 'true'",
+            "wrong-type 'true'",
+            "true or false",
+        ),
+        // Keys themselves stay out of datafill.
+        ("key = '0123456789abcdef'", "unknown-key key", "key_number"),
+    ] {
+        one(
+            &call(&format!("{line}\ngroup = 200")),
+            &format!("4 {expected}"),
+            says,
+        );
+        edited(
+            "mcc",
+            &format!("{line}\nmcc"),
+            &format!("2 {expected}"),
+            says,
+        );
+    }
+}
+
+#[test]
+fn bscs_are_declared_once_and_have_short_addresses() {
+    let bsc = "[[bsc]]\nname = 'B1'\n";
+    let address = |text: &str| format!("{bsc}address = '{text}'");
+    crate::parse(&[BASE, &address(&"x".repeat(63))]);
+    let long = "é".repeat(32);
+    one(
+        &address(&long),
+        &format!("3 invalid-value '{long}'"),
+        "63 bytes",
+    );
+    one(&bsc.repeat(2), "4 duplicate-bsc 'B1'", "B1");
+    let cell = "[[cell]]\nid = '1-3'\nbsc = 'B2'\n";
+    crate::parse(&[BASE, cell]);
+    one(&format!("{cell}{bsc}"), "2 undeclared-bsc '1-3'", "B2");
+}
