@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeSet, fs, path::Path, process::Command};
 
-use erec::unstable::datafill::Sources;
+use erec::unstable::datafill::{Sources, keys::TABLES};
 use erec_workbench::{
     schema::json_schema,
     write::{self, File},
@@ -95,6 +95,30 @@ fn the_sample_has_every_key() {
 }
 
 #[test]
+fn the_manual_has_every_key_under_its_table() {
+    let manual = include_str!("../../../../docs/datafill.md");
+    for keys in TABLES {
+        let heading = |section: &&str| {
+            section
+                .split(']')
+                .next()
+                .unwrap()
+                .trim_start_matches(['`', '['])
+                == keys.table
+        };
+        let section = manual.split("\n## ").find(heading).expect(keys.table);
+        for key in keys.iter() {
+            let name = key.name.rsplit('.').next().unwrap();
+            let bold = if key.required { "**" } else { "" };
+            let is_there = [format!("{bold}`{name}`{bold}"), format!("`{name} = ")]
+                .iter()
+                .any(|it| section.contains(it));
+            assert!(is_there, "[{}] {}", keys.table, key.name);
+        }
+    }
+}
+
+#[test]
 #[ignore = "needs python3-jsonschema"]
 fn a_validator_accepts_the_examples_and_refuses_slips() {
     let folder = tempfile::tempdir().unwrap();
@@ -127,6 +151,9 @@ fn a_validator_accepts_the_examples_and_refuses_slips() {
         ("relays", "relay"),
         ("\"VBS\"", "\"vbc\""),
         ("lon = 5", ""),
+        ("a5/1", "a5/8"),
+        ("key_number = 15", "key_number = 16"),
+        ("1.2.3", &"1".repeat(64)),
     ] {
         assert!(!accepts(&EVERY_KEY.replace(right, wrong)), "{wrong}");
     }
