@@ -544,8 +544,8 @@ typedef struct erec_decision {
     // another entry that serves because his own reference is taken; else NULL. It
     // lasts as `area` does. See `erec_lacks`.
     const struct erec_area *wanted;
-    // The length of `functional_number` with its leading zeros, for `printf("%0*llu")`; 0 if
-    // there is none. One from an OTDI always has 12.
+    // The length of `functional_number` with its leading zeros, or 0 if there is
+    // none: as an `int`, the precision for `printf("%.*llu")`. One from an OTDI always has 12.
     uint64_t functional_digits;
 } erec_decision;
 
@@ -656,7 +656,8 @@ typedef struct erec_channel {
     uint8_t priority;
     // The level as MAP codes it, 0 to 4, or `EREC_NONE`. A and B are 0 outside the anchor.
     uint8_t map_priority;
-    // The cipher algorithm as MAP codes it: 1 for none, 2 to 8 for A5/1 to A5/7.
+    // The cipher algorithm as MAP codes it: 1 for none, 2 for A5/1, 4 for A5/2, up to
+    // 0x80 for A5/7.
     uint8_t cipher;
     // The number of the group key, 1 to 15; 0 without a cipher.
     uint8_t key_number;
@@ -952,9 +953,9 @@ erec_status erec_vlr_set_tmsi(const struct erec_gcr *gcr, const char *imsi, uint
 // Threads: any. Fit for the call path.
 erec_status erec_decode(const uint8_t *bytes, size_t length, struct erec_message *out);
 
-// Writes a SET PARAMETER, GET STATUS or STATUS as layer 3; `erec_reply` writes the
-// network's other messages. `EREC_REPLY_SIZE` is room enough. `len` gets its length,
-// also on `EREC_ERR_BUFFER`. A GET STATUS that names no mobile needs `EREC_NO_TMSI`.
+// Writes a SET PARAMETER, GET STATUS, STATUS, TERMINATION or TERMINATION REJECT as
+// layer 3. `EREC_REPLY_SIZE` is room enough. `len` gets its length, also on
+// `EREC_ERR_BUFFER`. A GET STATUS that names no mobile needs `EREC_NO_TMSI`.
 //
 // Threads: any. Fit for the call path.
 erec_status erec_encode(const struct erec_message *message,

@@ -49,6 +49,9 @@ struct Record {
     age_ms: u64,
     remaining_ms: u64,
     originator: Option<Caller>,
+    /// Apart from `originator`, so that a standby of the first release can read the text.
+    #[serde(default)]
+    by_operator: bool,
     cell: Option<CellId>,
     functional_number: Option<u64>,
     /// The same, if it has leading zeros.
@@ -69,6 +72,8 @@ struct Record {
     dispatchers: Vec<Dispatcher>,
     may_initiate: Vec<Digits>,
     may_terminate: Vec<Digits>,
+    #[serde(default)]
+    other_forms: Vec<(Digits, Digits)>,
     frmcs_group: Option<Text>,
     rules: Vec<AppliedRule>,
     source: Source,
@@ -134,7 +139,8 @@ impl Record {
                 .max(0)
                 .cast_unsigned(),
             remaining_ms: call.remaining_ms,
-            originator: call.originator(),
+            originator: call.originator().filter(|&who| who != Caller::Operator),
+            by_operator: call.start.party == Party::OPERATOR,
             // A CI that named no cell has no written form.
             cell: call.cell().filter(|cell| cell.lac() != 0),
             functional_number: call.functional_number(),
@@ -160,6 +166,7 @@ impl Record {
             dispatchers: area.dispatchers().to_vec(),
             may_initiate: area.rights.may_initiate.clone(),
             may_terminate: area.rights.may_terminate.clone(),
+            other_forms: area.rights.other_forms.clone(),
             frmcs_group: area.frmcs_group().map(Text::new),
             rules: area.rules().to_vec(),
             source: area.source.clone(),
@@ -185,7 +192,7 @@ impl Record {
             rights: Arc::new(Rights {
                 may_initiate: self.may_initiate,
                 may_terminate: self.may_terminate,
-                other_forms: Vec::new(),
+                other_forms: self.other_forms,
             }),
             effects: Some(Arc::new(Effects {
                 rules: self.rules,
@@ -200,7 +207,11 @@ impl Record {
             phase: self.phase,
             remaining_ms: self.remaining_ms,
             start: Start {
-                party: self.originator.map(Party::from).unwrap_or_default(),
+                party: (self
+                    .originator
+                    .or(self.by_operator.then_some(Caller::Operator)))
+                .map(Party::from)
+                .unwrap_or_default(),
                 cell: self.cell.unwrap_or(CellId::NONE),
                 functional_number: (self.functional_digits).map_or(
                     FunctionalNumber(functional_number.value()),

@@ -18,7 +18,8 @@ pub struct erec_channel {
     pub priority: u8,
     /// The level as MAP codes it, 0 to 4, or `EREC_NONE`. A and B are 0 outside the anchor.
     pub map_priority: u8,
-    /// The cipher algorithm as MAP codes it: 1 for none, 2 to 8 for A5/1 to A5/7.
+    /// The cipher algorithm as MAP codes it: 1 for none, 2 for A5/1, 4 for A5/2, up to
+    /// 0x80 for A5/7.
     pub cipher: u8,
     /// The number of the group key, 1 to 15; 0 without a cipher.
     pub key_number: u8,

@@ -174,8 +174,8 @@ pub struct erec_decision {
     /// another entry that serves because his own reference is taken; else NULL. It
     /// lasts as `area` does. See `erec_lacks`.
     pub wanted: *const erec_area,
-    /// The length of `functional_number` with its leading zeros, for `printf("%0*llu")`; 0 if
-    /// there is none. One from an OTDI always has 12.
+    /// The length of `functional_number` with its leading zeros, or 0 if there is
+    /// none: as an `int`, the precision for `printf("%.*llu")`. One from an OTDI always has 12.
     pub functional_digits: u64,
 }
 

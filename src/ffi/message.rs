@@ -166,6 +166,8 @@ impl erec_message {
                 state: Some(self.state).filter(|&state| state != EREC_NONE),
                 attributes: self.attributes()?,
             },
+            EREC_MESSAGE_TERMINATION => Body::Termination(Cause(self.cause)),
+            EREC_MESSAGE_TERMINATION_REJECT => Body::TerminationReject(Cause(self.cause)),
             _ => return Err(EREC_ERR_ARGUMENT),
         };
         Ok(Message {
@@ -201,9 +203,9 @@ pub unsafe extern "C" fn erec_decode(
     })
 }
 
-/// Writes a SET PARAMETER, GET STATUS or STATUS as layer 3; `erec_reply` writes the
-/// network's other messages. `EREC_REPLY_SIZE` is room enough. `len` gets its length,
-/// also on `EREC_ERR_BUFFER`. A GET STATUS that names no mobile needs `EREC_NO_TMSI`.
+/// Writes a SET PARAMETER, GET STATUS, STATUS, TERMINATION or TERMINATION REJECT as
+/// layer 3. `EREC_REPLY_SIZE` is room enough. `len` gets its length, also on
+/// `EREC_ERR_BUFFER`. A GET STATUS that names no mobile needs `EREC_NO_TMSI`.
 ///
 /// Threads: any. Fit for the call path.
 #[unsafe(no_mangle)]

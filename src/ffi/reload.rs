@@ -92,11 +92,10 @@ pub unsafe extern "C" fn erec_reload_finish(
     why: *mut c_char,
     why_size: usize,
 ) -> erec_status {
-    let finish = |reason: &mut String| {
-        require(!pending.is_null(), EREC_ERR_NULL)?;
-        // SAFETY: by the contract it came from `erec_reload_start`, and is not used again.
-        refusal(unsafe { Box::from_raw(pending) }.0.finish().err(), reason)
-    };
+    // SAFETY: by the contract it came from `erec_reload_start`, and is not used again.
+    let pending = (!pending.is_null()).then(|| unsafe { Box::from_raw(pending) });
+    let finish =
+        |reason: &mut String| refusal(pending.ok_or(EREC_ERR_NULL)?.0.finish().err(), reason);
     // SAFETY: the contract.
     unsafe { explained(why, why_size, finish) }
 }

@@ -135,8 +135,9 @@ words! {
 }
 
 impl Cipher {
-    /// Its octet in Prepare Group Call (TS 29.002 CipheringAlgorithm): 1 for none, 2 for A5/1.
+    /// Its octet in Prepare Group Call (TS 29.002 CipheringAlgorithm): one bit, the lowest for
+    /// none, the next for A5/1, and so on.
     pub fn code(self) -> u8 {
-        self as u8 + 1
+        1 << self as u8
     }
 }

@@ -4,6 +4,7 @@ use std::{
     io,
     mem::MaybeUninit,
     os::unix::thread::JoinHandleExt,
+    sync::mpsc,
     thread::{self, JoinHandle},
 };
 
@@ -43,7 +44,7 @@ impl Processors {
     /// If the system refuses, the thread stays where it is.
     ///
     /// # Safety
-    /// `thread` has not been joined or detached.
+    /// `thread` has not ended.
     unsafe fn give(&self, _thread: libc::pthread_t) {
         // SAFETY: the set is as large as stated; the rest is passed on to the caller.
         #[cfg(target_os = "linux")]
@@ -62,28 +63,28 @@ pub(crate) fn spawn<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> io::Result<JoinHandle<T>> {
     let builder = thread::Builder::new().name(name.into());
+    let (placed, wait) = mpsc::channel::<()>();
     let thread = signals::blocked(|| {
         builder.spawn(move || {
-            // SAFETY: this thread is running. Linux keeps a nice value for each thread.
-            unsafe {
-                place(libc::pthread_self(), rank, processors);
-                if cfg!(target_os = "linux") && rank != Rank::Ordinary {
-                    libc::setpriority(libc::PRIO_PROCESS, 0, 19);
-                }
+            _ = wait.recv();
+            if cfg!(target_os = "linux") && rank != Rank::Ordinary {
+                // SAFETY: it takes no pointer. Linux keeps a nice value for each thread.
+                unsafe { libc::setpriority(libc::PRIO_PROCESS, 0, 19) };
             }
             work()
         })
     })?;
-    // From here too: behind a real-time parent on one processor, it would never get that far.
-    // SAFETY: the thread has not been joined.
+    // From here, since behind a real-time parent on one processor it would not get to run.
+    // SAFETY: the thread waits for `placed`. Once it has ended, glibc would act on this one.
     unsafe { place(thread.as_pthread_t(), rank, processors) };
+    drop(placed);
     Ok(thread)
 }
 
 /// Any thread may lower itself. Where it is lower already the system refuses, and that is well.
 ///
 /// # Safety
-/// `thread` has not been joined or detached.
+/// `thread` has not ended.
 unsafe fn place(thread: libc::pthread_t, rank: Rank, processors: Option<Processors>) {
     let policy = match rank {
         #[cfg(target_os = "linux")]

@@ -4,9 +4,9 @@ use std::{
     fmt,
     io::{self, PipeReader, Write},
     os::fd::{AsFd, BorrowedFd},
-    panic::resume_unwind,
+    panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
     sync::{Arc, mpsc},
-    thread::JoinHandle,
+    thread::{self, JoinHandle},
 };
 
 use super::{
@@ -51,22 +51,9 @@ fn joined<T>(thread: JoinHandle<T>) -> T {
 #[must_use = "its result and its log come from `finish`"]
 pub struct PendingReload {
     over: Arc<PipeReader>,
-    thread: JoinHandle<(Result<Reloaded, ReloadError>, Lines)>,
+    /// The thread is never joined: at its rank, even its last steps may take long.
+    result: mpsc::Receiver<thread::Result<(Result<Reloaded, ReloadError>, Lines)>>,
     log: Log,
-}
-
-/// Makes the descriptor readable, also after a panic.
-struct Signal {
-    writer: io::PipeWriter,
-    /// A write to a pipe without a reader would raise SIGPIPE.
-    _reader: Arc<PipeReader>,
-}
-
-impl Drop for Signal {
-    fn drop(&mut self) {
-        // Closing would not do: a child of the host may hold a copy.
-        _ = self.writer.write(&[1]);
-    }
 }
 
 impl PendingReload {
@@ -75,19 +62,19 @@ impl PendingReload {
         processors: Option<Processors>,
         reload: impl FnOnce(&mut Lines) -> Result<Reloaded, ReloadError> + Send + 'static,
     ) -> io::Result<Self> {
-        let (reader, writer) = io::pipe()?;
-        let over = Arc::new(reader);
-        let signal = Signal {
-            writer,
-            _reader: Arc::clone(&over),
-        };
-        let thread = spawn(NAME, Rank::Idle, processors, move || {
-            let _signal = signal;
-            said(reload)
+        let (reader, mut writer) = io::pipe()?;
+        let (over, (give, result)) = (Arc::new(reader), mpsc::channel());
+        // A write to a pipe without a reader would raise SIGPIPE.
+        let kept_open = Arc::clone(&over);
+        spawn(NAME, Rank::Idle, processors, move || {
+            _ = give.send(catch_unwind(AssertUnwindSafe(|| said(reload))));
+            // Closing would not do: a child of the host may hold a copy.
+            _ = writer.write(&[1]);
+            drop(kept_open);
         })?;
         Ok(Self {
             over,
-            thread,
+            result,
             log: Arc::clone(log),
         })
     }
@@ -98,7 +85,8 @@ impl PendingReload {
     /// # Errors
     /// As [`Gcr::reload`](crate::Gcr::reload).
     pub fn finish(self) -> Result<Reloaded, ReloadError> {
-        let (result, lines) = joined(self.thread);
+        let said = self.result.recv().expect("the thread always sends");
+        let (result, lines) = said.unwrap_or_else(|panic| resume_unwind(panic));
         lines.tell(&self.log);
         result
     }

@@ -254,8 +254,8 @@ impl Loader {
         let old = kept.as_ref().map(|kept| &kept.tables);
         let new = (text.map_err(ReloadError::from))
             .and_then(|text| self.load(text, old, Mode::Unattended, Cores::All));
-        match (new.map(|(new, _survived)| new), kept) {
-            (Ok(new), _) => {
+        match (new, kept) {
+            (Ok((new, _loading)), _) => {
                 let tables = new.tables.clone();
                 self.accept(&mut history, new, 1, lines);
                 Ok(tables)
@@ -362,7 +362,6 @@ impl Loader {
             new.warnings.push(forced(&new.sources, [why]));
         }
         let generation = shared.tables.publish(&mut new.tables, shared.clock());
-        drop(loading);
         {
             let (levels, stale) = &mut *self.status.lock();
             (levels.reloads_ok, *stale) = (levels.reloads_ok + 1, None);
@@ -378,6 +377,7 @@ impl Loader {
             ));
         }
         let warnings = self.accept(history, new, generation, lines);
+        drop(loading);
         Ok(Reloaded {
             generation,
             warnings,

@@ -18,6 +18,20 @@ fn the_example_gives_the_answer_of_the_readme() {
     }
 }
 
+#[test]
+fn the_example_of_a_whole_call_takes_each_step() {
+    let said = Program::build("examples/embed.c", Link::Shared).run(&[], &["datafill"]);
+    let steps = [
+        "authenticate TMSI c0ffee01",
+        "3 cells at BSC '', to set up: 1320247500",
+        "call 71001001, showing '123456789012'",
+        "to the mobile: 80331320247a01",
+        "unmute the talker's downlink",
+        "clear 10027299",
+    ];
+    assert_eq!(Vec::from_iter(said.lines()), steps);
+}
+
 /// One test for each program. It checks itself, and the library prints nothing.
 macro_rules! programs {
     ($($test:ident: $name:literal, $link:ident;)*) => {

@@ -49,7 +49,8 @@ static void enough_to_authenticate(void)
 
 static void there_and_back(void)
 {
-    const char *all[] = { "803a0e", "8039", "80391705f400000000", "803917080910101032547698", "0078019e", "0138019ea2b6" };
+    const char *all[] = { "803a0e", "8039", "80391705f400000000", "803917080910101032547698", "80360197",
+                          "0078019e", "0138019ea2b6" };
     uint8_t bytes[EREC_REPLY_SIZE];
     size_t len;
     for (size_t i = 0; i < sizeof all / sizeof *all; i++) {

@@ -81,9 +81,9 @@ struct call *call_relayed(const char *number)
 void call_now_runs(struct call *call)
 {
 	call->running = true;
-	/* This host carries no speech, so the whole call counts as silence. */
-	if (!call->info.anchor && call->info.no_activity_s)
-		osmo_timer_schedule(&call->silence, OSMO_MIN(call->info.no_activity_s, INT32_MAX), 0);
+	/* This host carries no speech, so the whole call counts as silence. With 0 its own default holds. */
+	if (!call->info.anchor)
+		osmo_timer_schedule(&call->silence, OSMO_MIN(call->info.no_activity_s ?: 300, INT32_MAX), 0);
 	if (!call->talker)
 		return;
 	/* A relay's caller joins the call if the anchor has accepted another before him. */

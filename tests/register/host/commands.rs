@@ -22,6 +22,8 @@ fn the_operator_starts_and_ends_a_call_and_is_audited_as_such() {
     let standby = open(&standard());
     standby.import_calls(&gcr.export_calls(0), 0).unwrap();
     assert_eq!(standby.calls(0)[0].originator(), Some(Caller::Operator));
+    // The first release knows no such originator.
+    assert!(!gcr.export_calls(0).contains("originator"));
 
     assert_eq!(reader.terminate(&console, 0).call(), Some(call));
     assert_eq!(said(reader.terminate(&console, 0)), "no_entry");
@@ -110,4 +112,18 @@ fn each_command_is_for_those_entitled_to_it() {
         ),
         (1, 0)
     );
+}
+
+#[test]
+fn a_dispatcher_who_is_only_called_may_mute_after_a_takeover() {
+    let rights = "sector = 3\nmay_initiate = []\nmay_terminate = []";
+    let text = standard().replace("\"71001001\"", "\"03171001001\"")
+        + &entry("10023", 299, &["1-2"], rights);
+    let (active, standby) = (open(&text), open(&standard()));
+    start(&mut active.reader(), dial("1-2", 3299), 0);
+    standby.import_calls(&active.export_calls(0), 0).unwrap();
+    for gcr in [active, standby] {
+        let muted = press(&mut gcr.reader(), "71001001", "#**");
+        assert_eq!(muted, Some((Operation::Mute, "10023299".into())));
+    }
 }

@@ -36,7 +36,7 @@ fn a_call_has_its_own_channel_or_the_networks() {
     );
     assert_eq!(
         (own.codec, own.cipher.code(), own.key_number),
-        (Codec::AmrHr, 4, 2)
+        (Codec::AmrHr, 0x08, 2)
     );
     assert_eq!(
         [own.acknowledgement, own.talker_channel, own.uplink_reply],
