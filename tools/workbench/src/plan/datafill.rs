@@ -146,10 +146,10 @@ impl Writer<'_> {
             None,
         ));
         // EIRENE SRS §5.3.
-        calls.push(write::Call {
-            priority: Some(erec::Priority::Level2),
-            ..self.call(origin, drivers, None, None)
-        });
+        calls.push(
+            self.call(origin, drivers, None, None)
+                .with("priority", Value::number(2)),
+        );
         calls
     }
 
