@@ -140,9 +140,11 @@ pub struct Cell {
     pub msc: Option<MscIndex>,
     /// The sectors that trains here may have active, if the datafill says.
     pub sectors: Option<Vec<Sector>>,
-    /// The sector that trains on each of its `lines` have active here, if the
-    /// datafill says; 0 for none.
+    /// The sectors that trains on each of its `lines` have active here, if the datafill says;
+    /// 0 for none. A line with several stands once for each, the one that is dialled first.
     pub line_sectors: Vec<(String, Sector)>,
+    /// Each is two or more of its `lines` whose track meets here.
+    pub junctions: Vec<Vec<String>>,
 }
 
 /// One group call reference and its attributes (TS 43.068 §8.1).

@@ -33,6 +33,7 @@ impl<'s> CellDraft<'s> {
         let bsc = table.optional("bsc", label);
         let sectors = table.optional("sectors", |value| value.list(Value::decimal));
         let by_line = table.optional("line_sectors", |value| line_sectors(value, &lines));
+        let junctions = junctions(table, &lines);
         Ok(Self {
             neighbours: table.list("neighbours", cell_id),
             controllers: table.list("controllers", name),
@@ -50,6 +51,7 @@ impl<'s> CellDraft<'s> {
                 msc: None,
                 sectors: sectors.unwrap_or_default().map(distinct),
                 line_sectors: by_line.unwrap_or_default().unwrap_or_default(),
+                junctions,
             }),
         })
     }
@@ -76,17 +78,63 @@ fn line_sectors(value: Value<'_, '_>, lines: &[String]) -> Read<Vec<(String, Sec
     let Some(table) = value.raw().as_table() else {
         return Err(value.wrong_type("a table", "write it as { \"line\" = 7 }"));
     };
-    let lines: FxHashSet<_> = lines.iter().map(String::as_str).collect();
-    let entries = table.keys().filter_map(|line| {
+    let lines = FxHashSet::from_iter(lines.iter().map(String::as_str));
+    let mut entries = Vec::new();
+    for line in table.keys() {
         let line: &str = line.get_ref();
-        let digit = value.peek(line)?;
-        if !lines.contains(line) {
-            let message = format!("line {} is not among the cell's lines", quoted(line));
-            digit.error("invalid-value", message, "correct it, or add it to lines");
+        let Some(digits) = value.peek(line) else {
+            continue;
+        };
+        _ = among(digits, line, &lines);
+        let sectors = sector_list(digits).unwrap_or_default();
+        entries.extend(sectors.into_iter().map(|sector| (line.to_owned(), sector)));
+    }
+    Ok(entries)
+}
+
+/// A digit or a list of them (O-3151 §3.2.1).
+fn sector_list(value: Value<'_, '_>) -> Read<Vec<Sector>> {
+    let sectors = match value.count() {
+        None => vec![value.decimal()?],
+        Some(0) => vec![Sector::DEFAULT],
+        Some(_) => distinct(value.list(Value::decimal)?),
+    };
+    if sectors.len() > 1 && sectors.contains(&Sector::DEFAULT) {
+        return Err(value.invalid("0 stands for no sector, so it cannot be in a list of several"));
+    }
+    Ok(sectors)
+}
+
+fn junctions(table: &Table<'_, '_>, lines: &[String]) -> Vec<Vec<String>> {
+    const HELP: &str = "list the lines that meet, such as junctions = [[\"Main\", \"Branch\"]]";
+    if table.get("junctions").is_none() {
+        return Vec::new();
+    }
+    let lines = FxHashSet::from_iter(lines.iter().map(String::as_str));
+    table.list("junctions", |junction| {
+        let count = junction
+            .count()
+            .ok_or_else(|| junction.wrong_type("a list of lines", HELP))?;
+        let named = junction.list(|value| {
+            let line = label(value)?;
+            among(value, &line, &lines).map(|()| line)
+        })?;
+        let (sound, named) = (named.len() == count, distinct(named));
+        match named.len() {
+            ..2 if sound => {
+                Err(junction.error("invalid-value", "a junction has fewer than two lines", HELP))
+            }
+            _ => Ok(named),
         }
-        Some((line.to_owned(), digit.decimal().ok()?))
-    });
-    Ok(entries.collect())
+    })
+}
+
+fn among(value: Value<'_, '_>, line: &str, lines: &FxHashSet<&str>) -> Read<()> {
+    if lines.contains(line) {
+        return Ok(());
+    }
+    let message = format!("line {} is not among the cell's lines", quoted(line));
+    Err(value.error("invalid-value", message, "correct it, or add it to lines"))
 }
 
 fn position(table: &Table<'_, '_>) -> Read<Option<(f64, f64)>> {

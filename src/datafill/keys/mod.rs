@@ -37,8 +37,11 @@ pub enum Form {
     Word(&'static [&'static str]),
     /// 4 to 0, B or A.
     Priority,
-    /// A table from line to sector, whose items read `LINE=SECTOR`.
+    /// A table from line to sector, whose items read `LINE=SECTOR`. A line with several stands once
+    /// for each.
     SectorByLine,
+    /// Lines that meet, which read `LINE + LINE`. A plus in a name is doubled.
+    Junction,
 }
 
 /// How many values a key has.

@@ -98,7 +98,8 @@ pub const CELL: Keys = Keys {
         one("msc", Name, |d, i| mscs(d, [d.cells[i].msc?]), "Its MSC. Default in the datafill's own network: that of [network].").plain()
             .or(|d, i| mscs(d, [d.network.msc.filter(|_| d.cells[i].id.plmn().is_none())?])),
         list("sectors", SECTOR, |d, i| texts(d.cells[i].sectors.as_ref()?), "The sectors that trains here may have active. Default: those that it is an origin for."),
-        one("line_sectors", SectorByLine, |d, i| texts(d.cells[i].line_sectors.iter().map(|(line, sector)| format!("{line}={sector}"))), "The sector that trains on each of its lines have active here.").or(EMPTY),
+        one("line_sectors", SectorByLine, |d, i| texts(d.cells[i].line_sectors.iter().map(|(line, sector)| format!("{line}={sector}"))), "The sector that trains on each of its lines have active here, or a list: they dial the first and join all.").or(EMPTY),
+        list("junctions", Junction, |d, i| texts(d.cells[i].junctions.iter().map(|lines| junction(lines))), "Each lists lines whose track joins, crosses or runs on into each other in this cell.").or(EMPTY),
     ],
     shared: &[],
 };
@@ -204,6 +205,10 @@ const fn words<T: Copy, const N: usize>(choices: [(&'static str, T); N]) -> [&'s
 fn chosen<T: PartialEq>(choices: &[(&str, T)], values: &[T]) -> Items {
     let choice = |value| choices.iter().find(|(_, choice)| choice == value);
     texts(values.iter().filter_map(choice).map(|(word, _)| word))
+}
+
+fn junction(lines: &[String]) -> String {
+    Vec::from_iter(lines.iter().map(|line| line.replace('+', "++"))).join(" + ")
 }
 
 fn cells(d: &Datafill, indices: &[usize]) -> Items {

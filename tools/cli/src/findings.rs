@@ -73,3 +73,10 @@ impl<'a> From<&'a Finding> for Entry<'a> {
         }
     }
 }
+
+/// Says what a verdict does not cover.
+pub fn unchecked(all: &[erec_workbench::Unchecked], out: &mut Output) {
+    for one in all {
+        writeln!(out, "not checked: {}", one.message);
+    }
+}

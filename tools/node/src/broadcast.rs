@@ -6,26 +6,10 @@ use erec::{Sector, unstable::datafill::Datafill};
 
 use crate::codec::{InvalidText, Page, SectorList};
 
-/// The sectors of each of `datafill.cells`, ascending: its `sectors`, or without
-/// that key those that it is an origin for, and its `line_sectors`.
+/// What each of `datafill.cells` broadcasts: [its sectors](erec_railway::cell_sectors).
 pub fn cell_sectors(datafill: &Datafill) -> Vec<SectorList> {
-    let mut origin_for = vec![Vec::new(); datafill.cells.len()];
-    for call in &datafill.calls {
-        for &origin in &call.origins {
-            origin_for[origin].extend(call.sector);
-        }
-    }
-    let lists = datafill
-        .cells
-        .iter()
-        .zip(origin_for)
-        .map(|(cell, origin_for)| {
-            let mut sectors = cell.sectors.clone().unwrap_or(origin_for);
-            sectors.extend(cell.line_sectors.iter().map(|&(_, sector)| sector));
-            sectors.sort_unstable();
-            sectors.into_iter().collect()
-        });
-    lists.collect()
+    let lists = erec_railway::cell_sectors(datafill).into_iter();
+    lists.map(SectorList::from_iter).collect()
 }
 
 /// The page of a cell with `sectors`, which so far broadcasts `previous`.

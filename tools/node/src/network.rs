@@ -13,7 +13,7 @@ pub struct Network {
     pub plmn: Plmn,
     /// How its functional numbers start.
     pub international_code: InternationalCode,
-    /// The sectors of each of its cells that has any.
+    /// For the cells that tell a train's sector by themselves, that sector.
     pub sectors: HashMap<CellId, SectorList>,
 }
 
@@ -35,10 +35,20 @@ impl Network {
         Ok(Self {
             plmn: network.plmn,
             international_code,
-            sectors: (datafill.cells.iter().map(|cell| cell.id))
-                .zip(crate::broadcast::cell_sectors(datafill))
-                .filter(|(_, sectors)| !sectors.is_empty())
-                .collect(),
+            sectors: Self::sectors_by_cell(datafill).collect(),
+        })
+    }
+
+    /// The cells that have [one sector for all](erec_railway::only_sector) their trains. Among
+    /// several, a guess could put a train in the sector of the other line.
+    pub fn sectors_by_cell(datafill: &Datafill) -> impl Iterator<Item = (CellId, SectorList)> {
+        let cells = datafill
+            .cells
+            .iter()
+            .zip(erec_railway::cell_sectors(datafill));
+        cells.filter_map(|(cell, all)| {
+            let only = erec_railway::only_sector(cell, &all)?;
+            Some((cell.id, SectorList::from_iter([only])))
         })
     }
 
@@ -56,11 +66,9 @@ impl Network {
         number.international_code() == self.international_code
     }
 
-    /// The sector of a cell that has exactly one, else NULL. Among several, a
-    /// guess could put a train in the sector of the other line.
+    /// The sector that a cell tells by itself, else NULL.
     pub(crate) fn only_sector(&self, cell: Option<CellId>) -> SectorList {
         let sectors = cell.and_then(|cell| self.sectors.get(&cell));
-        let only = sectors.filter(|sectors| sectors.len() == 1);
-        only.copied().unwrap_or(SectorList::NULL)
+        sectors.copied().unwrap_or(SectorList::NULL)
     }
 }

@@ -8,10 +8,11 @@ pub mod schema;
 pub mod sheet;
 pub mod write;
 
-mod compiled;
 pub mod report;
 pub mod safety;
-mod sets;
+mod unchecked;
 mod words;
 
-pub use compiled::Compiled;
+pub use erec_railway::Compiled;
+use erec_railway::sets;
+pub use unchecked::Unchecked;

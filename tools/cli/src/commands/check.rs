@@ -7,7 +7,7 @@ use erec::{
     unstable::datafill::{Datafill, printable},
 };
 use erec_workbench::{
-    Compiled,
+    Compiled, Unchecked,
     safety::{self, Hazard, Review, Subject},
 };
 use serde::Serialize;
@@ -75,6 +75,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
             .iter()
             .for_each(|one| one.print_findings(args.all, out));
         for (one, path) in checked.iter().zip(&args.datafill) {
+            findings::unchecked(&one.review.unchecked, out);
             writeln!(
                 out,
                 "{}: {}",
@@ -99,7 +100,7 @@ impl<'a> Checked<'a> {
     fn faulty(found: &[Finding]) -> Self {
         let review = Review {
             hazards: found.iter().cloned().map(Hazard::from).collect(),
-            waived: Vec::new(),
+            ..Review::default()
         };
         Self {
             datafill: None,
@@ -175,7 +176,7 @@ impl<'a> Checked<'a> {
         let (call, subject) = match hazard.subject {
             Some(Subject::Call(index)) => (call(index), None),
             Some(Subject::Cell(index)) => (None, cell(index)),
-            None => (None, None),
+            Some(Subject::Datafill(_)) | None => (None, None),
         };
         Entry {
             finding: (&hazard.finding).into(),
@@ -192,6 +193,7 @@ struct Json<'a> {
     findings: Vec<Entry<'a>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     waived: Vec<Entry<'a>>,
+    unchecked: Vec<&'a Unchecked>,
 }
 
 #[derive(Serialize)]
@@ -209,7 +211,12 @@ impl<'a> Json<'a> {
     fn new(checked: &'a [Checked<'a>]) -> Self {
         let mut json = Self::default();
         for one in checked {
-            let Review { hazards, waived } = &one.review;
+            let Review {
+                hazards,
+                waived,
+                unchecked,
+            } = &one.review;
+            json.unchecked.extend(unchecked);
             json.findings
                 .extend(hazards.iter().map(|hazard| one.entry(hazard, None)));
             json.waived.extend(

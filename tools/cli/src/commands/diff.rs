@@ -13,7 +13,7 @@ use erec_workbench::{
 use serde_json::{Value, json};
 
 use crate::{
-    Answer, Output, Result, load,
+    Answer, Output, Result, findings, load,
     output::{count, list},
 };
 
@@ -49,6 +49,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
     if args.json {
         out.json(&to_json(&diff));
     } else if diff.is_empty() {
+        findings::unchecked(&diff.unchecked, out);
         writeln!(out, "no difference in behaviour");
         if diff.guard.refusal(true).is_some() {
             Printer { out, limit }.guard(&diff.guard);
@@ -103,7 +104,9 @@ impl Printer<'_> {
         }
         self.rest(diff.settings.len(), "settings");
         totals.push(count(diff.settings.len(), "setting"));
-        writeln!(self.out, "\n{}", totals.join(", "));
+        writeln!(self.out);
+        findings::unchecked(&diff.unchecked, self.out);
+        writeln!(self.out, "{}", totals.join(", "));
         self.guard(&diff.guard);
     }
 
@@ -287,6 +290,7 @@ fn to_json(diff: &Diff) -> Value {
         "same": diff.is_empty(),
         "calls": Vec::from_iter(calls),
         "settings": diff.settings,
+    "unchecked": diff.unchecked,
         "guard": guard,
     })
 }

@@ -1,10 +1,14 @@
 //! `erec seal`.
 
-use std::path::PathBuf;
+use std::{collections::BTreeSet, path::PathBuf};
 
 use erec::unstable::datafill::{SEAL, printable, seal};
+use erec_workbench::safety;
 
-use crate::{Answer, Output, Result, load, output::count};
+use crate::{
+    Answer, Output, Result, load,
+    output::{count, list},
+};
 
 /// Write a checksum manifest, so that a half-copied datafill never loads
 ///
@@ -18,6 +22,15 @@ pub struct Args {
 pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
     let datafill = seal(&args.dir)?;
     load::mention_warnings(&datafill);
+    let open = safety::check(&datafill);
+    if !open.is_empty() {
+        let codes = BTreeSet::from_iter(open.iter().map(|one| one.finding.code));
+        let (findings, codes) = (count(open.len(), "open safety finding"), list(codes, ", "));
+        writeln!(
+            out,
+            "warning: it has {findings} ({codes}); `erec check` lists them"
+        );
+    }
     let files = count(datafill.sources.files.len(), "file");
     let manifest = printable(&args.dir.join(SEAL).to_string_lossy());
     writeln!(out, "sealed {files} in {manifest}");

@@ -13,6 +13,7 @@ mod init;
 mod manuals;
 mod node;
 mod plan;
+mod railway;
 mod replay;
 mod report;
 mod resolve;

@@ -99,7 +99,7 @@ pub struct Case {
     pub train_number: u32,
     /// Why it ran on.
     pub cause: Cause,
-    /// The line that both are on.
+    /// The line that the train is on.
     pub line: String,
     /// The call, unless it was refused.
     pub call: Option<CallReference>,

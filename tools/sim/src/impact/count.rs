@@ -30,7 +30,7 @@ pub struct Counts {
 }
 
 impl Counts {
-    /// Trains on the caller's line, in its cell or the next.
+    /// Trains to which track leads within the caller's cell or one further.
     pub fn at_risk(&self) -> u64 {
         self.stopped - self.needless + self.endangered
     }

@@ -124,7 +124,7 @@ pub struct Study<'a> {
 impl<'a> Study<'a> {
     /// `register` must have been opened on `datafill`.
     pub fn new(datafill: &Datafill, register: &'a Gcr) -> Result<Self, Error> {
-        let track = Track::new(datafill, register)?;
+        let track = Track::new(datafill)?;
         Ok(Self {
             register,
             radios: Radios::new(datafill.network.plmn, track.cell_of(0).id),
@@ -189,8 +189,8 @@ impl<'a> Study<'a> {
                 "At each incident the trains stand anywhere on the {stretches} stretches (a line \
                  in a cell) with equal chance, and one of them dials 299. There is no timetable."
             ),
-            "At risk are the trains on the caller's line, in its cell or the next. Any other stop \
-             counts as needless, also where lines cross or foul each other."
+            "At risk are the trains to which track leads within the caller's cell or one further, \
+             through junctions too. Any other stop counts as needless."
                 .into(),
             "With REC every radio is a legacy one, on the same datafill. With eREC none is.".into(),
             "Coverage is perfect, calls and notifications always arrive, and an update that \

@@ -79,12 +79,13 @@ impl<'d> Railway<'d> {
         }
 
         let mut cells = Vec::with_capacity(datafill.cells.len());
+        let told: FxHashMap<_, _> = Network::sectors_by_cell(datafill).collect();
         for (cell, sectors) in datafill.cells.iter().zip(cell_sectors(datafill)) {
             let plmn = cell.id.plmn().unwrap_or(home);
             let (network, id) = (network_of(plmn), cell.id.seen_from(plmn));
-            if !sectors.is_empty() {
-                networks[network].sectors.insert(id, sectors);
-            }
+            networks[network]
+                .sectors
+                .extend(told.get(&cell.id).map(|&only| (id, only)));
             let named = cell.msc.map(|msc| switch_of[msc]);
             cells.push(Cell {
                 network,
@@ -189,7 +190,8 @@ impl Map<'_> {
 
     /// The sectors of a train on `line` in `cell`.
     pub fn line_sectors(&self, cell: usize, line: &str) -> SectorList {
-        let all = self.datafill.cells[cell].line_sectors.iter();
-        all.filter(|it| it.0 == line).map(|it| it.1).collect()
+        let all = Vec::from_iter(self.cells[cell].sectors.iter());
+        let own = erec_railway::line_sectors(&self.datafill.cells[cell], &all, line);
+        own.into_iter().flatten().collect()
     }
 }

@@ -9,17 +9,14 @@ use erec::{
         datafill::{CellIndex, Nationality, Standing},
     },
 };
+use erec_railway::{Caller, SUBSCRIBED, dialled};
 use rustc_hash::FxHashMap;
 
 use super::{
     CallChange, Delta, MAX_LISTED, delta,
     side::{Side, keys_of_both},
 };
-use crate::{
-    compiled::{Caller, SUBSCRIBED},
-    safety::dialled,
-    sets::sorted,
-};
+use crate::sets::sorted;
 
 /// An index into [`Comparison::deltas`].
 type DeltaIndex = usize;

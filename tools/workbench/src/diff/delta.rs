@@ -144,6 +144,7 @@ fn attributes(old: &Facts<'_>, new: &Facts<'_>) -> (Vec<Attribute>, bool) {
     let worse = b.priority() < a.priority()
         || needed_of_radios(a.channel()) != needed_of_radios(b.channel())
         || !addresses.is_empty()
+        || goes_nowhere(old, new)
         || (old.notifies_trains
             && old.notified != new.notified
             && new.notified != Some(Sector::DEFAULT))
@@ -158,6 +159,21 @@ fn attributes(old: &Facts<'_>, new: &Facts<'_>) -> (Vec<Attribute>, bool) {
     differing.extend(Attribute::of_plain(&CALL, before, after));
     differing.extend(behind.into_iter().flatten());
     (differing, worse)
+}
+
+/// Whether the call newly goes to an MSC that has no address, as a slip in a name would make it.
+fn goes_nowhere(old: &Facts<'_>, new: &Facts<'_>) -> bool {
+    let (datafill, (anchor, relays)) = (new.side.datafill, new.side.routing(new.area));
+    let others = anchor
+        .iter()
+        .chain(relays)
+        .filter(|&&msc| datafill.network.msc != Some(msc));
+    let is_new = |name: &str| old.anchor != Some(name) && !has(&old.relays, name);
+    let is_alone = relays.is_empty() && datafill.network.msc.is_none() && datafill.mscs.len() == 1;
+    !is_alone
+        && others
+            .map(|&msc| &datafill.mscs[msc])
+            .any(|msc| msc.address.is_none() && is_new(&msc.name))
 }
 
 /// The addresses by which cells that stay in the call were reached, and that now have none.

@@ -1,9 +1,11 @@
 //! How two datafills differ in what a register does with them.
 //!
 //! Every number is dialled in every cell, by every kind of caller, in both
-//! compiled tables. Text, order and files play no part.
+//! compiled tables. So is the railway asked which trains at risk each call fails. Text, order and
+//! files play no part.
 
 mod calls;
+mod dangers;
 mod delta;
 mod settings;
 mod side;
@@ -19,7 +21,7 @@ use erec::{
     },
 };
 
-use crate::Compiled;
+use crate::{Compiled, Unchecked, unchecked};
 use side::Side;
 
 /// All the differences between two datafills.
@@ -31,6 +33,8 @@ pub struct Diff {
     pub settings: Vec<Setting>,
     /// What the reload guard would say.
     pub guard: Verdict,
+    /// What the new datafill says too little to judge.
+    pub unchecked: Vec<Unchecked>,
 }
 
 impl Diff {
@@ -175,8 +179,11 @@ pub struct Setting {
 pub fn diff(old: &Compiled<'_>, new: &Compiled<'_>) -> Diff {
     let home = new.datafill.network.plmn;
     let (before, after) = (Side::new(old, home), Side::new(new, home));
+    let mut calls = calls::compare(&before, &after);
+    calls.splice(..0, dangers::compare(&before, &after, &calls));
     Diff {
-        calls: calls::compare(&before, &after),
+        calls,
+        unchecked: unchecked::of(&after.railway),
         settings: settings::compare(&before, &after),
         guard: Verdict::of(&old.tables, &new.tables),
     }

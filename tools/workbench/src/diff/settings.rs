@@ -8,6 +8,7 @@ use super::{
     Attribute, Setting,
     side::{Side, keys_of_both},
 };
+use crate::sets::sorted;
 
 pub fn compare(old: &Side<'_>, new: &Side<'_>) -> Vec<Setting> {
     let mut settings = Vec::new();
@@ -25,6 +26,9 @@ pub fn compare(old: &Side<'_>, new: &Side<'_>) -> Vec<Setting> {
     let [had, has] = [old, new].map(|side| Some(side.datafill.network.plmn.mcc()));
     let mut network = Vec::from_iter(Attribute::of("mcc", had, has));
     network.extend(plain(&NETWORK, (Some(&0), Some(&0))));
+    let [had, has] =
+        [old, new].map(|side| sorted(side.datafill.network.retired_cells.iter().copied()));
+    network.extend(Attribute::of_lists("retired_cells", &had, &has));
     add(&|| "network".into(), network);
 
     let mscs = [old, new].map(|side| indices(side.datafill.mscs.iter().map(|msc| &*msc.name)));
@@ -40,12 +44,27 @@ pub fn compare(old: &Side<'_>, new: &Side<'_>) -> Vec<Setting> {
         let indices = (old.cells.get(&id), new.cells.get(&id));
         let mut attributes = plain(&CELL, indices);
         if let (Some(&a), Some(&b)) = indices {
-            let [had, has] = [old.sectors[a], new.sectors[b]].map(Vec::from);
-            attributes.extend(Attribute::of_lists("sectors", &had, &has));
+            let (had, has) = (&old.railway.track.sectors[a], &new.railway.track.sectors[b]);
+            attributes.extend(Attribute::of_lists("sectors", had, has));
+            attributes.extend(Attribute::of_lists(
+                "line_sectors",
+                &by_line(old, a),
+                &by_line(new, b),
+            ));
         }
         add(&|| format!("cell {id}"), attributes);
     }
     settings
+}
+
+/// What the node hands out to the trains of each line.
+fn by_line(side: &Side<'_>, cell: usize) -> Vec<String> {
+    let mut all = side.datafill.cells[cell].line_sectors.clone();
+    all.retain(|(_, sector)| sector.get() != 0);
+    all.sort_by(|one, other| one.0.cmp(&other.0));
+    all.iter()
+        .map(|(line, sector)| format!("{line}={sector}"))
+        .collect()
 }
 
 fn indices<'a>(names: impl Iterator<Item = &'a str>) -> FxHashMap<&'a str, usize> {

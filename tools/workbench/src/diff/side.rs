@@ -4,7 +4,7 @@ use erec::{
     Area, CellId, Plmn, Sector, Service,
     unstable::datafill::{Call, CellIndex, Datafill, MscIndex},
 };
-use erec_node::{broadcast::cell_sectors, codec::SectorList};
+use erec_railway::Railway;
 use rustc_hash::FxHashMap;
 
 use crate::{Compiled, sets::sorted};
@@ -17,8 +17,9 @@ pub struct Side<'a> {
     pub calls: FxHashMap<(Service, u32), usize>,
     /// For each cell, the groups other than 299 and 599 that start there.
     pub ordinary: Vec<Vec<(Service, u32)>>,
-    /// For each cell, the sectors that it broadcasts and the node hands out.
-    pub sectors: Vec<SectorList>,
+    pub railway: Railway<'a>,
+    /// For each cell, its name in both.
+    pub ids: Vec<CellId>,
     /// The address of a cell's BSC, where it has one.
     pub addresses: FxHashMap<CellId, &'a str>,
     /// For each call, its cells, sorted.
@@ -72,10 +73,11 @@ impl<'a> Side<'a> {
             datafill,
             areas: areas.collect(),
             routings: routings.collect(),
-            cells: ids.into_iter().zip(0..).collect(),
+            cells: ids.iter().copied().zip(0..).collect(),
             calls: keys.zip(0..).collect(),
             ordinary,
-            sectors: cell_sectors(datafill),
+            railway: Railway::new(compiled),
+            ids,
         }
     }
 
@@ -94,7 +96,8 @@ impl<'a> Side<'a> {
     pub fn has_trains_with(&self, area: &Area, sector: Sector) -> bool {
         let call = self.entry(area).0;
         let mut cells = call.cells.iter().chain(&call.origins);
-        call.sector == Some(sector) || cells.any(|&cell| self.sectors[cell].contains(sector))
+        call.sector == Some(sector)
+            || cells.any(|&cell| self.railway.track.sectors[cell].contains(&sector))
     }
 
     /// The place of its entry among the datafill's calls.

@@ -110,7 +110,7 @@ impl<'a> Fields<'a> {
         let items = match key.form {
             Form::SectorByLine => return self.sector_by_line(key, text).map(Some),
             _ if !is_list => return item(self, &names::single(text)).map(Some),
-            Form::Name | Form::Label => names::split(text),
+            Form::Name | Form::Label | Form::Junction => names::split(text),
             _ => words(text),
         };
         let items: Read<_> = items.iter().map(|text| item(self, text)).collect();
@@ -146,6 +146,13 @@ impl<'a> Fields<'a> {
             Form::CellId => return self.cell(key.name, text).map(Value::text),
             Form::Name | Form::Label | Form::Prose | Form::SectorByLine => {
                 return Ok(Value::text(text));
+            }
+            Form::Junction => {
+                // No name has a control character.
+                let text = text.replace("++", "\0");
+                return Ok(Value::texts(
+                    text.split('+').map(|line| line.trim().replace('\0', "+")),
+                ));
             }
             Form::Word(_) => return Ok(Value::Text(text.to_lowercase())),
             Form::Priority => return Ok(Value::number(whole().unwrap_or(text.to_uppercase()))),
@@ -210,8 +217,22 @@ impl<'a> Fields<'a> {
             Some((line, sector)) => Ok((line.to_owned(), Value::number(sector.trim()))),
             None => Err(self.not(key.name, &item, "LINE=SECTOR")),
         };
-        let pairs: Read<_> = names::split(text).into_iter().map(&mut pair).collect();
-        pairs.map(Value::Table)
+        let pairs: Read<Vec<_>> = names::split(text).into_iter().map(&mut pair).collect();
+        // A line that stands several times has a list, in that order.
+        let (pairs, mut places) = (pairs?, std::collections::HashMap::new());
+        let mut lines: Vec<(String, Vec<Value>)> = Vec::new();
+        for (line, sector) in pairs {
+            let place = *places.entry(line.clone()).or_insert(lines.len());
+            match lines.get_mut(place) {
+                Some((_, sectors)) => sectors.push(sector),
+                None => lines.push((line, vec![sector])),
+            }
+        }
+        let entry = |(line, mut sectors): (_, Vec<_>)| match sectors.len() {
+            1 => (line, sectors.remove(0)),
+            _ => (line, Value::List(sectors)),
+        };
+        Ok(Value::Table(lines.into_iter().map(entry).collect()))
     }
 
     /// Says that `text`, from the field of `key`, is not what is `expected`, and why if that shows.

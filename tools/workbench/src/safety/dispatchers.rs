@@ -1,6 +1,8 @@
 //! Whether an emergency call reaches those who can set the signals.
 
-use erec::unstable::datafill::{Call, quoted};
+use erec::unstable::datafill::{Call, CellIndex, quoted};
+use erec_railway::{Cause, Danger};
+use rustc_hash::FxHashMap;
 
 use super::{
     Found, Subject,
@@ -11,10 +13,23 @@ use crate::{
     words::named,
 };
 
-pub(super) fn check(survey: &Survey<'_>, found: &mut Found<'_>) {
-    for (index, call) in survey.emergency_calls() {
+pub(super) fn check(survey: &Survey<'_>, dangers: &[Danger], found: &mut Found<'_>) {
+    let mut unattended = FxHashMap::<_, Vec<_>>::default();
+    for danger in dangers
+        .iter()
+        .filter(|danger| danger.cause == Cause::NoController)
+    {
+        let cell = survey.track().stretches[danger.train].cell;
+        unattended.entry(danger.alarm.call).or_default().push(cell);
+    }
+    for (index, call) in survey.emergencies() {
         no_dispatcher(survey, index, call, found);
-        missing_controller(survey, index, call, found);
+        missing_controller(
+            survey,
+            index,
+            unattended.remove(&Some(index)).unwrap_or_default(),
+            found,
+        );
     }
 }
 
@@ -46,9 +61,19 @@ fn no_dispatcher(survey: &Survey<'_>, index: CallIndex, call: &Call, found: &mut
 }
 
 /// A sector calls its own line's controller only (O-3151 table 2), so for a
-/// sector any one of the cell's will do.
-fn missing_controller(survey: &Survey<'_>, index: CallIndex, call: &Call, found: &mut Found<'_>) {
-    let (mut origins, mut missing) = (Vec::new(), Vec::new());
+/// sector any one of the cell's will do. `unattended` are the cells with trains at risk
+/// and no controller called.
+fn missing_controller(
+    survey: &Survey<'_>,
+    index: CallIndex,
+    unattended: Vec<CellIndex>,
+    found: &mut Found<'_>,
+) {
+    let call = &survey.datafill.calls[index];
+    let controllers = unattended
+        .iter()
+        .flat_map(|&cell| &survey.datafill.cells[cell].controllers);
+    let (mut missing, mut origins) = (Vec::from_iter(controllers.copied()), unattended);
     for &origin in &survey.starts[index] {
         let controllers = &survey.datafill.cells[origin].controllers;
         if controllers.is_empty() {
@@ -64,6 +89,7 @@ fn missing_controller(survey: &Survey<'_>, index: CallIndex, call: &Call, found:
     if origins.is_empty() {
         return;
     }
+    let origins = sorted(origins);
     let names = sorted(missing).into_iter();
     let names = names.map(|one| quoted(&survey.datafill.dispatchers[one].name));
     let message = format!(
@@ -74,7 +100,9 @@ fn missing_controller(survey: &Survey<'_>, index: CallIndex, call: &Call, found:
     );
     let help = match own_sector(call) {
         Some(_) => "add the controller of this sector's line to dispatchers",
-        None => "add every controller of its origins to dispatchers",
+        None => {
+            "add every controller of its origins to dispatchers, and one of each cell next to them"
+        }
     };
     found.add(
         "missing-controller",

@@ -5,6 +5,7 @@
 
 mod borders;
 mod dispatchers;
+mod names;
 mod radios;
 mod sectors;
 mod survey;
@@ -14,16 +15,15 @@ mod waivers;
 
 use erec::{
     Finding, Severity,
-    unstable::datafill::{CellIndex, Datafill, printable},
+    unstable::datafill::{CellIndex, Datafill, Place, printable},
 };
 use rustc_hash::FxHashMap;
 
-use crate::{Compiled, sets};
+use crate::{Compiled, Unchecked, sets, unchecked};
 use survey::Survey;
-pub(crate) use survey::dialled;
 
 /// The code of every finding that a waiver can silence.
-pub const CODES: [&str; 21] = [
+pub const CODES: [&str; 28] = [
     "deaf-train",
     "no-emergency-call",
     "no-default-sector",
@@ -36,6 +36,13 @@ pub const CODES: [&str; 21] = [
     "missing-controller",
     "neighbour-not-alerted",
     "deaf-neighbour",
+    "junction-not-alerted",
+    "no-shared-line",
+    "placeholder-network",
+    "placeholder-number",
+    "similar-names",
+    "stray-msc",
+    "retired-cell-in-use",
     "area-has-hole",
     "outsized-area",
     "one-way-alert",
@@ -47,6 +54,14 @@ pub const CODES: [&str; 21] = [
     together::CODE,
 ];
 
+/// Those of the codes whose one finding is about the whole datafill.
+const WHOLE: [&str; 4] = [
+    "placeholder-network",
+    "placeholder-number",
+    "similar-names",
+    "stray-msc",
+];
+
 /// What a finding is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Subject {
@@ -54,6 +69,8 @@ pub enum Subject {
     Call(usize),
     /// A cell.
     Cell(CellIndex),
+    /// All that the datafill has of this kind. The first is written here.
+    Datafill(Place),
 }
 
 /// One safety finding.
@@ -85,6 +102,8 @@ pub struct Review {
     pub hazards: Vec<Hazard>,
     /// What is waived, each with its waiver's reason.
     pub waived: Vec<(Hazard, String)>,
+    /// What the datafill says too little to check.
+    pub unchecked: Vec<Unchecked>,
 }
 
 /// The findings that no waiver covers, in file and line order. If a register
@@ -105,13 +124,18 @@ pub fn review(compiled: &Compiled<'_>, others: &[&Datafill]) -> Review {
         datafill,
         hazards: Vec::new(),
     };
+    let dangers: Vec<_> = survey.railway.dangers().collect();
+    names::check(&survey, &mut found);
     sectors::check(&survey, &mut found);
-    dispatchers::check(&survey, &mut found);
+    dispatchers::check(&survey, &dangers, &mut found);
     radios::check(&survey, &mut found);
-    track::check(&survey, &mut found);
+    track::check(&survey, &dangers, &mut found);
     borders::check(&survey, &mut found);
     together::check(datafill, others, &mut found);
-    waivers::apply(datafill, found.hazards, !others.is_empty())
+    Review {
+        unchecked: unchecked::of(&survey.railway),
+        ..waivers::apply(datafill, found.hazards, !others.is_empty())
+    }
 }
 
 /// Puts findings in file and line order.
@@ -146,6 +170,7 @@ impl Found<'_> {
         let place = match subject {
             Subject::Call(call) => self.datafill.calls[call].place,
             Subject::Cell(cell) => self.datafill.cells[cell].place,
+            Subject::Datafill(place) => place,
         };
         self.hazards.push(Hazard {
             finding: sources.finding(place, Severity::Warning, code, message, help),

@@ -7,7 +7,7 @@ use super::{
     Found, Subject,
     survey::{CallIndex, Survey, dialled},
 };
-use crate::compiled::SUBSCRIBED;
+use erec_railway::SUBSCRIBED;
 
 /// The drivers' group (EIRENE SRS §5.3).
 const DRIVERS: u32 = 200;

@@ -24,7 +24,7 @@ pub(super) fn check(survey: &Survey<'_>, found: &mut Found<'_>) {
         }
         no_default_sector(survey, index, found);
     }
-    for (index, call) in survey.emergency_calls() {
+    for (index, call) in survey.emergencies() {
         deaf_train(survey, index, call, found);
         default_narrower(survey, index, call, found);
     }
@@ -47,8 +47,7 @@ fn no_emergency_call(survey: &Survey<'_>, cell: CellIndex, found: &mut Found<'_>
 }
 
 fn no_default_sector(survey: &Survey<'_>, cell: CellIndex, found: &mut Found<'_>) {
-    let has_sectors =
-        |group| selective().any(|digit| survey.cells[cell].answer(group, digit).is_some());
+    let has_sectors = |group| selective().any(|digit| survey.answer(cell, group, digit).is_some());
     let groups = [GroupId::TRAIN_EMERGENCY, GroupId::SHUNTING_EMERGENCY].into_iter();
     let groups =
         groups.filter(|&group| survey.default(cell, group).is_none() && has_sectors(group));
@@ -74,7 +73,7 @@ fn deaf_train(survey: &Survey<'_>, index: CallIndex, call: &Call, found: &mut Fo
         return;
     };
     let digit = area.last_digit();
-    let deaf = |cell: CellIndex| survey.cells[cell].active.deaf_to(digit);
+    let deaf = |cell: CellIndex| survey.deaf_to(cell, digit);
     let cells = survey.areas[index].iter().copied();
     let cells: Vec<_> = cells.filter(|&cell| deaf(cell).next().is_some()).collect();
     if cells.is_empty() {
@@ -89,7 +88,7 @@ fn deaf_train(survey: &Survey<'_>, index: CallIndex, call: &Call, found: &mut Fo
         call.reference,
     );
     let mut help = "give the call an area that ends in 0, which every train joins".to_owned();
-    let keeps_digit = |cell: &CellIndex| survey.cells[*cell].active.has(digit);
+    let keeps_digit = |cell: &CellIndex| survey.has_sector(*cell, digit);
     if let ([only], false) = (&sectors[..], call.cells.iter().any(keeps_digit)) {
         help += &format!(", or in {only} (O-3151 §5.1, note 3)");
     }

@@ -1,237 +1,116 @@
-//! What the checks look up: the tables' answers and the track, by index.
+//! What the checks look up in the railway's model.
 
-use std::{borrow::Cow, cell::OnceCell, iter::repeat_with};
+use std::ops::Deref;
 
 use erec::{
-    Area, GroupId, Sector, Service,
-    unstable::{
-        EmergencyNumber,
-        datafill::{Call, CellIndex, Datafill, DispatcherIndex},
-    },
+    GroupId, Sector,
+    unstable::datafill::{Call, CellIndex, quoted},
 };
-use erec_node::broadcast::cell_sectors;
-use rustc_hash::FxHashMap;
+pub use erec_railway::{CallIndex, Line, dialled};
+use erec_railway::{Calls, Compiled, Railway, Track, joins};
 
 use crate::{
-    compiled::{Compiled, SUBSCRIBED},
-    sets::{common, sorted},
+    sets::{has, sorted},
+    words::named,
 };
 
-/// An index into [`Datafill::calls`].
-pub type CallIndex = usize;
-/// An index into [`Survey::line_names`].
-pub type Line = usize;
-
-/// Every list here is sorted.
+/// It also answers for the register's [`Calls`].
 pub struct Survey<'a> {
-    pub datafill: &'a Datafill,
-    pub compiled: &'a Compiled<'a>,
-    pub cells: Vec<CellFacts>,
-    /// For each call, the cells that hear it.
-    pub areas: Vec<Vec<CellIndex>>,
-    /// For each emergency call, the origins in which some number reaches it.
-    pub starts: Vec<Vec<CellIndex>>,
-    pub line_names: Vec<&'a str>,
-    /// For each call, the dispatchers that its entry lists.
-    listed: Vec<Vec<DispatcherIndex>>,
-    dispatchers: FxHashMap<&'a str, DispatcherIndex>,
-    /// The other MSCs' tables, compiled if a check comes to need them.
-    anchors: Vec<OnceCell<Option<Compiled<'a>>>>,
+    pub railway: Railway<'a>,
+    /// For each cell, the lines that the datafill gives it, ascending.
+    pub lines: Vec<Vec<Line>>,
 }
 
-#[derive(Clone, Default)]
-pub struct CellFacts {
-    /// The call that each [`EmergencyNumber`] reaches.
-    answers: [Option<u32>; EmergencyNumber::COUNT],
-    /// The sectors that trains here may have active.
-    pub active: Sectors,
-    /// Whichever of the two cells says so: track runs both ways.
-    pub neighbours: Vec<CellIndex>,
-    pub lines: Vec<Line>,
-    /// The lines that are known to have a sector other than 0 here.
-    pub line_sectors: Vec<(Line, Sector)>,
-}
+impl<'a> Deref for Survey<'a> {
+    type Target = Calls<'a>;
 
-impl CellFacts {
-    /// The call that a mobile here gets for `group` behind `digit`.
-    pub fn answer(&self, group: GroupId, digit: Sector) -> Option<CallIndex> {
-        let first = if group == GroupId::TRAIN_EMERGENCY {
-            0
-        } else {
-            10
-        };
-        self.answers[first + usize::from(digit.get())].map(|call| call as usize)
-    }
-
-    /// Whether the datafill says where its track leads.
-    pub fn is_mapped(&self) -> bool {
-        !self.neighbours.is_empty() && !self.lines.is_empty()
-    }
-
-    pub fn lines_with(&self, digit: Sector) -> Vec<Line> {
-        let lines = self.line_sectors.iter().filter(|&&(_, has)| has == digit);
-        lines.map(|&(line, _)| line).collect()
+    fn deref(&self) -> &Calls<'a> {
+        &self.railway.calls
     }
 }
 
-/// A set of the sectors 1 to 9.
-#[derive(Clone, Copy, Default)]
-pub struct Sectors(u16);
-
-impl Sectors {
-    pub fn insert(&mut self, sector: Sector) {
-        self.0 |= 1 << sector.get() & !1;
-    }
-
-    pub fn has(self, sector: Sector) -> bool {
-        self.0 >> sector.get() & 1 != 0
-    }
-
-    /// Those whose trains ignore a call that is notified with `digit` (O-3151 §2.2 b 3 ii).
-    pub fn deaf_to(self, digit: Sector) -> impl Iterator<Item = Sector> {
-        selective().filter(move |&own| self.has(own) && digit != own && digit != Sector::DEFAULT)
-    }
-}
-
-/// The sectors 1 to 9.
+/// The digits that select a sector.
 pub fn selective() -> impl Iterator<Item = Sector> {
-    (1..=9).flat_map(Sector::new)
+    (1..=9).filter_map(|digit| Sector::new(digit).ok())
 }
 
-/// A call's sector, unless it is the default or a plain entry.
+/// The sector of an entry that has one other than 0.
 pub fn own_sector(call: &Call) -> Option<Sector> {
     call.sector.filter(|&sector| sector != Sector::DEFAULT)
 }
 
 impl<'a> Survey<'a> {
     pub fn new(compiled: &'a Compiled<'a>) -> Self {
-        let datafill = compiled.datafill;
-        let names = datafill.dispatchers.iter().map(|one| &*one.name);
-        let areas = datafill.calls.iter().map(|call| sorted(call.cells.clone()));
-        let listed = datafill
-            .calls
-            .iter()
-            .map(|call| sorted(call.dispatchers.clone()));
-        let mut survey = Self {
-            datafill,
-            compiled,
-            cells: vec![CellFacts::default(); datafill.cells.len()],
-            areas: areas.collect(),
-            starts: vec![Vec::new(); datafill.calls.len()],
-            line_names: Vec::new(),
-            listed: listed.collect(),
-            dispatchers: names.zip(0..).collect(),
-            anchors: Vec::from_iter(repeat_with(OnceCell::new).take(datafill.mscs.len())),
-        };
-        for (facts, sectors) in survey.cells.iter_mut().zip(cell_sectors(datafill)) {
-            for sector in sectors.iter() {
-                facts.active.insert(sector);
-            }
-        }
-        survey.dial_everywhere();
-        survey.follow_track();
-        survey
-    }
-
-    fn dial_everywhere(&mut self) {
-        let calls = self.emergency_calls();
-        let by_reference: FxHashMap<_, _> =
-            calls.map(|(index, call)| (call.reference, index)).collect();
-        let numbers = EmergencyNumber::all();
-        for (cell, facts) in self.cells.iter_mut().enumerate() {
-            for number in numbers {
-                let dialled = (Service::Vgcs, dialled(number.group(), number.digit));
-                let Some(answer) = self.compiled.answer(cell, dialled, SUBSCRIBED[0]) else {
-                    continue;
-                };
-                let call = by_reference[&answer.area.reference()];
-                facts.answers[number.index()] = Some(call as u32);
-                if self.starts[call].last() != Some(&cell) {
-                    self.starts[call].push(cell);
-                }
-            }
+        let railway = Railway::new(compiled);
+        let cells = compiled.datafill.cells.iter().enumerate();
+        let lines = cells.map(|(index, cell)| {
+            let given = railway.track.in_cell(index).take(cell.lines.len());
+            sorted(given.map(|stretch| railway.track.stretches[stretch].line))
+        });
+        Self {
+            lines: lines.collect(),
+            railway,
         }
     }
 
-    fn follow_track(&mut self) {
-        let mut lines = FxHashMap::default();
-        for (index, cell) in self.datafill.cells.iter().enumerate() {
-            for &other in cell.neighbours.iter().filter(|&&other| other != index) {
-                self.cells[index].neighbours.push(other);
-                self.cells[other].neighbours.push(index);
-            }
-            let mut line = |name: &'a String| {
-                *lines.entry(name).or_insert_with(|| {
-                    self.line_names.push(name);
-                    self.line_names.len() - 1
-                })
-            };
-            let facts = &mut self.cells[index];
-            facts.lines = sorted(cell.lines.iter().map(&mut line));
-            let digits = cell
-                .line_sectors
-                .iter()
-                .filter(|(_, digit)| digit.get() != 0);
-            facts.line_sectors = sorted(digits.map(|(name, digit)| (line(name), *digit)));
-        }
-        for facts in &mut self.cells {
-            facts.neighbours = sorted(std::mem::take(&mut facts.neighbours));
-        }
+    pub fn track(&self) -> &Track {
+        &self.railway.track
     }
 
-    pub fn emergency_calls(&self) -> impl Iterator<Item = (CallIndex, &'a Call)> + use<'a> {
-        let calls = self.datafill.calls.iter().enumerate();
-        calls.filter(|(_, call)| call.group.is_emergency(call.service))
+    pub fn neighbours(&self, cell: CellIndex) -> &[CellIndex] {
+        &self.track().neighbours[cell]
     }
 
-    /// The call that a train without a sector gets in `cell`.
-    pub fn default(&self, cell: CellIndex, group: GroupId) -> Option<CallIndex> {
-        self.cells[cell].answer(group, Sector::DEFAULT)
+    /// Whether the datafill says where track leads from `cell`.
+    pub fn is_mapped(&self, cell: CellIndex) -> bool {
+        !self.neighbours(cell).is_empty() && !self.lines[cell].is_empty()
     }
 
-    /// The dispatchers who are called when `call` starts in `origin`, whoever
-    /// the subscriber is.
-    pub fn called(&self, call: CallIndex, origin: CellIndex) -> Cow<'_, [DispatcherIndex]> {
-        let (call, listed) = (&self.datafill.calls[call], &self.listed[call]);
-        let digit = call.sector.unwrap_or(Sector::DEFAULT);
-        let number = (Service::Vgcs, dialled(call.group, digit));
-        let answers = SUBSCRIBED.map(|caller| self.compiled.answer(origin, number, caller));
-        let areas = answers.iter().flatten().map(|answer| answer.area);
-        if areas
-            .clone()
-            .any(|area| area.dispatchers().len() == listed.len())
-        {
-            return listed.into();
-        }
-        // Rules have added some. Only the anchor calls dispatchers, and of a
-        // call that began elsewhere it knows too little to apply every rule.
-        if let Some(area) = self.at_anchor(call, origin) {
-            return self.called_in(area).into();
-        }
-        let lists = areas.map(|area| self.called_in(area));
-        let called = lists.reduce(|all, one| common(&all, &one).collect());
-        called.unwrap_or_default().into()
-    }
-
-    /// The call as its anchor sees it, if that is not the MSC of `origin`.
-    fn at_anchor(&self, call: &Call, origin: CellIndex) -> Option<&Area> {
-        let here = self.datafill.cells[origin].msc?;
-        let anchor = self.compiled.site.anchor(call).filter(|&msc| msc != here)?;
-        let name = &self.datafill.mscs[anchor].name;
-        let compile = || Compiled::new(self.datafill, Some(name)).ok();
-        let tables = &self.anchors[anchor].get_or_init(compile).as_ref()?.tables;
-        tables.answer_other_msc(call.service, call.reference)
-    }
-
-    fn called_in(&self, area: &Area) -> Vec<DispatcherIndex> {
+    /// The lines that `line_sectors` gives `digit` in `cell`, as the one to dial.
+    pub fn lines_with(&self, cell: CellIndex, digit: Sector) -> Vec<Line> {
+        let is_stated = !self.datafill.cells[cell].line_sectors.is_empty();
+        let stretches = self.track().stretches[self.track().in_cell(cell)].iter();
         sorted(
-            area.dispatchers()
-                .iter()
-                .map(|one| self.dispatchers[one.name()]),
+            stretches
+                .filter(|it| is_stated && it.dials == [digit])
+                .map(|it| it.line),
         )
     }
-}
 
-pub fn dialled(group: GroupId, digit: Sector) -> u32 {
-    1000 * u32::from(digit.get()) + group.get()
+    pub fn has_sector(&self, cell: CellIndex, sector: Sector) -> bool {
+        has(&self.track().sectors[cell], sector)
+    }
+
+    /// The sectors with which trains in `cell` ignore an area that ends in `digit`. Where
+    /// `line_sectors` does not say which go together, a train is taken to have one at a time.
+    pub fn deaf_to(&self, cell: CellIndex, digit: Sector) -> impl Iterator<Item = Sector> {
+        let stretches = &self.track().stretches[self.track().in_cell(cell)];
+        let is_stated = !self.datafill.cells[cell].line_sectors.is_empty();
+        self.track().sectors[cell]
+            .iter()
+            .copied()
+            .filter(move |&sector| {
+                let mut lists = stretches
+                    .iter()
+                    .map(|it| &it.sectors)
+                    .filter(|list| is_stated && list.contains(&sector))
+                    .peekable();
+                match lists.peek() {
+                    Some(_) => lists.any(|list| !joins(list, digit)),
+                    None => !joins(&[sector], digit),
+                }
+            })
+    }
+
+    /// The 299 that `digit` gets in `cell`, if it is that sector's own.
+    pub fn sector_call(&self, cell: CellIndex, digit: Sector) -> Option<CallIndex> {
+        let call = self.answer(cell, GroupId::TRAIN_EMERGENCY, digit);
+        call.filter(|&call| self.datafill.calls[call].sector == Some(digit))
+    }
+
+    /// 'line "A"', or 'lines "A", "B"'.
+    pub fn line_names(&self, lines: impl IntoIterator<Item = Line>) -> String {
+        let lines = sorted(lines).into_iter();
+        named("line", lines.map(|line| quoted(&self.track().lines[line])))
+    }
 }

@@ -9,7 +9,7 @@ use erec::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{CODES, Hazard, Review, Subject, together};
+use super::{CODES, Hazard, Review, Subject, WHOLE, together};
 use crate::words::named;
 
 /// A subject as a waiver writes it.
@@ -17,6 +17,7 @@ use crate::words::named;
 enum Name {
     Call(Service, u32),
     Cell(CellId),
+    Datafill,
 }
 
 /// What is wrong with a waiver, and the mend.
@@ -26,6 +27,7 @@ type Stale = (String, String);
 pub(super) fn apply(datafill: &Datafill, mut found: Vec<Hazard>, compared: bool) -> Review {
     let name = |subject| match subject {
         Subject::Cell(cell) => Name::Cell(datafill.cells[cell].id),
+        Subject::Datafill(_) => Name::Datafill,
         Subject::Call(call) => {
             let call = &datafill.calls[call];
             Name::Call(call.service, call.reference.value())
@@ -100,6 +102,7 @@ fn subject_of(datafill: &Datafill, waiver: &Waiver) -> Result<Name, Stale> {
     match (waiver.call, waiver.cell) {
         (Some(call), None) => Ok(Name::Call(waiver.service, call.value())),
         (None, Some(cell)) => Ok(Name::Cell(cell.seen_from(datafill.network.plmn))),
+(None, None) if WHOLE.contains(&&*waiver.code) => Ok(Name::Datafill),
         _ => Err((
             "a waiver must name one finding, by its call or by its cell".into(),
             "give `call` for a finding that marks a [[call]], or `cell` for one that marks a [[cell]]".into(),
@@ -114,6 +117,7 @@ fn unmatched(waiver: &Waiver, name: Name) -> Stale {
             width = waiver.call.map_or(0, |call| call.digits() as usize)
         ),
         Name::Cell(cell) => format!("cell {cell}"),
+        Name::Datafill => "the datafill".into(),
     };
     (
         format!(

@@ -99,8 +99,14 @@ fn form(form: Form) -> Value {
         Form::Priority => offered(json!([4, 3, 2, 1, 0, "B", "A"]), "[0-4ABab]"),
         Form::SectorByLine => json!({
             "type": "object",
-            "additionalProperties": self::form(Form::Whole(0, 9)),
+            "additionalProperties": { "anyOf": [
+                self::form(Form::Whole(0, 9)),
+                { "type": "array", "items": self::form(Form::Whole(0, 9)) },
+            ] },
         }),
+        Form::Junction => {
+            json!({ "type": "array", "minItems": 2, "items": self::form(Form::Label) })
+        }
     }
 }
 

@@ -1,31 +1,30 @@
 //! Whether sectors tell lines apart, which is all that they are for.
 
 use erec::{
-    GroupId, Sector,
+    Sector,
     unstable::datafill::{Call, CellIndex},
 };
 use rustc_hash::FxHashMap;
 
-use super::cover::line_names;
 use crate::{
     safety::{
         Found, Subject,
         survey::{CallIndex, Line, Survey, own_sector, selective},
     },
-    sets::{common, meet, sorted, within},
+    sets::{common, has, meet, sorted, within},
 };
 
 pub fn collision(survey: &Survey<'_>, cell: CellIndex, found: &mut Found<'_>) {
-    let here = &survey.cells[cell];
-    if here.lines.len() < 2 {
+    if survey.lines[cell].len() < 2 {
         return;
     }
     let shared = selective().filter_map(|digit| {
-        let mut lines = here.lines_with(digit);
+        let mut lines = survey.lines_with(cell, digit);
         if lines.is_empty() {
             lines = lines_followed(survey, cell, digit);
         }
-        (lines.len() > 1).then(|| format!("sector {digit} serves {}", line_names(survey, lines)))
+        (!are_joined(survey, cell, &lines))
+            .then(|| format!("sector {digit} serves {}", survey.line_names(lines)))
     });
     let shared: Vec<_> = shared.collect();
     if !shared.is_empty() {
@@ -40,15 +39,29 @@ pub fn collision(survey: &Survey<'_>, cell: CellIndex, found: &mut Found<'_>) {
     }
 }
 
+/// Lines that meet here or in the next cell have a reason to share a digit.
+fn are_joined(survey: &Survey<'_>, cell: CellIndex, lines: &[Line]) -> bool {
+    let track = survey.track();
+    let mut apart = Vec::from_iter(
+        track
+            .in_cell(cell)
+            .filter(|&one| has(lines, track.stretches[one].line)),
+    );
+    let mut reached = Vec::from_iter(apart.pop());
+    while let Some(stretch) = reached.pop() {
+        let near = track.at_risk(stretch);
+        reached.extend(apart.extract_if(.., |other| meet(&near, &track.at_risk(*other))));
+    }
+    apart.is_empty()
+}
+
 /// The lines along which a sector's 299 leaves `cell`, if no one line explains it.
 fn lines_followed(survey: &Survey<'_>, cell: CellIndex, digit: Sector) -> Vec<Line> {
-    let here = &survey.cells[cell];
-    let call = here.answer(GroupId::TRAIN_EMERGENCY, digit);
-    let Some(call) = call.filter(|&call| survey.datafill.calls[call].sector == Some(digit)) else {
+    let Some(call) = survey.sector_call(cell, digit) else {
         return Vec::new();
     };
-    let ways = common(&here.neighbours, &survey.areas[call]);
-    let ways = ways.map(|next| Vec::from_iter(common(&here.lines, &survey.cells[next].lines)));
+    let ways = common(survey.neighbours(cell), &survey.areas[call]);
+    let ways = ways.map(|next| Vec::from_iter(common(&survey.lines[cell], &survey.lines[next])));
     let ways: Vec<_> = ways.filter(|lines| !lines.is_empty()).collect();
     if share_a_line(ways.iter().map(Vec::as_slice)) {
         return Vec::new();
@@ -75,7 +88,7 @@ pub fn not_narrower(survey: &Survey<'_>, index: CallIndex, call: &Call, found: &
     let as_wide = |&origin: &CellIndex| {
         let default = survey.default(origin, call.group);
         default
-            .filter(|_| survey.cells[origin].is_mapped())
+            .filter(|_| survey.is_mapped(origin))
             .is_some_and(|default| {
                 *covers
                     .entry(default)
@@ -85,19 +98,23 @@ pub fn not_narrower(survey: &Survey<'_>, index: CallIndex, call: &Call, found: &
     if origins.is_empty() || !origins.iter().all(as_wide) {
         return;
     }
+    let track = survey.track();
+    let stretches = origins.iter().flat_map(|&cell| track.in_cell(cell));
+    let is_stated = origins
+        .iter()
+        .any(|&cell| !survey.lines_with(cell, sector).is_empty());
+    let own = stretches.filter(|&one| is_stated && track.stretches[one].dials == [sector]);
     let own = sorted(
-        origins
-            .iter()
-            .flat_map(|&cell| survey.cells[cell].lines_with(sector)),
+        own.flat_map(|one| track.at_risk(one))
+            .map(|one| track.stretches[one].line),
     );
-    let lines = area.iter().map(|&cell| &survey.cells[cell].lines[..]);
+    let lines = area.iter().map(|&cell| &survey.lines[cell][..]);
     let mut lines = lines.filter(|lines| !lines.is_empty());
     let keeps_to_line = match own[..] {
         [] => share_a_line(lines),
         _ => lines.all(|lines| meet(lines, &own)),
     };
-    let spares_trains =
-        |cell: &CellIndex| survey.cells[*cell].active.deaf_to(sector).next().is_some();
+    let spares_trains = |cell: &CellIndex| survey.deaf_to(*cell, sector).next().is_some();
     let spares_dispatchers = |&origin: &CellIndex| {
         let default = survey.default(origin, call.group);
         default
@@ -120,4 +137,23 @@ pub fn not_narrower(survey: &Survey<'_>, index: CallIndex, call: &Call, found: &
         ),
         "keep it to the cells of its own line, or remove it so that the sector falls back to 0",
     );
+}
+
+/// A slip in a line's name would hide the trains next door from every other check.
+pub fn none_shared(survey: &Survey<'_>, cell: CellIndex, found: &mut Found<'_>) {
+    let apart = |&other: &CellIndex| {
+        let (own, theirs) = (&survey.lines[cell], &survey.lines[other]);
+        other < cell && !own.is_empty() && !theirs.is_empty() && !meet(own, theirs)
+    };
+    let others = Vec::from_iter(survey.neighbours(cell).iter().copied().filter(apart));
+    if !others.is_empty() {
+        let id = survey.datafill.cells[cell].id;
+        let message = format!(
+            "cell {id} shares no line with its neighbour, {}: no train is known to pass between them, so none is checked",
+            found.cells(&others)
+        );
+        let help =
+            "correct the name of the line, add the line that joins them, or take out the neighbour";
+        found.add("no-shared-line", Subject::Cell(cell), others, message, help);
+    }
 }

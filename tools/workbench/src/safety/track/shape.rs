@@ -19,7 +19,7 @@ const MAX_COVER: usize = 3;
 pub fn holes_and_size(survey: &Survey<'_>, index: CallIndex, call: &Call, found: &mut Found<'_>) {
     let (origins, area) = (&survey.starts[index], &survey.areas[index]);
     // A cell whose track is not given could join any two others.
-    let mapped = |cell: &CellIndex| survey.cells[*cell].is_mapped();
+    let mapped = |cell: &CellIndex| survey.is_mapped(*cell);
     if !area.iter().chain(origins).all(mapped) {
         return;
     }
@@ -72,7 +72,7 @@ fn steps_within(
     let mut queue: VecDeque<_> = from.iter().map(|&cell| (cell, 0)).collect();
     let mut steps: FxHashMap<_, _> = queue.iter().copied().collect();
     while let Some((cell, far)) = queue.pop_front() {
-        for next in common(&survey.cells[cell].neighbours, area) {
+        for next in common(survey.neighbours(cell), area) {
             steps.entry(next).or_insert_with(|| {
                 queue.push_back((next, far + 1));
                 far + 1

@@ -55,7 +55,7 @@ fn describe(datafill: &Datafill, hazards: &[Hazard]) -> Vec<String> {
         let subject = match hazard.subject {
             Some(Subject::Call(call)) => datafill.calls[call].reference.to_string(),
             Some(Subject::Cell(cell)) => id(&cell),
-            None => return format!("{}: {}", hazard.finding.code, hazard.finding.message),
+            _ => return format!("{}: {}", hazard.finding.code, hazard.finding.message),
         };
         let cells = Vec::from_iter(hazard.cells.iter().map(id)).join(" ");
         format!("{} {subject}: {cells}", hazard.finding.code)

@@ -10,10 +10,10 @@ use erec::{
 
 /// All that rules can tell apart among mobiles. A mobile that is known only by
 /// its TMSI has no nationality.
-pub(crate) type Caller = (Standing, Option<Nationality>);
+pub type Caller = (Standing, Option<Nationality>);
 
 /// The callers whom the VLR lets through; the usual one is first.
-pub(crate) const SUBSCRIBED: [Caller; 3] = [
+pub const SUBSCRIBED: [Caller; 3] = [
     (Standing::Subscribed, Some(Nationality::Home)),
     (Standing::Subscribed, Some(Nationality::Roaming)),
     (Standing::Subscribed, None),
@@ -24,8 +24,10 @@ pub(crate) const SUBSCRIBED: [Caller; 3] = [
 pub struct Compiled<'a> {
     /// The model.
     pub datafill: &'a Datafill,
-    pub(crate) site: Site<'a>,
-    pub(crate) tables: Tables,
+    /// The MSC that is served.
+    pub site: Site<'a>,
+    /// The tables.
+    pub tables: Tables,
 }
 
 impl<'a> Compiled<'a> {
@@ -42,7 +44,7 @@ impl<'a> Compiled<'a> {
     }
 
     /// What `caller` gets on dialling a number in `cell`.
-    pub(crate) fn answer(
+    pub fn answer(
         &self,
         cell: CellIndex,
         number: (Service, u32),
