@@ -6,8 +6,10 @@
 
 mod guard;
 pub mod names;
+mod quote;
 mod text;
 mod value;
+mod warning;
 mod xlsx;
 
 use std::{
@@ -20,6 +22,7 @@ use erec::unstable::datafill::{NotText, decode_text};
 
 pub use guard::protect;
 pub use value::{column_name, damage, decimal, heading, whole_number};
+pub use warning::{CALCULATE, Doubt, Warning, code_page};
 
 /// The size of a file.
 pub const MAX_BYTES: u64 = 128 << 20;
@@ -48,14 +51,6 @@ pub enum Error {
     /// A zip file that does not open as a workbook.
     #[error("it is a damaged workbook ({0}); save it again as xlsx or CSV")]
     Damaged(String),
-    /// A quote would swallow the rows after it.
-    #[error("row {row}, column {}: a quote opens and is not closed", column_name(*.column))]
-    OpenQuote {
-        /// Counted from 1.
-        row: u32,
-        /// Counted from 0.
-        column: usize,
-    },
 }
 
 /// What a spreadsheet took a field for.
@@ -70,6 +65,8 @@ pub enum Kind {
     Date,
     /// `#REF!` and the like, or a formula whose result was not saved.
     Error,
+    /// A ditto mark, or text that starts with a quote that has no partner.
+    StrayQuote,
 }
 
 /// One field of a row.
@@ -85,9 +82,10 @@ impl Field {
     fn from_text(text: &str) -> Self {
         let text = trim(text);
         Self {
-            kind: match value::is_error(text) {
-                true => Kind::Error,
-                false => Kind::Text,
+            kind: match text {
+                "\"" | "〃" | "„" | "“" | "”" | "″" => Kind::StrayQuote,
+                _ if value::is_error(text) => Kind::Error,
+                _ => Kind::Text,
             },
             text: guard::unprotect(text),
         }
@@ -130,7 +128,7 @@ impl Row {
 }
 
 /// A text file, or one sheet of a workbook.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Sheet {
     /// The name on its tab; a text file has none.
     pub name: Option<String>,
@@ -140,6 +138,8 @@ pub struct Sheet {
     pub rows: Vec<Row>,
     /// The index in `rows` of the first row with the most known headings, if any has one.
     pub header: Option<usize>,
+    /// What whoever uses its rows should tell the user, in the order of the rows.
+    pub warnings: Vec<Warning>,
 }
 
 /// Whether a field's text is a heading that the caller knows. See [`heading`].
@@ -180,15 +180,16 @@ pub fn parse(bytes: Vec<u8>, known: Known<'_>) -> Result<Vec<Sheet>, Error> {
             return Err(Error::OtherFormat("an xls workbook, or an encrypted one"));
         }
         [b'%', b'P', b'D', b'F', ..] => return Err(Error::OtherFormat("a PDF document")),
-        _ => vec![Sheet {
-            name: None,
-            hidden: false,
-            rows: text::rows(&decode_text(bytes)?, known)?,
-            header: None,
-        }],
+        _ => {
+            let doubt = code_page(&bytes);
+            let mut sheet = text::sheet(&decode_text(bytes)?, known)?;
+            (sheet.warnings).extend(doubt.map(|doubt| doubt.at(None, None)));
+            vec![sheet]
+        }
     };
     for sheet in &mut sheets {
         sheet.header = find_header(&sheet.rows, known).map(|(index, _)| index);
+        sheet.warnings.sort_by_key(|it| (it.row, it.column));
     }
     Ok(sheets)
 }

@@ -52,7 +52,7 @@ fn quote(name: &str) -> String {
 
 fn quoted(text: &str) -> Option<(String, &str)> {
     let inside = text.strip_prefix('"')?;
-    let end = super::text::closing_quote(inside)?;
+    let end = super::quote::closing_quote(inside)?;
     Some((inside[..end].replace("\"\"", "\""), &inside[end + 1..]))
 }
 

@@ -5,18 +5,21 @@
 
 use std::{borrow::Cow, cmp::Reverse};
 
-use super::{Budget, Error, Field, HEADER_ROWS, Known, Row, find_header};
+use super::{
+    Budget, Doubt, Error, Field, HEADER_ROWS, Kind, Known, Row, Sheet, find_header,
+    quote::{Quote, Shape},
+};
 
 /// Of two that fit equally well, the earlier is taken.
 const SEPARATORS: [char; 4] = ['\t', ';', ',', '|'];
 /// How much of the text is tried with each.
 const SAMPLE_BYTES: usize = 256 << 10;
 
-pub(super) fn rows(text: &str, known: Known<'_>) -> Result<Vec<Row>, Error> {
+pub(super) fn sheet(text: &str, known: Known<'_>) -> Result<Sheet, Error> {
     let (separator, text) = declared(text).unwrap_or_else(|| (detect(text, known), text));
-    let mut rows = Vec::new();
-    split(text, separator, usize::MAX, &mut rows)?;
-    Ok(rows)
+    let mut sheet = Sheet::default();
+    split(text, separator, usize::MAX, &mut sheet)?;
+    Ok(sheet)
 }
 
 /// Excel's `sep=;`, which it does not show as a row, and the text after it.
@@ -32,67 +35,65 @@ fn declared(text: &str) -> Option<(char, &str)> {
 fn detect(text: &str, known: Known<'_>) -> char {
     let sample = &text[..text.floor_char_boundary(SAMPLE_BYTES)];
     let fit = |&separator: &char| {
-        let mut rows = Vec::new();
-        // The rows before a fault are evidence enough, and the sample may end within quotes.
-        _ = split(sample, separator, HEADER_ROWS, &mut rows);
+        let mut sheet = Sheet::default();
+        // The rows before a fault are evidence enough.
+        _ = split(sample, separator, HEADER_ROWS, &mut sheet);
+        let rows = sheet.rows;
         let (header, headings) = find_header(&rows, known).unwrap_or_default();
         Reverse((headings, rows.get(header).map(|row| row.filled().count())))
     };
     SEPARATORS.into_iter().min_by_key(fit).unwrap_or(',')
 }
 
-fn split(mut text: &str, separator: char, most: usize, rows: &mut Vec<Row>) -> Result<(), Error> {
+fn split(mut text: &str, separator: char, most: usize, sheet: &mut Sheet) -> Result<(), Error> {
     let mut budget = Budget::default();
-    let mut row = 0;
-    while !text.is_empty() && rows.len() < most {
-        row += 1;
+    let mut shape = Shape {
+        separator,
+        width: 0,
+        is_indented: false,
+    };
+    let mut number = 0;
+    while !text.is_empty() && sheet.rows.len() < most {
+        number += 1;
         let mut fields = Vec::new();
         for column in 0.. {
-            let (field, rest) = field(text, separator).ok_or(Error::OpenQuote { row, column })?;
-            if !field.is_empty() {
-                budget.put(&mut fields, column, Field::from_text(&field))?;
+            let (raw, doubt, rest) = field(text, column, shape);
+            if !raw.is_empty() {
+                let mut field = Field::from_text(&raw);
+                if doubt == Some(Doubt::StrayQuote) {
+                    field.kind = Kind::StrayQuote;
+                }
+                budget.put(&mut fields, column, field)?;
             }
+            (sheet.warnings).extend(doubt.map(|doubt| doubt.at(number, Some(column))));
             let mut rest = rest.chars();
             let end = rest.next();
             text = rest.as_str();
             if end != Some(separator) {
+                shape.width = shape.width.max(column);
                 break;
             }
         }
-        if !fields.is_empty() {
-            let number = row;
-            rows.push(Row { number, fields });
+        if let Some(Field { text: first, .. }) = fields.first() {
+            let is_name = first.starts_with('[') && first.ends_with(']');
+            shape.is_indented = is_name || (shape.is_indented && first.is_empty());
+            sheet.rows.push(Row { number, fields });
         }
     }
     Ok(())
 }
 
-/// The first field, and the text from the separator or line end after it.
-fn field(text: &str, separator: char) -> Option<(Cow<'_, str>, &str)> {
-    let is_end = |c| c == separator || c == '\n';
-    let is_padding = |c| c == ' ' && c != separator;
-    if let Some(inside) = text.trim_start_matches(is_padding).strip_prefix('"') {
-        let (quoted, rest) = inside.split_at(closing_quote(inside)?);
-        let rest = rest[1..].trim_start_matches(is_padding);
-        if rest.is_empty() || rest.starts_with(is_end) {
-            return Some((quoted.replace("\"\"", "\"").into(), rest));
+/// The first field, any doubt about it, and the text from the separator or line end after it.
+fn field(text: &str, column: usize, shape: Shape) -> (Cow<'_, str>, Option<Doubt>, &str) {
+    let after = shape.unpadded(text).strip_prefix('"');
+    let doubt = match after.map(|after| shape.quote(column, after)) {
+        Some(Quote::Opens(inside, rest)) => {
+            let doubt = shape.holds_row(inside).then_some(Doubt::RowInQuotes);
+            return (inside.replace("\"\"", "\"").into(), doubt, rest);
         }
-        // On one line, as in `"D1" and "D2"`, the quotes are part of the text.
-        if quoted.contains('\n') {
-            return None;
-        }
-    }
-    let (field, rest) = text.split_at(text.find(is_end).unwrap_or(text.len()));
-    Some((field.into(), rest))
-}
-
-pub(super) fn closing_quote(text: &str) -> Option<usize> {
-    let mut from = 0;
-    loop {
-        let at = from + text[from..].find('"')?;
-        if !text[at + 1..].starts_with('"') {
-            return Some(at);
-        }
-        from = at + 2;
-    }
+        Some(Quote::Stray) => Some(Doubt::StrayQuote),
+        Some(Quote::Text) | None => None,
+    };
+    let (field, rest) = text.split_at(text.find(|c| shape.is_end(c)).unwrap_or(text.len()));
+    (field.into(), doubt, rest)
 }

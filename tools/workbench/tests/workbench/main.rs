@@ -9,3 +9,4 @@ mod safety;
 mod schema;
 mod sheet;
 mod write;
+mod xlsx;

@@ -9,6 +9,19 @@ use zip::{ZipWriter, write::SimpleFileOptions};
 /// A workbook from each sheet's name, state, rows and merged ranges. Rows are
 /// tab-separated; `@` starts a date's serial number, and `=` a formula without a result.
 pub fn workbook(sheets: &[(&str, &str, &str, &[&str])]) -> Vec<u8> {
+    let sheets = sheets.iter();
+    let sheets = sheets.map(|&(name, state, rows, merged)| (name, state, worksheet(rows, merged)));
+    let styles = r#"<cellXfs><xf numFmtId="0"/><xf numFmtId="16"/></cellXfs>"#;
+    package(&Vec::from_iter(sheets), styles, "", "")
+}
+
+/// A workbook from each sheet's name, state and XML, and the XML that they share.
+pub fn package(
+    sheets: &[(&str, &str, String)],
+    styles: &str,
+    strings: &str,
+    settings: &str,
+) -> Vec<u8> {
     const RELATIONS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
     let mut part = |name: &str, xml: &str| {
@@ -16,12 +29,12 @@ pub fn workbook(sheets: &[(&str, &str, &str, &[&str])]) -> Vec<u8> {
         zip.write_all(xml.as_bytes()).unwrap();
     };
     let (mut tabs, mut links) = (String::new(), String::new());
-    for (id, (name, state, rows, merged)) in sheets.iter().enumerate() {
+    for (id, (name, state, xml)) in sheets.iter().enumerate() {
         tabs += &format!(r#"<sheet name="{name}" sheetId="{id}" state="{state}" r:id="r{id}"/>"#);
         links += &format!(
             r#"<Relationship Id="r{id}" Type="{RELATIONS}/worksheet" Target="worksheets/{id}.xml"/>"#
         );
-        part(&format!("xl/worksheets/{id}.xml"), &worksheet(rows, merged));
+        part(&format!("xl/worksheets/{id}.xml"), xml);
     }
     part(
         "_rels/.rels",
@@ -31,7 +44,7 @@ pub fn workbook(sheets: &[(&str, &str, &str, &[&str])]) -> Vec<u8> {
     );
     part(
         "xl/workbook.xml",
-        &format!(r#"<workbook xmlns:r="{RELATIONS}"><sheets>{tabs}</sheets></workbook>"#),
+        &format!(r#"<workbook xmlns:r="{RELATIONS}"><sheets>{tabs}</sheets>{settings}</workbook>"#),
     );
     part(
         "xl/_rels/workbook.xml.rels",
@@ -39,8 +52,9 @@ pub fn workbook(sheets: &[(&str, &str, &str, &[&str])]) -> Vec<u8> {
     );
     part(
         "xl/styles.xml",
-        r#"<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="16"/></cellXfs></styleSheet>"#,
+        &format!("<styleSheet>{styles}</styleSheet>"),
     );
+    part("xl/sharedStrings.xml", &format!("<sst>{strings}</sst>"));
     zip.finish().unwrap().into_inner()
 }
 
@@ -101,9 +115,27 @@ fn the_headings_choose_the_separator_and_rows_keep_their_numbers() {
 
 #[test]
 fn an_open_quote_swallows_no_rows() {
-    for text in ["id,cells\n1,\"2\n3,4\n", "id,cells\n1,\"2\n3,\"4,5\"\n"] {
-        let message = parse(text).unwrap_err().to_string();
-        assert_eq!(message, "row 2, column B: a quote opens and is not closed");
+    for (rows, wanted) in [
+        ("1,\"2,a\n3,4,b", ["2:1|\"2|a", "3:3|4|b"]),
+        ("1,\"2\n3,\"4,5\"", ["2:1|\"2", "3:3|4,5"]),
+        ("1,2,\"\n3,4,\"", ["2:1|2|\"", "3:3|4|\""]),
+        ("1,2,\"\n\",4,b", ["2:1|2|\"", "3:\"|4|b"]),
+        ("1,\",\"\n3,4,b", ["2:1|\"|\"", "3:3|4|b"]),
+        ("1,2,\"a\n3,4,b\"", ["2:1|2|\"a", "3:3|4|b\""]),
+    ] {
+        let text = format!("id,cells,note\n{rows}\n");
+        assert_eq!(shown(&*text)[1..], wanted, "{rows}");
+        assert_eq!(
+            parse(text).unwrap().warnings[0].doubt,
+            sheet::Doubt::StrayQuote
+        );
+    }
+    let exported = parse("[waiver],id,cells\n,1,\"a\nb,c,d\"\n").unwrap();
+    assert_eq!((exported.rows.len(), exported.warnings.len()), (2, 0));
+    for (note, warnings) in [("a\nb, c", 0), ("\na\n", 0), ("a\n1,2,3,4", 1)] {
+        let sheet = parse(format!("id,cells,note\n1,2,\"{note}\"\n")).unwrap();
+        assert_eq!(sheet.rows[1].text(2), note.trim());
+        assert_eq!(sheet.warnings.len(), warnings, "{note}");
     }
     assert_eq!(shown("id,cells\n1,\"a\" and b")[1], "2:1|\"a\" and b");
 }

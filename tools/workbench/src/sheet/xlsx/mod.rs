@@ -1,5 +1,10 @@
 //! Workbooks (ECMA-376).
 
+mod book;
+mod look;
+mod number;
+mod xml;
+
 use std::{
     collections::BTreeMap,
     fmt::Display,
@@ -7,26 +12,37 @@ use std::{
 };
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
+use rustc_hash::FxHashSet;
 use zip::ZipArchive;
 
-use super::{Budget, Error, Field, Kind, MAX_UNPACKED_BYTES, Row, Sheet};
+use super::{Budget, Doubt, Error, Field, Kind, MAX_UNPACKED_BYTES, Row, Sheet, Warning};
+use book::Book;
+use look::Look;
+use xml::Archive;
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
 pub(super) fn sheets(bytes: &[u8]) -> Result<Vec<Sheet>, Error> {
-    check_archive(bytes)?;
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    check_archive(&mut archive)?;
     let mut workbook = Workbook::new(Cursor::new(bytes)).map_err(damaged)?;
+    let book = Book::read(&mut archive)?;
     let mut grid = Grid::default();
     let mut sheets = Vec::new();
     for tab in workbook.sheets_metadata().to_vec() {
         if tab.typ == SheetType::WorkSheet {
-            grid.read(&mut workbook, &tab.name)?;
+            let look = Look::read(&mut archive, &book, &tab.name)?;
+            let mut warnings = grid.read(&mut workbook, &tab.name, &look, book.is_stale)?;
             grid.fill_merged(&mut workbook, &tab.name)?;
+            let (rows, hidden) = (grid.take(), tab.visible != SheetVisible::Visible);
+            warnings.extend(hidden.then(|| Doubt::HiddenSheet.at(None, None)));
+            warnings.extend(look.warnings(&rows));
             sheets.push(Sheet {
                 name: Some(tab.name),
-                hidden: tab.visible != SheetVisible::Visible,
-                rows: grid.take(),
+                hidden,
+                rows,
                 header: None,
+                warnings,
             });
         }
     }
@@ -43,8 +59,7 @@ fn too_large() -> Error {
 }
 
 /// Refuses by the sizes that the archive states, and then holds it to them.
-fn check_archive(bytes: &[u8]) -> Result<(), Error> {
-    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+fn check_archive(archive: &mut Archive<'_>) -> Result<(), Error> {
     if archive.by_name("content.xml").is_ok() {
         return Err(Error::OtherFormat("an OpenDocument file"));
     }
@@ -75,19 +90,45 @@ struct Grid {
 }
 
 impl Grid {
-    fn read(&mut self, workbook: &mut Workbook<'_>, name: &str) -> Result<(), Error> {
+    fn read(
+        &mut self,
+        workbook: &mut Workbook<'_>,
+        name: &str,
+        look: &Look<'_>,
+        is_stale: bool,
+    ) -> Result<Vec<Warning>, Error> {
         let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
+        let (mut warnings, mut unfollowed) = (Vec::new(), FxHashSet::default());
+        let (mut first_uncalculated, mut uncalculated) = (None, 0);
         while let Some(cell) = cells.next_cell_with_formula().map_err(damaged)? {
-            let field = match (&cell.value, cell.formula) {
-                (DataRef::Empty, Some(formula)) => Field {
-                    text: format!("={formula}"),
-                    kind: Kind::Error,
-                },
-                (value, _) => field(value),
+            let (row, column) = (cell.pos.0.saturating_add(1), cell.pos.1);
+            let format = look.formats.get(&(row, column));
+            let field = match (&cell.value, cell.formula, format) {
+                (value, Some(formula), _) if is_no_result(value, is_stale) => {
+                    first_uncalculated.get_or_insert((row, column as usize));
+                    uncalculated += 1;
+                    Field {
+                        text: format!("={formula}"),
+                        kind: Kind::Error,
+                    }
+                }
+                (DataRef::Float(number), _, Some(format)) => {
+                    format.read(*number).unwrap_or_else(|| {
+                        if unfollowed.insert((column, &format.code)) {
+                            let doubt = Doubt::Format(format.code.clone());
+                            warnings.push(doubt.at(row, Some(column as usize)));
+                        }
+                        field(&cell.value)
+                    })
+                }
+                (value, ..) => field(value),
             };
             self.put(cell.pos, field)?;
         }
-        Ok(())
+        if let Some((row, column)) = first_uncalculated {
+            warnings.push(Doubt::Uncalculated(uncalculated).at(row, Some(column)));
+        }
+        Ok(warnings)
     }
 
     fn fill_merged(&mut self, workbook: &mut Workbook<'_>, name: &str) -> Result<(), Error> {
@@ -126,6 +167,17 @@ impl Grid {
         };
         let rows = std::mem::take(&mut self.rows);
         rows.into_iter().map(row).collect()
+    }
+}
+
+/// A program that cannot calculate stores nothing, or else a zero or a blank, and then marks the
+/// workbook as stale.
+fn is_no_result(value: &DataRef<'_>, is_stale: bool) -> bool {
+    match value {
+        DataRef::Empty => true,
+        DataRef::Float(number) => is_stale && *number == 0.0,
+        DataRef::String(text) => is_stale && ["", "0"].contains(&text.as_str()),
+        _ => false,
     }
 }
 
