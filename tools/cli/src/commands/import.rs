@@ -1,13 +1,13 @@
 //! `erec import`.
 
 use std::{
-    io,
+    fs, io,
     path::{Path, PathBuf},
 };
 
 use erec::{
     CellId, Digits, Severity,
-    unstable::datafill::{MAX_FILE_BYTES, MAX_TOTAL_BYTES, printable},
+    unstable::datafill::{Listing, MAX_FILE_BYTES, MAX_TOTAL_BYTES, SEAL, Sources, printable},
 };
 use erec_workbench::{
     import::{self, Options, Problem},
@@ -56,6 +56,68 @@ pub struct Args {
     /// Replace files that exist
     #[arg(long, requires = "out")]
     force: bool,
+    #[command(flatten)]
+    headings: Headings,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Other headings in FILE")]
+struct Headings {
+    /// The column with the cells of origin
+    #[arg(long, value_name = "HEADING")]
+    origins_column: Option<String>,
+    /// The column with the sector identity
+    #[arg(long, value_name = "HEADING")]
+    sector_column: Option<String>,
+    /// The column with the group call area
+    #[arg(long, value_name = "HEADING")]
+    area_column: Option<String>,
+    /// The column with the group ID
+    #[arg(long, value_name = "HEADING")]
+    group_column: Option<String>,
+    /// The column with the group call reference
+    #[arg(long, value_name = "HEADING")]
+    reference_column: Option<String>,
+    /// The column with the area's cells
+    #[arg(long, value_name = "HEADING")]
+    cells_column: Option<String>,
+    /// The column with the dispatchers
+    #[arg(long, value_name = "HEADING")]
+    dispatchers_column: Option<String>,
+    /// The column with the location area of the row's cells
+    #[arg(long, value_name = "HEADING")]
+    lac_column: Option<String>,
+    /// A column with notes; repeat it for each
+    #[arg(long, value_name = "HEADING")]
+    notes_column: Vec<String>,
+    /// The column with any other key of the datafill; repeat it for each
+    #[arg(long, value_name = "KEY=HEADING", value_parser = column)]
+    column: Vec<(String, String)>,
+    /// A column to leave out; repeat it for each
+    #[arg(long, value_name = "HEADING")]
+    ignore_column: Vec<String>,
+}
+
+impl From<Headings> for import::Headings {
+    fn from(flags: Headings) -> Self {
+        let single = [
+            ("origins", flags.origins_column),
+            ("sector", flags.sector_column),
+            ("area", flags.area_column),
+            ("group", flags.group_column),
+            ("reference", flags.reference_column),
+            ("cells", flags.cells_column),
+            ("dispatchers", flags.dispatchers_column),
+            ("lac", flags.lac_column),
+        ];
+        let notes = flags.notes_column.into_iter().map(|it| ("notes", Some(it)));
+        let named = single.into_iter().chain(notes);
+        let named = named.filter_map(|(key, heading)| Some((key.into(), heading?)));
+        Self {
+            named: named.chain(flags.column).collect(),
+            ignored: flags.ignore_column,
+        }
+    }
 }
 
 pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
@@ -79,6 +141,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
         numbers: args.dispatcher,
         sheet: args.sheet,
         pad_areas: args.pad_areas,
+        headings: args.headings.into(),
     };
     let imported = match import::import(bytes.map_err(unreadable)?, &options) {
         Ok(imported) => imported,
@@ -103,6 +166,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
             inputs,
         },
     )?;
+    mention_broken_seals(path);
     let tables = |kind| {
         count(
             document.tables.iter().filter(|t| t.name == kind).count(),
@@ -146,6 +210,20 @@ fn save(document: &Document, target: Target<'_>) -> Result<()> {
     target.folder(&files).map_err(Error::new)
 }
 
+/// A seal covers the folders below it too, and a new file breaks it as a changed one does.
+fn mention_broken_seals(written: &Path) {
+    let written = fs::canonicalize(written).unwrap_or_else(|_| written.into());
+    for folder in written.ancestors().filter(|it| it.join(SEAL).is_file()) {
+        let read = Listing::of(folder).and_then(|listing| Sources::read(&listing));
+        if read.is_err_and(|error| error.findings().iter().any(|it| it.code == "seal-broken")) {
+            let folder = printable(&folder.to_string_lossy());
+            diagnose(format_args!(
+                "warning: the seal of {folder} is now broken, so it does not load; run `erec seal` on it again"
+            ));
+        }
+    }
+}
+
 fn one_file(document: &Document) -> Result<String> {
     let text = Some(document.text()).filter(|text| text.len() as u64 <= MAX_FILE_BYTES);
     text.ok_or_else(|| Error::new("the datafill is too large for one file; give --out a folder"))
@@ -172,6 +250,11 @@ fn dispatcher(text: &str) -> Parsed<(String, Digits)> {
     let number = (number.strip_prefix('+')).map_or(number.into(), |rest| format!("00{rest}"));
     let number = number.parse::<Digits>().map_err(|why| why.to_string())?;
     Ok((name.into(), number))
+}
+
+fn column(text: &str) -> Parsed<(String, String)> {
+    let (key, heading) = text.split_once('=').ok_or("write it as priority=Vorrang")?;
+    Ok((key.into(), heading.into()))
 }
 
 fn bsc_lac(text: &str) -> Parsed<(String, u16)> {

@@ -113,3 +113,34 @@ fn a_dash_is_standard_output_and_never_a_file() {
     }
     assert!(!lab.path("-").exists());
 }
+
+#[test]
+fn flags_name_the_headings() {
+    let lab = lab();
+    lab.write(
+        "de.csv",
+        "Von;Gebiet;Gruppe;Zellen;Vorrang;Info\n2;10020;200;1,2;3;neu\n",
+    );
+    let flags = "--origins-column Von --area-column Gebiet --group-column Gruppe \
+                 --cells-column Zellen --column priority=Vorrang --notes-column Info";
+    lab.sh(&format!("erec import de.csv --lac 1 {flags}"))
+        .exits(0)
+        .says("priority = 3")
+        .says("# neu");
+}
+
+#[test]
+fn it_says_when_it_breaks_a_seal() {
+    let lab = lab();
+    lab.sh("erec import calls.csv --lac 1 --out d && erec seal d")
+        .exits(0);
+    let same = lab.sh("erec import calls.csv --lac 1 --out d --force");
+    assert!(!same.stderr.contains("seal"), "{same}");
+    for out in ["d", "d/datafill.toml", "d/more/new.toml"] {
+        lab.sh(&format!(
+            "erec import calls.csv --lac 2 --out {out} --force"
+        ))
+        .exits(0)
+        .warns("is now broken");
+    }
+}

@@ -10,7 +10,7 @@ use erec::{
 
 use super::{
     Entry, Log, Options, Spot,
-    header::{COMMENT, Header, LAC},
+    header::{Header, LAC},
     problem::{Logged, Read},
 };
 use crate::{
@@ -76,8 +76,8 @@ impl<'a> Fields<'a> {
 
     /// The row as a table with the keys that are `wanted`. Reports every field that is wrong.
     pub fn entry(&mut self, wanted: impl Fn(&str) -> bool) -> Read<Entry> {
-        let comment = self.get(COMMENT).map_or("", |field| &field.text);
-        let mut table = Table::new(self.header.keys.table, comment);
+        let comment = self.header.notes(self.row);
+        let mut table = Table::new(self.header.keys.table, &comment);
         let mut sound = Ok(());
         for key in self.header.keys.iter().filter(|key| wanted(key.name)) {
             match self.value(key) {
@@ -133,6 +133,17 @@ impl<'a> Fields<'a> {
         let is_long = |field: &Field| field.text.len() > 15 && !field.text.contains('.');
         match self.get(key) {
             Some(field) if field.kind == Kind::Text => Ok(Some(field)),
+            Some(field) if field.kind == Kind::StrayQuote => {
+                let message = "a quote opens and is not closed; close it, or if it is a ditto mark, write the value out";
+                Err(self.error(key, message))
+            }
+            Some(field) if field.kind == Kind::Error && field.text.starts_with('=') => {
+                let (formula, help) = (quoted(&field.text), sheet::CALCULATE);
+                Err(self.error(
+                    key,
+                    format!("{formula} is a formula without a result; {help}"),
+                ))
+            }
             Some(field) if field.kind != Kind::Number || is_long(field) => {
                 Err(self.not(key, &field.text, "what was typed"))
             }
@@ -155,7 +166,12 @@ impl<'a> Fields<'a> {
                 ));
             }
             Form::Word(_) => return Ok(Value::Text(text.to_lowercase())),
-            Form::Priority => return Ok(Value::number(whole().unwrap_or(text.to_uppercase()))),
+            Form::Priority => {
+                let level = whole().and_then(|digits| digits.parse::<u8>().ok());
+                return Ok(Value::number(
+                    level.map_or(text.to_uppercase(), |it| it.to_string()),
+                ));
+            }
             // Where the length is fixed, lost zeros are no guess.
             Form::Digits(few, _) => {
                 let padded = |digits| Value::Text(format!("{digits:0>0$}", few as usize));

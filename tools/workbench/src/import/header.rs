@@ -8,7 +8,11 @@ use erec::unstable::datafill::{
     quoted,
 };
 
-use super::{Log, Spot, problem::Read};
+use super::{
+    Log, Spot,
+    headings::{Headings, flag, seems},
+    problem::Read,
+};
 use crate::sheet::{Row, column_name, heading};
 
 /// The columns of O-3151 table 2, in its order and words.
@@ -41,8 +45,17 @@ const ALIASES: [(&str, &[&str]); 9] = [
     (COMMENT, &["comment", "comments", "note", "notes", "remark", "remarks"]),
 ];
 
-pub(super) fn is_known(text: &str) -> bool {
-    key_of(&CALL, text).is_some() || marker(text).is_some()
+pub(super) fn is_known(text: &str, given: &Headings) -> bool {
+    held(&CALL, text, given).is_some() || marker(text).is_some()
+}
+
+/// As [`key_of`], but what the user says comes first.
+fn held(keys: &Keys, text: &str, given: &Headings) -> Option<&'static str> {
+    if let Some(named) = given.key(text).and_then(|key| key_of(keys, key)) {
+        return Some(named);
+    }
+    let is_replaced = |key| key != COMMENT && keys.table == CALL.table && given.names(key);
+    key_of(keys, text).filter(|key| !is_replaced(key) && !given.ignores(text))
 }
 
 /// The key that a column with the heading `text` holds.
@@ -85,34 +98,53 @@ pub(super) struct Header {
 
 impl Header {
     /// The kind of table that `row` heads, if it is a header. `above` is the header before it.
-    pub fn starts(row: &Row, above: Option<&Self>) -> Option<&'static Keys> {
+    pub fn starts(row: &Row, above: Option<&Self>, given: &Headings) -> Option<&'static Keys> {
         let (column, first) = row.filled().next()?;
         // Such a table's rows leave the marker's column empty, and may hold any names.
         if above.is_some_and(|above| !above.is_calls() && column > above.first) {
             return None;
         }
         marker(first).or_else(|| {
-            let known = row.filled().filter_map(|(_, text)| key_of(&CALL, text));
+            let known = row
+                .filled()
+                .filter_map(|(_, text)| held(&CALL, text, given));
             (known.count() >= 3).then_some(&CALL)
         })
     }
 
-    pub fn read(keys: &'static Keys, row: &Row, spot: &Spot, log: &mut Log) -> Read<Self> {
+    /// Fails only if the rows cannot be read, so that their errors are told with the header's.
+    pub fn read(
+        keys: &'static Keys,
+        row: &Row,
+        given: &Headings,
+        spot: &Spot,
+        log: &mut Log,
+    ) -> Read<Self> {
         let mut columns: Vec<(&'static str, usize)> = Vec::new();
         let mut sound = Ok(());
         let first = row.filled().next().map_or(0, |(column, _)| column);
+        let mut others = Vec::new();
         for (column, text) in row.filled().filter(|(_, text)| marker(text).is_none()) {
-            let spot = spot.in_column(column);
-            let Some(key) = key_of(keys, text) else {
-                sound = unknown(keys, text, &spot, log).and(sound);
+            let Some(key) = held(keys, text, given) else {
+                others.extend((!given.ignores(text)).then_some((column, text)));
                 continue;
             };
-            if let Some(&(_, other)) = columns.iter().find(|(name, _)| *name == key) {
-                let (text, other) = (quoted(text), column_name(other));
-                let message = format!("{text} means {key}, as column {other} does; rename one");
-                sound = Err(log.error(&spot, message));
+            match columns.iter().find(|(name, _)| *name == key) {
+                Some(&(_, other)) if key != COMMENT => {
+                    let (text, other) = (quoted(text), column_name(other));
+                    let message = format!(
+                        "{text} means {key}, as column {other} does; rename one, or choose with {}HEADING",
+                        flag(key)
+                    );
+                    log.error(&spot.in_column(column), message);
+                }
+                _ => columns.push((key, column)),
             }
-            columns.push((key, column));
+        }
+        for (column, text) in others {
+            let is_free = |key: &str| columns.iter().all(|(name, _)| *name != key);
+            let meant = unknown(keys, text, is_free, &spot.in_column(column), log);
+            columns.extend(meant.map(|key| (key, column)));
         }
         let header = Self {
             keys,
@@ -124,7 +156,10 @@ impl Header {
             if header.column(key.name).is_none() {
                 let usual = TABLE_2.iter().find(|(name, _)| *name == key.name);
                 let name = usual.map_or(key.name, |(_, heading)| heading);
-                sound = Err(log.error(spot, format!("the header has no column \"{name}\"")));
+                let flag = flag(key.name);
+                let message =
+                    format!("the header has no column \"{name}\"; name it with {flag}HEADING");
+                sound = Err(log.error(spot, message));
             }
         }
         sound.map(|()| header)
@@ -134,6 +169,13 @@ impl Header {
         self.keys.table == CALL.table
     }
 
+    /// The row's notes, one on each line.
+    pub fn notes(&self, row: &Row) -> String {
+        let columns = self.columns.iter().filter(|(key, _)| *key == COMMENT);
+        let notes = columns.map(|&(_, column)| row.text(column));
+        Vec::from_iter(notes.filter(|note| !note.is_empty())).join("\n")
+    }
+
     pub fn column(&self, key: &str) -> Option<usize> {
         let found = self.columns.iter().find(|(name, _)| *name == key);
         found.map(|&(_, column)| column)
@@ -141,19 +183,37 @@ impl Header {
 }
 
 /// A slip is an error: leaving the column out would change who hears a call.
-fn unknown(keys: &Keys, text: &str, spot: &Spot, log: &mut Log) -> Read<()> {
+/// Gives the key that was meant, if it has no column yet.
+fn unknown(
+    keys: &Keys,
+    text: &str,
+    is_free: impl Fn(&str) -> bool,
+    spot: &Spot,
+    log: &mut Log,
+) -> Option<&'static str> {
     let aliases = ALIASES[..7].iter().filter(|_| keys.table == CALL.table);
     let aliases = aliases.flat_map(|(_, all)| all.iter().copied());
     let known = keys.iter().map(|key| key.name).chain(aliases);
     let shown = quoted(text);
-    match closest(&heading(text), known.filter(|name| name.len() > 3)) {
-        Some(meant) => {
-            let message = format!("unknown heading {shown}; did you mean \"{meant}\"?");
-            Err(log.error(spot, message))
-        }
-        None => {
-            log.warn(spot, format!("the column {shown} is not imported"));
-            Ok(())
-        }
+    let slip = closest(&heading(text), known.filter(|name| name.len() > 3));
+    // A usual heading comes here if a flag has given its key another column.
+    let slip = slip.filter(|_| key_of(keys, text).is_none());
+    if let Some((meant, key)) = slip.and_then(|meant| Some((meant, key_of(keys, meant)?))) {
+        let message = format!(
+            "unknown heading {shown}; did you mean \"{meant}\"? If so, give {}{shown}, and if not, --ignore-column {shown}",
+            flag(key)
+        );
+        log.error(spot, message);
+        return is_free(key).then_some(key);
     }
+    let wanted = seems(text).filter(|key| keys.table == CALL.table && is_free(key));
+    let hint = wanted.map(|key| {
+        format!(
+            ", but seems to hold the {key}; if so, give {}{shown}",
+            flag(key)
+        )
+    });
+    let hint = hint.unwrap_or_default();
+    log.warn(spot, format!("the column {shown} is not imported{hint}"));
+    None
 }

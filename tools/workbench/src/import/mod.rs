@@ -8,6 +8,7 @@ mod calls;
 mod declare;
 mod fields;
 pub(crate) mod header;
+mod headings;
 mod osmo;
 mod problem;
 mod reference;
@@ -20,6 +21,7 @@ use crate::{
     sheet,
     write::{Document, Table},
 };
+pub use headings::Headings;
 pub use problem::Problem;
 use problem::{Log, Spot};
 
@@ -38,6 +40,8 @@ pub struct Options {
     pub sheet: Option<String>,
     /// Whether to pad emergency areas to 5 digits where no reference proves the zeros.
     pub pad_areas: bool,
+    /// The sheet's own headings.
+    pub headings: Headings,
 }
 
 /// A datafill that loads.
@@ -79,16 +83,16 @@ impl Entry {
 /// Imports the contents of a file, which tell its format.
 pub fn import(bytes: Vec<u8>, options: &Options) -> Result<Imported, Error> {
     let mut log = Log::default();
-    // UTF-16 and workbooks have NUL bytes.
-    if !bytes.contains(&0) && str::from_utf8(&bytes).is_err() {
-        let message = "it is not UTF-8, and is read as Windows-1252; if names come out wrong, \
-                       save it as UTF-8";
-        log.warn(&Spot::Whole, message);
-    }
     let mut entries = match decode_text(bytes.clone()) {
-        Ok(text) if osmo::is_configuration(&text) => osmo::read(&text, options, &mut log),
+        Ok(text) if osmo::is_configuration(&text) => {
+            if let Some(doubt) = sheet::code_page(&bytes) {
+                log.warn(&Spot::Whole, doubt.to_string());
+            }
+            osmo::read(&text, options, &mut log)
+        }
         _ => {
-            let sheets = sheet::parse(bytes, &header::is_known).map_err(Error::Unreadable)?;
+            let known = |text: &str| header::is_known(text, &options.headings);
+            let sheets = sheet::parse(bytes, &known).map_err(Error::Unreadable)?;
             rows::read(&sheets, options, &mut log)
         }
     };

@@ -10,7 +10,7 @@ use super::{
     header::{COMMENT, Header, TABLE_2},
     problem::Read,
 };
-use crate::sheet::{Row, Sheet, whole_number};
+use crate::sheet::{Doubt, Kind, Row, Sheet, whole_number};
 
 pub(super) fn read(sheets: &[Sheet], options: &Options, log: &mut Log) -> Vec<Entry> {
     let mut reader = Reader {
@@ -19,18 +19,33 @@ pub(super) fn read(sheets: &[Sheet], options: &Options, log: &mut Log) -> Vec<En
         others: Vec::new(),
         forms: CellForms::default(),
     };
-    let Ok(chosen) = choose(sheets, options, log) else {
+    let named = options.headings.check(sheets, log);
+    let Ok(chosen) = named.and_then(|()| choose(sheets, options, log)) else {
         return Vec::new();
     };
     for (index, sheet) in chosen.iter().enumerate() {
         let name = sheet.name.as_deref().filter(|_| sheets.len() > 1);
         let name = name.map(|name| (index, name.into()));
-        let spot = |row: &Row| Spot::Row {
+        let spot = |row| Spot::Row {
             sheet: name.clone(),
-            row: row.number,
+            row,
             column: None,
         };
-        reader.sheet(sheet, spot, log);
+        reader.sheet(sheet, |row| spot(row.number), log);
+        for warning in &sheet.warnings {
+            let (doubt, named) = (&warning.doubt, name.as_ref());
+            match (warning.row, named) {
+                // The user has asked for it by name.
+                _ if *doubt == Doubt::HiddenSheet => {}
+                // Each that is needed has its own error.
+                _ if matches!(doubt, Doubt::Uncalculated(_)) && log.has_errors() => {}
+                (Some(row), _) => log.warn(&spot(row).in_column(warning.column), doubt.to_string()),
+                (None, Some((_, name))) => {
+                    log.warn(&Spot::Whole, format!("sheet {}: {doubt}", quoted(name)))
+                }
+                (None, None) => log.warn(&Spot::Whole, doubt.to_string()),
+            }
+        }
     }
     reader.forms.finish(log);
     reader.others.extend(reader.calls.finish(log));
@@ -55,7 +70,9 @@ fn choose<'a>(sheets: &'a [Sheet], options: &Options, log: &mut Log) -> Read<Vec
     chosen.retain(|sheet| {
         let why = if sheet.hidden && options.sheet.is_none() {
             "it is hidden; name it with --sheet to import it"
-        } else if !(sheet.rows.iter()).any(|row| Header::starts(row, None).is_some()) {
+        } else if !(sheet.rows.iter())
+            .any(|row| Header::starts(row, None, &options.headings).is_some())
+        {
             "it has no header"
         } else {
             return true;
@@ -69,7 +86,8 @@ fn choose<'a>(sheets: &'a [Sheet], options: &Options, log: &mut Log) -> Read<Vec
     if chosen.is_empty() {
         let headings = TABLE_2.map(|(_, heading)| quoted(heading)).join(", ");
         let message = format!(
-            "found neither a header nor OsmoMSC's `asci` section; the headings are {headings}"
+            "found neither a header nor OsmoMSC's `asci` section; the headings are {headings}; \
+             name others with --origins-column, --group-column, --cells-column and their like"
         );
         return Err(log.error(&Spot::Whole, message));
     }
@@ -91,8 +109,8 @@ impl Reader<'_> {
         for row in sheet.rows.iter().filter(|row| !is_ruler(row)) {
             let spot = spot(row);
             let above = header.as_ref().and_then(|header| header.as_ref().ok());
-            if let Some(keys) = Header::starts(row, above) {
-                let new = Header::read(keys, row, &spot, log);
+            if let Some(keys) = Header::starts(row, above, &self.options.headings) {
+                let new = Header::read(keys, row, &self.options.headings, &spot, log);
                 log.lost_declaration |= new.is_err();
                 header = Some(new);
                 headed = row.filled().map(|(column, _)| column).collect();
@@ -183,6 +201,7 @@ fn is_remark(row: &Row, header: &Header) -> bool {
     };
     row.filled().next().is_some_and(|(column, first)| {
         let is_comment = first == "#" || first.starts_with("# ");
-        column <= header.first && (is_comment || row.filled().all(|(_, text)| is_prose(text)))
+        let is_text = |(column, text)| row.field(column).kind != Kind::Error && is_prose(text);
+        column <= header.first && (is_comment || row.filled().all(is_text))
     })
 }

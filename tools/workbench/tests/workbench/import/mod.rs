@@ -2,6 +2,7 @@
 
 mod faults;
 mod forms;
+mod headings;
 mod osmo;
 
 use std::{fs, path::Path};
