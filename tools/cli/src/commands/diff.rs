@@ -231,6 +231,9 @@ impl Printer<'_> {
 }
 
 fn attribute(Attribute { key, old, new }: &Attribute) -> String {
+    if let ("endangered", Some(trains)) = (*key, new) {
+        return format!("endangered: trains on {trains}");
+    }
     let [old, new] = [old, new].map(|value| value.as_deref().unwrap_or("none"));
     // O-3151 §2.2 b 3 and §4.6 h.
     let meaning = match (*key, new) {

@@ -90,7 +90,8 @@ fn several_datafills_are_checked_together() {
     let east = lab.read("gcr-data/border/datafill.toml");
     lab.write(
         "east.toml",
-        east.replace("\"1-1\", \"1-2\", \"262", "\"1-2\", \"262"),
+        east.replace("\"1-1\", \"1-2\", \"262", "\"1-2\", \"262")
+            .replace("[\"1-1\", \"1-2\"]", "[\"1-1\"]"),
     );
     lab.sh("erec check --strict east.toml").exits(0);
     lab.sh("erec check --strict gcr-data/border gcr-data/border")

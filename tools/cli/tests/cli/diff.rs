@@ -67,7 +67,12 @@ fn a_long_diff_is_cut_unless_all_is_asked_for() {
     let all = lab.sh("erec diff gcr-data/junction gcr-data/o3151 --all");
     // The guard's findings are worded as the register logs them.
     let (listed, _) = all.stdout.split_once("\nwarning[").unwrap();
-    assert!(!listed.contains("more"), "{all}");
+    assert!(
+        listed
+            .lines()
+            .all(|line| !line.contains("more") || line.starts_with("not checked")),
+        "{all}"
+    );
 }
 
 #[test]

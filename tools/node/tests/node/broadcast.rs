@@ -76,3 +76,22 @@ fn the_cycle_has_the_range_and_default_of_table_11() {
     assert!(Cycle::DEFAULT.is_recommended());
     assert!(!"6".parse::<Cycle>().unwrap().is_recommended());
 }
+
+#[test]
+fn a_cell_tells_a_trains_sector_only_if_every_line_there_has_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = r#"
+        network = { mcc = 204, mnc = 21, international_code = "031" }
+        cell = [
+            { id = "1-1", lines = ["A", "B"], line_sectors = { A = 7, B = 7 } },
+            { id = "1-2", lines = ["A", "B"], line_sectors = { A = 7 } },
+            { id = "1-3", sectors = [7, 8] },
+        ]
+        call = [{ area = 10010, group = 299, origins = ["1-1"], cells = ["1-1"] }]"#;
+    std::fs::write(folder.path().join("a.toml"), text).unwrap();
+    let network = erec_node::Network::of(&Datafill::load(folder.path()).unwrap()).unwrap();
+    assert_eq!(
+        Vec::from_iter(network.sectors.keys().map(ToString::to_string)),
+        ["1-1"]
+    );
+}

@@ -248,5 +248,9 @@ fn what_cannot_be_played_is_refused() {
 
     let retired = "mnc = 21\nretired_cells = [\"1-1\"]";
     let empty = changed(&parallel(1), "mnc = 21", retired);
+    // It is in service for as long as it has its call.
+    assert_eq!(with_study(&empty, |_| ()), Ok(()));
+    let mut empty = empty;
+    empty.calls.iter_mut().for_each(|call| call.origins.clear());
     assert_eq!(with_study(&empty, |_| ()), Err(Error::NoTrack));
 }

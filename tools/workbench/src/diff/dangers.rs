@@ -7,7 +7,7 @@ use erec_railway::{Cause, Danger, StretchIndex, dialled};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Attribute, CallChange, Cells, Delta, Effect, side::Side};
-use crate::{sets::sorted, words::some};
+use crate::sets::sorted;
 
 /// A stretch, under a name that both datafills have.
 type Spot<'a> = (CellId, &'a str);
@@ -106,7 +106,14 @@ pub fn compare(old: &Side<'_>, new: &Side<'_>, known: &[CallChange]) -> Vec<Call
             new.spot(danger.alarm.stretch).0,
             dialled(danger.alarm.group, danger.alarm.digit),
         );
-        if !before.contains(&new.key(&danger)) && !told.contains(&start) {
+        // A new cell to which no track is known to lead is a setting until it has calls.
+        let cell = new.railway.track.stretches[danger.train].cell;
+        let is_apart = !old.cells.contains_key(&new.ids[cell])
+            && new.railway.track.neighbours[cell].is_empty();
+        if !(is_apart && danger.cause == Cause::NoCall)
+            && !before.contains(&new.key(&danger))
+            && !told.contains(&start)
+        {
             by_start.entry(start).or_default().push(danger);
         }
     }
@@ -132,7 +139,7 @@ pub fn compare(old: &Side<'_>, new: &Side<'_>, known: &[CallChange]) -> Vec<Call
             attributes: vec![Attribute {
                 key: "endangered",
                 old: None,
-                new: Some(some(trains.iter())),
+                new: Some(trains.join(", ")),
             }],
         };
         CallChange {

@@ -46,11 +46,14 @@ pub fn compare(old: &Side<'_>, new: &Side<'_>) -> Vec<Setting> {
         if let (Some(&a), Some(&b)) = indices {
             let (had, has) = (&old.railway.track.sectors[a], &new.railway.track.sectors[b]);
             attributes.extend(Attribute::of_lists("sectors", had, has));
-            attributes.extend(Attribute::of_lists(
-                "line_sectors",
-                &by_line(old, a),
-                &by_line(new, b),
-            ));
+            // On a single line, other sectors have said it all.
+            if had == has || new.datafill.cells[b].lines.len() > 1 {
+                attributes.extend(Attribute::of_lists(
+                    "line_sectors",
+                    &by_line(old, a),
+                    &by_line(new, b),
+                ));
+            }
         }
         add(&|| format!("cell {id}"), attributes);
     }

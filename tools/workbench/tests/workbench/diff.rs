@@ -100,7 +100,8 @@ fn every_attribute_of_a_call_is_seen() {
         ("may_terminate", "['D1', 'D2']", Effect::Change),
         ("no_activity_s", "60", Effect::Change),
         ("anchor", "'east'", Effect::Change),
-        ("relays", "['east']", Effect::Change),
+        // It has no address.
+        ("relays", "['east']", Effect::Loss),
     ] {
         let diff = from_sound(&edit(
             SOUND,

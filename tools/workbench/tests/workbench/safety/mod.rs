@@ -77,8 +77,8 @@ fn a_sound_network_and_a_minimal_one_are_clean() {
         dispatcher = [{ name = "D1", number = "71" }]
         cell = [{ id = "1-1" }, { id = "1-2" }, { id = "1-3" }]
         call = [
-          { area = 10011, group = 299, origins = ["1-1"], cells = ["1-1", "1-3"], dispatchers = ["D1"] },
-          { area = 10022, group = 299, origins = ["1-2", "1-3"], cells = ["1-2", "1-3"], dispatchers = ["D1"] },
+          { area = 10011, group = 299, origins = ["1-1"], cells = ["1-1", "1-2", "1-3"], dispatchers = ["D1"] },
+          { area = 10022, group = 299, origins = ["1-2", "1-3"], cells = ["1-1", "1-2", "1-3"], dispatchers = ["D1"] },
         ]"#;
     finds(minimal, &[]);
 }

@@ -22,7 +22,7 @@ fn a_cell_without_299_unless_it_is_retired() {
     finds(&text, &["no-emergency-call 1-4: 1-4"]);
     finds(
         &edit(&text, "network", "mcc", "retired_cells = [\"1-4\"], mcc"),
-        &[],
+        &["retired-cell-in-use 1-4: 1-4"],
     );
 }
 
@@ -84,7 +84,13 @@ fn no_dispatcher_unless_a_rule_adds_one() {
 #[test]
 fn a_sector_needs_one_of_its_cells_controllers() {
     let text = edit(SOUND, "id = \"1-2\"", ", \"D2\"", "");
-    finds(&text, &["missing-controller 10028299: 1-2"]);
+    finds(
+        &text,
+        &[
+            "missing-controller 10028299: 1-2",
+            "missing-controller 10050299: 1-2",
+        ],
+    );
 }
 
 #[test]
@@ -97,6 +103,7 @@ fn a_sector_that_stops_short_on_its_line_whether_or_not_that_is_given() {
     );
     let swapped = [
         "neighbour-not-alerted 10027299: 1-5",
+        "missing-controller 10028299: 1-1",
         "neighbour-not-alerted 10028299: 1-1 1-3",
     ];
     finds(&with_digits("1-2", SOUND, "A = 8, B = 7"), &swapped);
