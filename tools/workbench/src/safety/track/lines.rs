@@ -23,6 +23,7 @@ pub fn collision(survey: &Survey<'_>, cell: CellIndex, found: &mut Found<'_>) {
         if lines.is_empty() {
             lines = lines_followed(survey, cell, digit);
         }
+        lines.retain(|&line| !listens_for_next(survey, cell, line, digit));
         (!are_joined(survey, cell, &lines))
             .then(|| format!("sector {digit} serves {}", survey.line_names(lines)))
     });
@@ -37,6 +38,18 @@ pub fn collision(survey: &Survey<'_>, cell: CellIndex, found: &mut Found<'_>) {
             "give each line in the cell a digit of its own",
         );
     }
+}
+
+/// Whether a line lists a digit that it does not dial, for a caller who puts it at risk.
+fn listens_for_next(survey: &Survey<'_>, cell: CellIndex, line: Line, digit: Sector) -> bool {
+    let track = survey.track();
+    let dials = |one: usize| track.stretches[one].dials.contains(&digit);
+    let own = (track.in_cell(cell)).find(|&one| track.stretches[one].line == line);
+    own.is_some_and(|own| {
+        track.stretches[own].sectors.contains(&digit)
+            && !dials(own)
+            && track.at_risk(own).into_iter().any(dials)
+    })
 }
 
 /// Lines that meet here or in the next cell have a reason to share a digit.
