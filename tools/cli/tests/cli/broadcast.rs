@@ -99,3 +99,16 @@ fn bad_input_is_refused_and_nothing_is_overwritten() {
         .exits(0)
         .warns("11.298 s");
 }
+
+#[test]
+fn a_previous_page_with_an_open_quote_or_a_failed_formula_is_refused() {
+    let lab = Lab::new();
+    for (page, why) in [
+        ("\"00", "a quote opens"),
+        ("#REF!", "a formula has no result"),
+    ] {
+        lab.write("old.csv", format!("lac,ci,page\n1,1,{page}\n"));
+        lab.sh("erec broadcast gcr-data/o3151 --previous old.csv")
+            .fails(&format!("row 2, column C: {why}"));
+    }
+}

@@ -2,13 +2,16 @@
 
 use std::{collections::HashMap, path::Path};
 
-use erec::{CellId, unstable::datafill::decode_text};
+use erec::{
+    CellId,
+    unstable::datafill::{decode_text, printable},
+};
 use erec_node::codec::Page;
-use erec_workbench::sheet::{self, Sheet, heading, whole_number};
+use erec_workbench::sheet::{self, Kind, Sheet, heading, whole_number};
 use serde::Deserialize;
 use serde_json::Deserializer;
 
-use crate::{Error, Result, hex};
+use crate::{Error, Result, hex, output::diagnose};
 
 type Pages = HashMap<CellId, Page>;
 type Reading<T> = std::result::Result<T, String>;
@@ -52,7 +55,7 @@ pub fn read(path: &Path) -> Result<Pages> {
                 Err(why) => json([Err(why)].into_iter()),
             }
         }
-        _ => table(bytes),
+        _ => table(path, bytes),
     });
     pages.map_err(|why| Error::new(format!("cannot read {}: {why}", path.display())))
 }
@@ -80,7 +83,7 @@ fn columns(sheet: &Sheet) -> Option<(usize, [usize; 3])> {
     Some((header, [lac?.0, ci?.0, page?.0]))
 }
 
-fn table(bytes: Vec<u8>) -> Reading<Pages> {
+fn table(path: &Path, bytes: Vec<u8>) -> Reading<Pages> {
     let known = |text: &str| COLUMNS.contains(&&*heading(text));
     let sheets = sheet::parse(bytes, &known).map_err(|why| why.to_string())?;
     let found = sheets
@@ -88,8 +91,23 @@ fn table(bytes: Vec<u8>) -> Reading<Pages> {
         .find_map(|sheet| Some((sheet, columns(sheet)?)));
     let (sheet, (header, [lac, ci, page])) =
         found.ok_or(format!("it lacks the columns lac, ci and page; {ADVICE}"))?;
+    for warning in &sheet.warnings {
+        diagnose(format_args!(
+            "warning: {}: {warning}",
+            printable(&path.to_string_lossy())
+        ));
+    }
     let mut pages = Pages::new();
     for row in &sheet.rows[header + 1..] {
+        for column in [lac, ci, page] {
+            let why = match row.field(column).kind {
+                Kind::Error => "a formula has no result",
+                Kind::StrayQuote => "a quote opens and is not closed",
+                _ => continue,
+            };
+            let (row, column) = (row.number, sheet::column_name(column));
+            return Err(format!("row {row}, column {column}: {why}"));
+        }
         let number = |column| whole_number(row.text(column))?.parse().ok();
         let entry = number(lac)
             .zip(number(ci))
