@@ -113,15 +113,20 @@ fn a_missing_neighbours_scenario_fails_until_it_is_mended() {
     let lab = Lab::new();
     let file = "gcr-data/junction/lac-001.toml";
     let sound = lab.read(file);
-    let whole = r#"cells = ["1-1", "1-5", "1-6"]"#;
-    lab.write(file, sound.replacen(whole, r#"cells = ["1-1", "1-5"]"#, 1));
+    let whole = "sector = 2\norigins = [\"1-1\"]\ncells = [\"1-1\", \"1-5\", \"1-6\", \"1-12\"]";
+    lab.write(
+        file,
+        sound.replacen(whole, &whole.replace(" \"1-6\",", ""), 1),
+    );
     let report = lab.sh("erec impact gcr-data/junction --json --scenarios out");
-    let report = report.exits(0).has(json!({"cases_found": 1})).json();
+    let report = report.exits(0).has(json!({"cases_found": 2})).json();
     assert_eq!(report["cases"][0]["cause"], "outside_area");
     assert_eq!(report["cases"][0]["train"]["cell"], "1-6");
     assert_reproduced(&lab, &report);
     lab.write(file, sound);
-    lab.sh("erec simulate out/*.toml").exits(0);
+    for case in cases(&report) {
+        lab.sh(&format!("erec simulate {}", case["file"])).exits(0);
+    }
 }
 
 #[test]

@@ -2,26 +2,35 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use erec::{AreaId, GroupId, Sector};
+use erec::{GroupId, Sector};
+use erec_railway::sets::sorted;
 
 use super::{
     Options,
     layout::{Cell, LineIndex},
     track::Track,
 };
-use crate::write::{Document, File, Table, Value};
+use crate::{
+    words::named,
+    write::{Document, File, Table, Value},
+};
 
 const SYNTHETIC: &str = "Written by `erec plan`. The cells are SYNTHETIC: laid along the track at \
                          even\ndistances, with no radio planning. Areas and dispatchers' numbers \
                          are invented.";
 const OWN_CELLS: &str = "Written by `erec plan`. Each cell is taken to serve the track that is \
                          nearest to it.\nAreas and dispatchers' numbers are invented.";
+const TEST_NETWORK: &str = "The cells are synthetic, so they are in the test network.";
 /// The drivers' group call.
 const DRIVERS: u32 = 200;
 
 /// The files, and how many calls they hold.
 pub fn write(track: &Track<'_>, cells: &[Cell<'_>], options: &Options) -> (Vec<File>, usize) {
-    let writer = Writer { track, cells };
+    let writer = Writer {
+        track,
+        cells,
+        blocks: options.keep.blocks(cells),
+    };
     let comment = if options.cells.is_some() {
         OWN_CELLS
     } else {
@@ -42,19 +51,28 @@ pub fn write(track: &Track<'_>, cells: &[Cell<'_>], options: &Options) -> (Vec<F
     }
 
     let mut network = Document::new(comment);
-    let (plmn, width) = (options.plmn, options.mnc_digits);
+    let (mcc, mnc) = options.plmn.map_or((1, 1), |plmn| (plmn.mcc(), plmn.mnc()));
+    let width = options.mnc_digits;
+    let mut retired = options.keep.retired.clone();
+    retired.retain(|id| cells.binary_search_by_key(id, |cell| cell.id).is_err());
     network.push(
         Table::new("network", "")
-            .with("mcc", Value::Text(format!("{:03}", plmn.mcc())))
-            .with("mnc", Value::Text(format!("{:0width$}", plmn.mnc()))),
+            .with("mcc", Value::Text(format!("{mcc:03}")))
+            .with("mnc", Value::Text(format!("{mnc:0width$}")))
+            .with("retired_cells", Value::unless_empty(retired)),
     );
-    for (name, serial) in controllers.into_iter().zip(1..) {
-        // Call type 7, a location number, and function 01: a primary controller.
-        let number = format!("7{:05}01", 10_000 + serial);
+    for (name, number) in options.keep.numbers(controllers) {
         network.push(
             Table::new("dispatcher", "")
                 .with("name", Value::Text(name))
                 .with("number", Value::Text(number)),
+        );
+    }
+    if options.plmn.is_none() && options.cells.is_none() {
+        network.push(
+            Table::new("waive", "")
+                .with("code", Value::text("placeholder-network"))
+                .with("reason", Value::text(TEST_NETWORK)),
         );
     }
     let regions = regions
@@ -66,7 +84,12 @@ pub fn write(track: &Track<'_>, cells: &[Cell<'_>], options: &Options) -> (Vec<F
 struct Writer<'a> {
     track: &'a Track<'a>,
     cells: &'a [Cell<'a>],
+    /// The first four digits of each cell's areas.
+    blocks: Vec<usize>,
 }
+
+/// The cells and lines that a call is for; all of them if `None`.
+type Reach<'a> = Option<&'a BTreeSet<(usize, LineIndex)>>;
 
 impl Writer<'_> {
     fn line_name(&self, line: LineIndex) -> String {
@@ -78,15 +101,21 @@ impl Writer<'_> {
         let digits: BTreeSet<_> = cell
             .lines
             .values()
-            .filter_map(|passage| passage.digit)
+            .flat_map(|passage| &passage.sectors)
             .collect();
-        let by_line = cell.lines.iter().filter(|_| cell.is_shared());
+        let by_line = cell.lines.iter().filter(|(_, passage)| passage.needs_digit);
         let by_line = by_line.map(|(&line, passage)| {
-            (
-                self.line_name(line),
-                Value::number(passage.digit.unwrap_or(Sector::DEFAULT)),
-            )
+            let sectors = match &passage.sectors[..] {
+                [] => Value::number(Sector::DEFAULT),
+                [only] => Value::number(only),
+                several => Value::List(several.iter().map(Value::number).collect()),
+            };
+            (self.line_name(line), sectors)
         });
+        let junctions = cell.junctions.iter();
+        let junctions =
+            junctions.map(|lines| Value::texts(lines.iter().map(|&line| self.line_name(line))));
+        let has_junction = !cell.junctions.is_empty();
         let short: Vec<_> = cell
             .without_digit()
             .map(|line| self.line_name(line))
@@ -111,12 +140,13 @@ impl Writer<'_> {
             .with("lat", Value::Float(cell.position.0))
             .with("lon", Value::Float(cell.position.1))
             .with("lines", Value::unless_empty(lines))
+            .with(
+                "junctions",
+                has_junction.then(|| Value::List(junctions.collect())),
+            )
             .with("neighbours", Value::unless_empty(neighbours))
             .with("controllers", Value::unless_empty(controllers))
-            .with(
-                "tags",
-                cell.has_junction.then(|| Value::texts(["junction"])),
-            )
+            .with("tags", has_junction.then(|| Value::texts(["junction"])))
             .with("sectors", Value::List(sectors))
             .with(
                 "line_sectors",
@@ -129,15 +159,12 @@ impl Writer<'_> {
     fn calls(&self, origin: usize) -> Vec<Table> {
         let train = GroupId::TRAIN_EMERGENCY;
         let drivers = GroupId::new(DRIVERS).expect("it is a group");
-        let lines = self.cells[origin].lines.iter();
-        let sectors: BTreeMap<_, _> = lines
-            .filter_map(|(&line, passage)| Some((passage.digit?, line)))
-            .collect();
         let mut calls = vec![self.call(origin, train, Some(Sector::DEFAULT), None)];
         calls.extend(
-            sectors
-                .into_iter()
-                .map(|(digit, line)| self.call(origin, train, Some(digit), Some(line))),
+            self.cells[origin]
+                .calls
+                .iter()
+                .map(|(&digit, reach)| self.call(origin, train, Some(digit), Some(reach))),
         );
         calls.push(self.call(
             origin,
@@ -158,23 +185,30 @@ impl Writer<'_> {
         origin: usize,
         group: GroupId,
         sector: Option<Sector>,
-        line: Option<LineIndex>,
+        reach: Reach<'_>,
     ) -> Table {
-        let on_line =
-            |cell: &usize| line.is_none_or(|line| self.cells[*cell].lines.contains_key(&line));
-        let mut area = Vec::from_iter(
-            self.cells[origin]
-                .neighbours
-                .iter()
-                .copied()
-                .filter(on_line),
-        );
-        area.insert(area.partition_point(|&cell| cell < origin), origin);
-        let comment = line.map(|line| format!("Line {}", self.line_name(line)));
+        let area = match reach {
+            Some(reach) => sorted(reach.iter().map(|&(cell, _)| cell)),
+            None => sorted(
+                self.cells[origin]
+                    .neighbours
+                    .iter()
+                    .copied()
+                    .chain([origin]),
+            ),
+        };
+        let comment = reach.map(|reach| {
+            let own = reach.iter().filter(|&&(cell, _)| cell == origin);
+            named(
+                "Line",
+                Vec::from_iter(own.map(|&(_, line)| self.line_name(line))).iter(),
+            )
+        });
+        let (block, digit) = (self.blocks[origin], sector.unwrap_or(Sector::DEFAULT));
         let cells = area.iter().map(|&cell| self.cells[cell].id);
-        let dispatchers = self.controllers(&area, line);
+        let dispatchers = self.controllers(&area, reach);
         Table::new("call", comment.unwrap_or_default())
-            .with("area", Value::text(area_id(origin, sector)))
+            .with("area", Value::Text(format!("{block:04}{digit}")))
             .with("group", Value::number(group))
             .with("sector", sector.map(Value::number))
             .with("origins", Value::texts([self.cells[origin].id]))
@@ -182,15 +216,16 @@ impl Writer<'_> {
             .with("dispatchers", Value::unless_empty(dispatchers))
     }
 
-    /// Those of one line, or of all, in some cells. Where the points name none,
+    /// Those of some lines, or of all, in some cells. Where the points name none,
     /// each location area has one.
-    fn controllers(&self, cells: &[usize], line: Option<LineIndex>) -> Vec<String> {
+    fn controllers(&self, cells: &[usize], reach: Reach<'_>) -> Vec<String> {
         let mut names = BTreeSet::new();
-        for cell in cells.iter().map(|&cell| &self.cells[cell]) {
+        for &index in cells {
+            let cell = &self.cells[index];
             let passages = cell
                 .lines
                 .iter()
-                .filter(|&(&one, _)| line.is_none_or(|line| line == one));
+                .filter(|&(&line, _)| reach.is_none_or(|reach| reach.contains(&(index, line))));
             let given = passages.flat_map(|(_, passage)| passage.controllers.iter().copied());
             names.extend(
                 given
@@ -203,15 +238,4 @@ impl Writer<'_> {
         }
         names.into_iter().collect()
     }
-}
-
-/// Areas with a leading zero, which spreadsheets mangle, are used last.
-fn area_id(cell: usize, sector: Option<Sector>) -> AreaId {
-    let block = if cell < 8000 {
-        1000 + cell
-    } else {
-        cell - 7999
-    };
-    let area = format!("{block:04}{}", sector.unwrap_or(Sector::DEFAULT));
-    area.parse().expect("it has five digits")
 }

@@ -23,14 +23,21 @@ pub struct Cell<'a> {
     pub position: (f64, f64),
     pub lines: BTreeMap<LineIndex, Passage<'a>>,
     pub neighbours: BTreeSet<usize>,
-    pub has_junction: bool,
+    /// The lines of each junction, ascending.
+    pub junctions: BTreeSet<Vec<LineIndex>>,
+    /// For each digit that has a call, the cells and lines that it is for.
+    pub calls: BTreeMap<Sector, BTreeSet<(usize, LineIndex)>>,
 }
 
 /// A line within one cell.
 #[derive(Clone, Default)]
 pub struct Passage<'a> {
-    /// Absent where the line is alone, or no digit is left.
-    pub digit: Option<Sector>,
+    /// Whether there are trains nearby that its calls should spare.
+    pub needs_digit: bool,
+    /// A train dials the first and joins all. Empty where no digit is needed, or none is left.
+    pub sectors: Vec<Sector>,
+    /// What it dialled in an earlier plan.
+    pub old_digit: Option<Sector>,
     /// As the points name them; empty text where one names none.
     pub controllers: BTreeSet<&'a str>,
 }
@@ -45,7 +52,7 @@ impl Cell<'_> {
         let lines = self
             .lines
             .iter()
-            .filter(|(_, passage)| self.is_shared() && passage.digit.is_none());
+            .filter(|(_, passage)| passage.needs_digit && passage.sectors.is_empty());
         lines.map(|(&line, _)| line)
     }
 }
@@ -57,27 +64,22 @@ pub fn cells<'a>(
     notes: &mut Vec<String>,
 ) -> Result<Vec<Cell<'a>>, Error> {
     let mut sites = match &options.cells {
-        Some(sites) if sites.is_empty() => return Err(Error("the cell list is empty".into())),
+        Some(sites) if sites.is_empty() => return Err(Error::new("the cell list is empty")),
         Some(sites) => sites.clone(),
-        None => sites::lay_out(track, options.spacing_km)?,
+        None => sites::lay_out(track, options.spacing_km, &options.keep)?,
     };
     sites.sort_by_key(|site| site.id);
     let mut layout = Layout::new(sites, options.spacing_km);
     let bare = layout.follow(track);
     if layout.cells.iter().all(|cell| cell.lines.is_empty()) {
         let reach = options.spacing_km;
-        return Err(Error(format!(
+        return Err(Error::new(format!(
             "no cell is within {reach} km of its track; check the positions"
         )));
     }
     if !bare.is_empty() {
         let (reach, bare) = (options.spacing_km, some(bare.iter()));
         notes.push(format!("no cell is within {reach} km of {bare}"));
-    }
-    for &junction in &track.junctions {
-        if let Some(cell) = layout.serving(junction) {
-            layout.cells[cell].has_junction = true;
-        }
     }
     let alone = layout.adopt_idle_cells();
     if !alone.is_empty() {
@@ -99,6 +101,9 @@ pub fn cells<'a>(
     Ok(layout.cells)
 }
 
+/// A line's samples, each with the cell that serves it.
+type Served<'t, 'a> = Vec<(Option<usize>, &'t Sample<'a>)>;
+
 struct Layout<'a> {
     cells: Vec<Cell<'a>>,
     spots: Vec<Spot>,
@@ -115,7 +120,8 @@ impl<'a> Layout<'a> {
             position: site.position,
             lines: BTreeMap::new(),
             neighbours: BTreeSet::new(),
-            has_junction: false,
+            junctions: BTreeSet::new(),
+            calls: BTreeMap::new(),
         });
         // Of the cells on one mast, the first stands for all.
         let mut masts = BTreeSet::new();
@@ -136,12 +142,16 @@ impl<'a> Layout<'a> {
     fn follow(&mut self, track: &Track<'a>) -> Vec<String> {
         let mut namesakes: Vec<Option<((bool, f64), &Sample<'_>)>> = vec![None; self.cells.len()];
         let mut bare = Vec::new();
-        for (index, line) in track.lines.iter().enumerate() {
-            let served = line
-                .samples
-                .iter()
-                .map(|sample| (self.serving(sample.spot), sample));
-            let served: Vec<_> = served.collect();
+        let served = track.lines.iter().map(|line| {
+            Vec::from_iter(
+                line.samples
+                    .iter()
+                    .map(|sample| (self.serving(sample.spot), sample)),
+            )
+        });
+        let mut served = Vec::from_iter(served);
+        self.place_junctions(track, &mut served);
+        for (index, (line, served)) in track.lines.iter().zip(served).enumerate() {
             let mut previous = None;
             for run in served.chunk_by(|a, b| a.0 == b.0) {
                 let Some(cell) = run[0].0 else {
@@ -174,6 +184,36 @@ impl<'a> Layout<'a> {
         bare
     }
 
+    /// Lines meet where no cell reaches too. Such a junction counts as in the cell of the nearest
+    /// track on its lines that one does reach.
+    fn place_junctions(&mut self, track: &Track<'a>, served: &mut [Served<'_, 'a>]) {
+        let by_name = BTreeMap::from_iter(track.lines.iter().map(|line| line.name).zip(0..));
+        let mut bare = Vec::new();
+        for junction in &track.junctions {
+            let lines = Vec::from_iter(junction.lines.iter().map(|name| by_name[name]));
+            let cell = self.serving(junction.spot).or_else(|| {
+                let samples = lines.iter().flat_map(|&line: &LineIndex| &served[line]);
+                let reached = samples.filter_map(|&(cell, sample)| {
+                    Some((cell?, geo::km(sample.spot, junction.spot)))
+                });
+                let (cell, _) = reached.min_by(|a, b| a.1.total_cmp(&b.1))?;
+                bare.extend(lines.iter().map(|&line| (line, junction.spot, cell)));
+                Some(cell)
+            });
+            if let Some(cell) = cell {
+                self.cells[cell].junctions.insert(lines);
+            }
+        }
+        for (line, spot, cell) in bare {
+            for sample in served[line]
+                .iter_mut()
+                .filter(|(_, sample)| sample.spot == spot)
+            {
+                sample.0 = Some(cell);
+            }
+        }
+    }
+
     fn link(&mut self, a: usize, b: usize) {
         if a != b {
             self.cells[a].neighbours.insert(b);
@@ -195,6 +235,7 @@ impl<'a> Layout<'a> {
                 continue;
             };
             self.cells[cell].lines = self.cells[host].lines.clone();
+            self.cells[cell].junctions = self.cells[host].junctions.clone();
             for other in self.cells[host]
                 .neighbours
                 .clone()

@@ -1,12 +1,14 @@
 //! From a railway's operating points to datafill.
 //!
 //! The points become `track`, along which `layout` puts cells. Lines that
-//! share a cell get sector `digits`, and `datafill` writes the calls.
+//! share radio but not track get sector `digits`, and `datafill` writes the calls.
 
 mod datafill;
 mod digits;
+mod doubts;
 mod geo;
 mod input;
+mod keep;
 mod layout;
 mod sites;
 mod track;
@@ -15,7 +17,8 @@ use std::ops::RangeInclusive;
 
 use erec::{CellId, Plmn};
 
-pub use input::{Columns, Point, Site, read_cells, read_points};
+pub use input::{CellColumns, CellList, Columns, Point, Site, read_cells, read_points};
+pub use keep::Kept;
 
 use crate::write::File;
 
@@ -24,22 +27,37 @@ pub const MAX_CELLS: usize = 8_999;
 /// The spacings that can be planned, in km.
 pub const SPACING_KM: RangeInclusive<f64> = 0.5..=100.0;
 
-/// Why there is no plan. It names the row where there is one; the caller names the file.
+/// Why there is no plan.
 #[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Error(String);
+#[error("{}", reasons.join("\n"))]
+pub struct Error {
+    /// At least one. Each names the row where there is one; the caller names the file.
+    pub reasons: Vec<String>,
+}
+
+impl Error {
+    fn new(reason: impl std::fmt::Display) -> Self {
+        Self {
+            reasons: vec![reason.to_string()],
+        }
+    }
+}
 
 /// What to plan.
 #[derive(Clone, Debug)]
 pub struct Options {
-    /// The network's MCC and MNC.
-    pub plmn: Plmn,
+    /// The network's MCC and MNC. Without them it is the test network, 001-01.
+    pub plmn: Option<Plmn>,
     /// 2 or 3.
     pub mnc_digits: usize,
     /// The distance between cells. With `cells`, how far one reaches.
     pub spacing_km: f64,
     /// The operator's own cells. Without them, cells are laid out.
     pub cells: Option<Vec<Site>>,
+    /// Whether a line's call spares the lines that meet it too, whose trains are at risk.
+    pub spare_junctions: bool,
+    /// The numbers to hold still.
+    pub keep: Kept,
 }
 
 /// A planned network.
@@ -81,14 +99,22 @@ pub struct Fallback {
 pub fn plan(points: &[Point], options: &Options) -> Result<Plan, Error> {
     if !SPACING_KM.contains(&options.spacing_km) {
         let (least, most) = SPACING_KM.into_inner();
-        return Err(Error(format!(
+        return Err(Error::new(format!(
             "the spacing must be from {least} to {most} km"
         )));
     }
     let mut notes = Vec::new();
     let track = track::Track::new(points, options.spacing_km, &mut notes)?;
     let mut cells = layout::cells(&track, options, &mut notes)?;
-    digits::assign(&mut cells);
+    if track.junctions.is_empty() && cells.iter().any(layout::Cell::is_shared) {
+        notes.push("no code is on two lines, so no line is taken to meet another: a call on one spares the trains of all others".into());
+    }
+    options.keep.note_lost(&cells, &mut notes);
+    options.keep.recall_digits(&track, &mut cells);
+    match options.spare_junctions {
+        true => digits::by_line::assign(&mut cells),
+        false => digits::by_risk::assign(&mut cells),
+    }
     let fallbacks = cells.iter().filter_map(|cell| {
         let lines: Vec<_> = cell
             .without_digit()

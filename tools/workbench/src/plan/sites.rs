@@ -1,11 +1,13 @@
 //! Where synthetic cells stand, and what they are numbered.
 
+use std::collections::BTreeSet;
+
 use erec::CellId;
 use rstar::RTree;
 
 use super::{
-    Error, MAX_CELLS, Site,
-    geo::{self, Spot},
+    Error, Kept, MAX_CELLS, Site,
+    geo::{self, Indexed, Spot},
     track::{Sample, Track},
 };
 
@@ -13,15 +15,34 @@ use super::{
 const CELLS_A_LOCATION_AREA: usize = 100;
 
 /// A cell at each junction that none covers yet, then evenly along what is left.
-pub fn lay_out(track: &Track<'_>, spacing_km: f64) -> Result<Vec<Site>, Error> {
+/// The cells of an earlier plan stay, and get company only where track is out of their reach.
+pub fn lay_out(track: &Track<'_>, spacing_km: f64, kept: &Kept) -> Result<Vec<Site>, Error> {
+    let old = kept.sites.iter().map(|site| geo::spot(site.position));
+    let old = RTree::bulk_load(
+        old.zip(0..)
+            .map(|(spot, index)| Indexed::new(spot, index))
+            .collect(),
+    );
+    let old_site = |spot: Spot| {
+        let nearest = old.nearest_neighbor(spot)?;
+        (geo::km(*nearest.geom(), spot) <= spacing_km).then_some(nearest.data)
+    };
+    let samples = track.lines.iter().flat_map(|line| &line.samples);
+    let serving = BTreeSet::from_iter(samples.filter_map(|sample| old_site(sample.spot)));
+    let staying = Vec::from_iter(serving.into_iter().map(|index| kept.sites[index].clone()));
     let mut laid = Laid {
-        tree: RTree::new(),
+        tree: RTree::bulk_load(
+            staying
+                .iter()
+                .map(|site| geo::spot(site.position))
+                .collect(),
+        ),
         spots: Vec::new(),
         spacing_km,
     };
-    for &junction in &track.junctions {
-        if !laid.covers(junction) {
-            laid.add(junction)?;
+    for junction in &track.junctions {
+        if !laid.covers(junction.spot) && old_site(junction.spot).is_none() {
+            laid.add(junction.spot)?;
         }
     }
     // Long lines first, so that a short one beside them shares their cells.
@@ -33,13 +54,35 @@ pub fn lay_out(track: &Track<'_>, spacing_km: f64) -> Result<Vec<Site>, Error> {
                 .iter()
                 .take_while(|sample| !laid.covers(sample.spot));
             let (run, later) = rest[start..].split_at(bare.count());
-            laid.fill(run)?;
+            if run.iter().any(|sample| old_site(sample.spot).is_none()) {
+                laid.fill(run)?;
+            }
             rest = later;
         }
     }
 
+    if kept.sites.is_empty() {
+        return Ok(number(laid.spots));
+    }
+    // A new cell joins the location area of the nearest old one, under a number never used there.
+    let (mut sites, mut used) = (staying, BTreeSet::new());
+    for spot in laid.spots {
+        let nearest = old.nearest_neighbor(spot).expect("there are old cells");
+        let lac = kept.sites[nearest.data].id.lac();
+        let mut ids = (1..=u16::MAX).filter_map(|ci| CellId::new(lac, ci).ok());
+        let id = ids.find(|&id| !kept.has(id) && used.insert(id));
+        sites.push(Site {
+            id: id.ok_or_else(|| Error::new(format!("location area {lac} is full")))?,
+            name: String::new(),
+            position: geo::degrees(spot),
+        });
+    }
+    Ok(sites)
+}
+
+fn number(spots: Vec<Spot>) -> Vec<Site> {
     let mut areas = Vec::new();
-    let mut spots: Vec<_> = laid.spots.into_iter().map(geo::degrees).zip(0..).collect();
+    let mut spots: Vec<_> = spots.into_iter().map(geo::degrees).zip(0..).collect();
     divide(&mut spots, &mut areas);
     let sites = areas.into_iter().zip(1..).flat_map(|(positions, lac)| {
         positions
@@ -51,7 +94,7 @@ pub fn lay_out(track: &Track<'_>, spacing_km: f64) -> Result<Vec<Site>, Error> {
                 position,
             })
     });
-    Ok(sites.collect())
+    sites.collect()
 }
 
 struct Laid {
@@ -70,8 +113,8 @@ impl Laid {
     }
 
     fn add(&mut self, spot: Spot) -> Result<(), Error> {
-        if self.spots.len() == MAX_CELLS {
-            return Err(Error(format!(
+        if self.tree.size() >= MAX_CELLS {
+            return Err(Error::new(format!(
                 "cells {} km apart would be more than the {MAX_CELLS} that 5-digit areas can \
                  number; widen --spacing",
                 self.spacing_km

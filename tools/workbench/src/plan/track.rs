@@ -5,7 +5,7 @@ use std::{cmp::Reverse, collections::BTreeMap};
 use erec::unstable::datafill::quoted;
 
 use super::{
-    Error, Point,
+    Error, Point, doubts,
     geo::{self, Spot},
 };
 use crate::words::named;
@@ -20,7 +20,12 @@ pub struct Track<'a> {
     /// By name, numbers by value.
     pub lines: Vec<Line<'a>>,
     /// Points on several lines, those with the most lines first.
-    pub junctions: Vec<Spot>,
+    pub junctions: Vec<Junction<'a>>,
+}
+
+pub struct Junction<'a> {
+    pub spot: Spot,
+    pub lines: Vec<&'a str>,
 }
 
 pub struct Line<'a> {
@@ -69,7 +74,7 @@ impl<'a> Track<'a> {
             .filter_map(|(&point, &spot)| Some((point, spot?)))
             .collect();
         if placed.is_empty() {
-            return Err(Error("no point has a latitude and a longitude".into()));
+            return Err(Error::new("no point has a latitude and a longitude"));
         }
         if !unplaced.is_empty() {
             unplaced.sort_unstable();
@@ -79,10 +84,11 @@ impl<'a> Track<'a> {
             ));
         }
 
+        doubts::note(&placed, notes);
+
         let mut budget = MAX_SAMPLES;
         let lines = placed.chunk_by(|a, b| a.0.line == b.0.line);
-        let lines =
-            lines.map(|points| Line::new(points, spacing_km / SAMPLES_A_CELL, &mut budget, notes));
+        let lines = lines.map(|points| Line::new(points, spacing_km / SAMPLES_A_CELL, &mut budget));
         Ok(Self {
             lines: lines.collect::<Result<_, _>>()?,
             junctions,
@@ -111,7 +117,10 @@ fn note_slips(points: &[&Point], notes: &mut Vec<String>) {
 
 /// Each point's spot, and the junctions. The rows of a junction get one spot,
 /// so that its lines are sure to meet in a cell.
-fn join(points: &[&Point], notes: &mut Vec<String>) -> (Vec<Option<Spot>>, Vec<Spot>) {
+fn join<'a>(
+    points: &[&'a Point],
+    notes: &mut Vec<String>,
+) -> (Vec<Option<Spot>>, Vec<Junction<'a>>) {
     let mut spots: Vec<_> = points
         .iter()
         .map(|point| point.position.map(geo::spot))
@@ -148,20 +157,18 @@ fn join(points: &[&Point], notes: &mut Vec<String>) -> (Vec<Option<Spot>>, Vec<S
         joined.iter().for_each(|&row| spots[row] = Some(centre));
         joined.dedup_by_key(|row| &points[*row].line);
         if joined.len() > 1 {
-            junctions.push((joined.len(), centre));
+            junctions.push(Junction {
+                spot: centre,
+                lines: joined.iter().map(|&row| &*points[row].line).collect(),
+            });
         }
     }
-    junctions.sort_by_key(|&(lines, _)| Reverse(lines));
-    (spots, junctions.into_iter().map(|(_, spot)| spot).collect())
+    junctions.sort_by_key(|junction| Reverse(junction.lines.len()));
+    (spots, junctions)
 }
 
 impl<'a> Line<'a> {
-    fn new(
-        points: &[(&'a Point, Spot)],
-        step_km: f64,
-        budget: &mut usize,
-        notes: &mut Vec<String>,
-    ) -> Result<Self, Error> {
+    fn new(points: &[(&'a Point, Spot)], step_km: f64, budget: &mut usize) -> Result<Self, Error> {
         let (first, spot) = points[0];
         let mut samples = vec![Sample {
             spot,
@@ -173,17 +180,9 @@ impl<'a> Line<'a> {
         let mut along = 0.0;
         for (&(from, a), &(to, b)) in points.iter().zip(&points[1..]) {
             let (length, chainage) = (geo::km(a, b), to.km - from.km);
-            // Chainage jumps, but seldom by this much.
-            if length > 2.0 * chainage + 10.0 {
-                notes.push(format!(
-                    "rows {} and {} are {length:.0} km apart, but {chainage:.1} km by chainage: \
-                     check their positions",
-                    from.row, to.row,
-                ));
-            }
             let steps = (length / step_km).ceil().max(1.0) as usize;
             *budget = budget.checked_sub(steps).ok_or_else(|| {
-                Error("there is too much track; check the positions, or widen --spacing".into())
+                Error::new("there is too much track; check the positions, or widen --spacing")
             })?;
             samples.extend((1..=steps).map(|step| {
                 let share = step as f64 / steps as f64;

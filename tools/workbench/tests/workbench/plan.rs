@@ -1,6 +1,6 @@
 //! Planned networks, tried with trains.
 
-use std::path::Path;
+use std::{collections::BTreeSet, path::Path};
 
 use erec::{
     Options as RegisterOptions, Plmn, Request, Service,
@@ -9,18 +9,22 @@ use erec::{
         open_datafill,
     },
 };
+use erec_railway::{Compiled, Railway};
 use erec_workbench::{
-    plan::{Columns, Options, Plan, Point, Site, plan, read_points},
+    plan::{Columns, Kept, Options, Plan, Point, Site, plan, read_points},
     safety, write,
 };
 use fastrand::Rng;
+use proptest::prelude::*;
 
 fn options(spacing_km: f64) -> Options {
     Options {
-        plmn: Plmn::new(204, 21).unwrap(),
+        plmn: Plmn::new(204, 21).ok(),
         mnc_digits: 2,
         spacing_km,
         cells: None,
+        spare_junctions: false,
+        keep: Kept::default(),
     }
 }
 
@@ -36,9 +40,19 @@ fn point(line: usize, km: f64, code: &str, position: (f64, f64)) -> Point {
     }
 }
 
+fn digits(cell: &Cell, line: &str) -> Vec<u32> {
+    let own = cell.line_sectors.iter().filter(|(name, _)| name == line);
+    own.map(|(_, digit)| digit.get().into()).collect()
+}
+
+/// The one that a train dials.
 fn digit(cell: &Cell, line: &str) -> u32 {
-    let found = cell.line_sectors.iter().find(|(name, _)| name == line);
-    found.map_or(0, |(_, digit)| digit.get().into())
+    digits(cell, line).first().copied().unwrap_or(0)
+}
+
+fn dangers(datafill: &Datafill) -> usize {
+    let compiled = Compiled::new(datafill, None).unwrap();
+    Railway::new(&compiled).dangers().count()
 }
 
 /// Checks a plan, and calls from a train on every line of every cell. Returns the
@@ -49,6 +63,7 @@ fn try_out(plan: &Plan) -> (Datafill, usize) {
         .into_iter()
         .map(|hazard| hazard.finding.to_string());
     assert_eq!(Vec::from_iter(findings), [""; 0]);
+    assert_eq!(dangers(&datafill), 0);
     let gcr = open_datafill(&RegisterOptions::new(), &datafill).unwrap();
     let (mut reader, mut spared) = (gcr.reader(), 0);
     for origin in &datafill.cells {
@@ -68,7 +83,9 @@ fn try_out(plan: &Plan) -> (Datafill, usize) {
                     .iter()
                     .flat_map(|cell| cell.lines.iter().map(move |line| (cell, line)))
                 {
-                    let joins = notified == 0 || [0, notified].contains(&digit(cell, other));
+                    let joins = notified == 0
+                        || digit(cell, other) == 0
+                        || digits(cell, other).contains(&notified);
                     let stops = joins && area.cells().contains(&cell.id);
                     assert!(
                         stops || other != line,
@@ -84,57 +101,157 @@ fn try_out(plan: &Plan) -> (Datafill, usize) {
     (datafill, spared)
 }
 
-#[test]
-fn tangled_networks_are_safe_with_synthetic_cells_and_with_given_ones() {
-    let (mut rng, mut spared, mut fallbacks) = (Rng::with_seed(4), 0, 0);
-    for round in 0..12 {
-        let mut place = || (52.0 + 0.3 * rng.f64(), 5.0 + 0.5 * rng.f64());
-        let places: Vec<_> = (0..30).map(|_| place()).collect();
-        let mut points = Vec::new();
-        for line in 0..2 + round {
-            for stop in 0..rng.u8(1..5) {
-                let at = rng.usize(..places.len());
-                points.push(point(
-                    line,
-                    40.0 * f64::from(stop),
-                    &at.to_string(),
-                    places[at],
-                ));
-            }
+/// Lines among 30 places. At most of those that they share they meet; at the others they only pass.
+fn tangle(rng: &mut Rng, lines: usize) -> Vec<Point> {
+    let places = Vec::from_iter((0..30).map(|_| place(rng)));
+    let mut points = Vec::new();
+    for line in 0..lines {
+        for stop in 0..rng.u8(1..5) {
+            let at = rng.usize(..places.len());
+            let code = if rng.u8(..4) == 0 {
+                String::new()
+            } else {
+                at.to_string()
+            };
+            points.push(point(line, 40.0 * f64::from(stop), &code, places[at]));
         }
-        let mut options = options(12.0);
-        let sites = (0..20).map(|ci| Site {
-            id: erec::CellId::new(1 + ci % 2, ci).unwrap(),
-            name: String::new(),
-            position: places[rng.usize(..places.len())],
-        });
-        options.cells = (round % 2 == 0).then(|| sites.collect());
-        let planned = plan(&points, &options).unwrap();
-        spared += try_out(&planned).1;
-        fallbacks += planned.fallbacks.len();
-        rng.shuffle(&mut points);
-        assert_eq!(plan(&points, &options).unwrap().files, planned.files);
     }
-    assert!(spared > 1000, "{spared} spared, {fallbacks} fallbacks");
+    points
 }
 
-#[test]
-fn the_tenth_line_in_a_cell_falls_back_to_sector_0() {
+fn place(rng: &mut Rng) -> (f64, f64) {
+    (52.0 + 0.3 * rng.f64(), 5.0 + 0.5 * rng.f64())
+}
+
+/// Some share a mast, and some track is out of their reach.
+fn sites(rng: &mut Rng, points: &[Point]) -> Vec<Site> {
+    let site = |ci| Site {
+        id: erec::CellId::new(1 + ci % 2, ci).unwrap(),
+        name: String::new(),
+        position: match ci % 3 {
+            0 => points[rng.usize(..points.len())].position.unwrap(),
+            _ => place(rng),
+        },
+    };
+    (0..20).map(site).collect()
+}
+
+fn keeping(old: &Datafill, options: &Options) -> Options {
+    Options {
+        keep: Kept::new(old),
+        ..options.clone()
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 48, failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn plans_of_random_networks_have_no_danger(seed: u64, lines in 1..16_usize, own_cells: bool) {
+        let mut rng = Rng::with_seed(seed);
+        let mut points = tangle(&mut rng, lines);
+        let mut options = options(rng.u8(5..13).into());
+        options.cells = own_cells.then(|| sites(&mut rng, &points));
+        let planned = plan(&points, &options).unwrap();
+        try_out(&planned);
+        rng.shuffle(&mut points);
+        prop_assert_eq!(plan(&points, &options).unwrap().files, planned.files);
+    }
+
+    #[test]
+    fn keep_moves_nothing_that_need_not_move(seed: u64, lines in 2..10_usize, own_cells: bool) {
+        let mut rng = Rng::with_seed(seed);
+        let mut points = tangle(&mut rng, lines);
+        // The first line comes later, and with it the first controller and the first cell.
+        for point in &mut points {
+            point.controller = format!("Desk {}", point.line);
+        }
+        let before = Vec::from_iter(points.iter().filter(|point| point.line != "0").cloned());
+        let mut options = options(8.0);
+        let all_sites = sites(&mut rng, &before);
+        options.cells = own_cells.then(|| all_sites[1..].to_vec());
+        let first = plan(&before, &options).unwrap();
+        let old = write::load(&first.files).unwrap();
+        prop_assert_eq!(plan(&before, &keeping(&old, &options)).unwrap().files, first.files);
+
+        options.cells = own_cells.then_some(all_sites);
+        let (new, _) = try_out(&plan(&points, &keeping(&old, &options)).unwrap());
+        let calls = |datafill: &Datafill| {
+            let calls = datafill.calls.iter();
+            let calls = calls.filter(|call| call.sector.is_none_or(|digit| digit.get() == 0));
+            BTreeSet::from_iter(calls.map(|call| (call.reference.value(), datafill.cells[call.origins[0]].id)))
+        };
+        prop_assert!(calls(&old).is_subset(&calls(&new)));
+        for was in &old.cells {
+            let now = new.cells.iter().find(|cell| cell.id == was.id).unwrap();
+            prop_assert_eq!(now.position, was.position);
+            for line in &was.lines {
+                // A digit goes only where it is not needed, or to or from another line of the cell.
+                let (from, to) = (digit(was, line), digit(now, line));
+                let has = |cell, wanted| was.lines.iter().any(|other| digit(cell, other) == wanted);
+                prop_assert!(from == 0 || to == 0 || has(was, to) || has(now, from));
+            }
+        }
+        for was in &old.dispatchers {
+            for now in &new.dispatchers {
+                prop_assert_eq!(now.name == was.name, now.number == was.number);
+            }
+        }
+    }
+}
+
+/// Eleven lines from one place.
+fn star(code: &str) -> Vec<Point> {
     let spoke = |line: usize| {
         let (north, east) = (line as f64 * std::f64::consts::TAU / 11.0).sin_cos();
         let end = (52.0 + 0.3 * north, 5.0 + 0.5 * east);
         [
-            point(line, 0.0, "HUB", (52.0, 5.0)),
+            point(line, 0.0, code, (52.0, 5.0)),
             point(line, 34.0, "", end),
         ]
     };
-    let planned = plan(&Vec::from_iter((0..11).flat_map(spoke)), &options(7.0)).unwrap();
+    (0..11).flat_map(spoke).collect()
+}
+
+#[test]
+fn the_tenth_line_in_a_cell_falls_back_to_sector_0() {
+    let planned = plan(&star(""), &options(7.0)).unwrap();
     let [fallback] = &planned.fallbacks[..] else {
         panic!("{:?}", planned.fallbacks);
     };
-    assert_eq!((&*fallback.name, fallback.lines.len()), ("HUB", 2));
-    let (datafill, _) = try_out(&planned);
+    assert_eq!(fallback.lines.len(), 2);
+    assert!(try_out(&planned).1 > 50);
+    assert!(planned.notes[0].starts_with("no code is on two lines"));
+}
+
+#[test]
+fn lines_that_meet_are_spared_only_on_request() {
+    let mut options = options(7.0);
+    try_out(&plan(&star("HUB"), &options).unwrap());
+    options.spare_junctions = true;
+    let datafill = write::load(&plan(&star("HUB"), &options).unwrap().files).unwrap();
+    assert_eq!(datafill.cells[0].junctions[0].len(), 11);
     assert_eq!(datafill.cells[0].sectors.as_ref().unwrap().len(), 9);
+    assert!(dangers(&datafill) > 0);
+}
+
+#[test]
+fn lines_that_meet_out_of_reach_still_alert_each_other() {
+    let points = [
+        point(1, 0.0, "", (52.0, 5.0)),
+        point(1, 14.0, "J", (52.0, 5.2)),
+        point(2, 0.0, "J", (52.0, 5.2)),
+        point(2, 14.0, "", (52.0, 5.4)),
+    ];
+    let site = |(ci, lon)| Site {
+        id: erec::CellId::new(1, ci).unwrap(),
+        name: String::new(),
+        position: (52.0, lon),
+    };
+    let mut options = options(5.0);
+    options.cells = Some([(1, 5.0), (2, 5.4)].map(site).into());
+    let (datafill, spared) = try_out(&plan(&points, &options).unwrap());
+    assert_eq!((datafill.cells[0].neighbours.len(), spared), (1, 0));
 }
 
 #[test]
@@ -183,11 +300,10 @@ fn deutsche_bahn_is_planned_without_a_finding() {
     if !path.exists() {
         return eprintln!("skipped: there is no ../shared");
     }
-    let points = read_points(&path, &Columns::default()).unwrap();
+    let points = read_points(&path, &Columns::default(), &mut Vec::new()).unwrap();
     let planned = plan(&points, &options(7.0)).unwrap();
     let (datafill, spared) = try_out(&planned);
     assert!(datafill.cells.len() > 3000 && spared > 0 && datafill.waivers.is_empty());
-    assert!(planned.fallbacks.iter().any(|cell| cell.name == "Köln Hbf"));
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Sector digits for the lines that share a cell.
+//! Sector digits for the lines that share a cell, whether or not they meet.
 //!
 //! A line keeps one digit along a *stretch*: a run of neighbouring cells that it
 //! shares. So a train in the next cell has the caller's digit, or none and then
@@ -9,14 +9,16 @@ use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
 use erec::Sector;
 
-use super::layout::{Cell, LineIndex};
+use crate::plan::layout::{Cell, LineIndex};
 
 /// A bit for each of the digits 1 to 9.
 const ALL_DIGITS: u16 = 0b11_1111_1110;
 
-/// Ordered so that the longest, which is the hardest to fit, is the greatest.
+/// Ordered so that one with an old digit is the greatest, and then the longest, which is the
+/// hardest to fit.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Stretch {
+    has_old_digit: bool,
     length: usize,
     line: std::cmp::Reverse<LineIndex>,
     cells: Vec<usize>,
@@ -44,10 +46,15 @@ pub fn assign(cells: &mut [Cell<'_>]) {
             .cells
             .iter()
             .fold(ALL_DIGITS, |free, &cell| free & !taken[cell]);
-        if let Ok(digit) = Sector::new(free.trailing_zeros() as u8) {
+        let mut old = stretch
+            .cells
+            .iter()
+            .filter_map(|&cell| cells[cell].lines[&line].old_digit);
+        let old = old.find(|digit| free & (1 << digit.get()) != 0);
+        if let Some(digit) = old.or(Sector::new(free.trailing_zeros() as u8).ok()) {
             for &cell in &stretch.cells {
                 taken[cell] |= 1 << digit.get();
-                cells[cell].lines.entry(line).or_default().digit = Some(digit);
+                cells[cell].lines.entry(line).or_default().sectors = vec![digit];
             }
         } else {
             // Give up the most crowded cells, and try again on either side of them.
@@ -61,12 +68,23 @@ pub fn assign(cells: &mut [Cell<'_>]) {
             waiting.extend(stretches(cells, line, rest.collect()));
         }
     }
-    // One digit alone in a cell would spare no train there.
-    for (cell, taken) in cells.iter_mut().zip(taken) {
-        if taken.count_ones() == 1 {
-            cell.lines
-                .values_mut()
-                .for_each(|passage| passage.digit = None);
+    for (index, taken) in taken.into_iter().enumerate() {
+        let mut calls = BTreeMap::new();
+        let cell = &cells[index];
+        // One digit alone in a cell would spare no train there.
+        let is_useful = taken.count_ones() > 1;
+        for (&line, passage) in cell.lines.iter().filter(|_| is_useful) {
+            let near = cell.neighbours.iter().copied().chain([index]);
+            let near = near.filter(|&other| cells[other].lines.contains_key(&line));
+            let track = near.map(|other| (other, line)).collect();
+            calls.extend(passage.sectors.first().map(|&digit| (digit, track)));
+        }
+        let cell = &mut cells[index];
+        let is_shared = cell.is_shared();
+        cell.calls = calls;
+        for passage in cell.lines.values_mut() {
+            passage.needs_digit = is_shared;
+            passage.sectors.retain(|_| is_useful);
         }
     }
 }
@@ -86,6 +104,9 @@ fn stretches(cells: &[Cell<'_>], line: LineIndex, mut rest: BTreeSet<usize>) -> 
             next += 1;
         }
         found.push(Stretch {
+            has_old_digit: part
+                .iter()
+                .any(|&cell| cells[cell].lines[&line].old_digit.is_some()),
             length: part.len(),
             line: std::cmp::Reverse(line),
             cells: part,
