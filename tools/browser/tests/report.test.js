@@ -7,6 +7,7 @@ import { test } from "node:test";
 import { erec, launch, painted, repo, scratchFile, withPage } from "./support.js";
 
 const TABLE_2 = readFileSync(join(repo, "gcr-data/o3151/datafill.toml"), "utf8");
+const FORK = readFileSync(join(repo, "tools/workbench/tests/workbench/report-fork.toml"), "utf8");
 
 function report(text) {
   const file = scratchFile("report.html");
@@ -38,6 +39,27 @@ async function alertedBox(page) {
     const left = Math.min(...xs);
     return { left, width: Math.max(...xs) - left, leftY: ys[xs.indexOf(left)] };
   });
+}
+
+/** The texts that the map writes after a key is pressed. */
+async function labelsAfter(page, key) {
+  await painted(page);
+  await page.locator("#map").evaluate((canvas) => {
+    const pen = canvas.getContext("2d");
+    window.written = [];
+    pen.fillText = (text) => window.written.push(text);
+  });
+  await page.keyboard.press(key);
+  await painted(page);
+  return page.evaluate(() => window.written);
+}
+
+/** One call to `count` cells a few metres apart, and a cell far away. */
+function crowd(count) {
+  const ids = Array.from({ length: count }, (_, cell) => `1-${cell}`);
+  const cells = ids.map((id, cell) => `[[cell]]\nid = "${id}"\nname = "Platform ${cell}"\nlat = ${50 + cell / 1e4}\nlon = 7`);
+  const call = `[[call]]\narea = "10000"\ngroup = 299\norigins = ["1-0"]\ncells = ${JSON.stringify(ids)}`;
+  return ["[network]\nmcc = 204\nmnc = 21", ...cells, '[[cell]]\nid = "2-1"\nlat = 54\nlon = 10', call].join("\n");
 }
 
 /** 5,000 cells on a grid, and 20,000 calls. */
@@ -142,6 +164,64 @@ test("erec report", async (t) => {
     assert.deepEqual(listed, ["no-emergency-call", "no-emergency-call", "deaf-train"]);
     await page.locator(".finding").getByRole("link", { name: "deaf-train" }).first().click();
     await shows(page, "#legend", "In the finding");
+  });
+
+  await on("says which lines each sector serves, and where they join", FORK, { fragment: "#cell=1-2&dial=2299" }, async (page) => {
+    await shows(page, "#serves", "Sector 2 serves");
+    assert.deepEqual(await texts(page, "#serves a"), ["Branch"]);
+    assert.deepEqual(await texts(page, "#sectors a"), ["Sector 1", "Main", "Sector 2", "Branch", "Main", "Sector 3", "Metro"]);
+    assert.deepEqual(await texts(page, "#sectors .also a"), ["Main"]);
+    assert.deepEqual(await texts(page, "#junctions a"), ["Main", "Branch"]);
+    await shows(page, "#legend", "Junction");
+    await shows(page, ".verdict", "It reaches every train at risk.");
+    await page.keyboard.press("4");
+    await shows(page, "#serves", "No line here dials sector 4.");
+    assert.equal(await page.locator("#unchecked, #synthetic, #missed").count(), 0);
+  });
+
+  await on("marks the trains at risk that a call misses", FORK, {}, async (page) => {
+    await page.locator("#unsafe").getByRole("link", { name: "1299 in 1-2 Fork" }).click();
+    await shows(page, ".verdict", "✕ It misses trains at risk in 2 cells.");
+    await shows(page, "#missed", "For a caller on line Main");
+    const causes = ["The area lacks their cell", "They do not have the call's sector", "No controller of their cell is called"];
+    assert.deepEqual(await texts(page, "#missed b"), causes);
+    const hill = "1-4 Hill: line Branch";
+    assert.deepEqual(await texts(page, "#missed li"), [hill, "1-2 Fork: line Branch, with sector 2", hill]);
+    assert.deepEqual(await texts(page, "[data-missed]"), ["1"]);
+    assert.deepEqual(await texts(page, "#spared a"), []);
+    await shows(page, "#legend", "Train at risk missed");
+  });
+
+  await on("has a key for the lines", FORK, { fragment: "#cell=1-4" }, async (page) => {
+    await page.keyboard.press("a");
+    await painted(page);
+    assert.deepEqual(await texts(page, "#line-key a"), ["Branch", "Main", "Metro"]);
+    const colours = await page.locator("#line-key i").evaluateAll((all) => all.map((it) => getComputedStyle(it).backgroundColor));
+    assert.equal(new Set(colours).size, 3);
+    await page.locator("#line-key").getByRole("link", { name: "Metro" }).click();
+    await shows(page, "h2", "Line Metro");
+  });
+
+  const vague = FORK.replace(/ line_sectors = {.*?},/, "");
+  await on("says what is guessed and not checked", vague, { fragment: "#cell=1-2&dial=1299" }, async (page) => {
+    await shows(page, "#serves", "Sector 1 is guessed to serve");
+    await shows(page, "#sectors", "The cell has no line_sectors, so the digits are a guess from the areas.");
+    await page.click("#sector-0");
+    await page.getByRole("link", { name: "not all could be checked" }).click();
+    assert.match(await page.locator("#unchecked li").textContent(), /line_sectors is missing in 1-2/);
+  });
+
+  await on("labels every alerted cell of a crowd", crowd(30), { fragment: "#cell=1-0" }, async (page) => {
+    for (const key of ["f", "a"]) {
+      const names = (await labelsAfter(page, key)).filter((text) => text.startsWith("Platform"));
+      assert.equal(new Set(names).size, 30);
+    }
+    assert.ok(await page.locator("#unlabelled").isHidden());
+  });
+
+  await on("says when alerted cells are too many to label", crowd(300), { fragment: "#cell=1-0" }, async (page) => {
+    await page.keyboard.press("a");
+    await shows(page, "#unlabelled", "No room to name 300 alerted cells: zoom in.");
   });
 
   const rules = `

@@ -62,3 +62,23 @@ fn the_page_is_the_same_however_the_datafill_was_saved() {
         assert!(*first.get_or_insert(page.clone()) == page, "{encoding}");
     }
 }
+
+#[test]
+fn it_says_when_plan_has_laid_the_cells() {
+    let lab = Lab::new();
+    lab.write(
+        "points.csv",
+        "line,km,name,lat,lon\nA,0,West,52,5\nA,7,East,52,5.1\n",
+    );
+    lab.write("cells.csv", "id,lat,lon\n1-1,52,5\n1-2,52,5.1\n");
+    for (flags, is_synthetic) in [("--out laid", true), ("--cells cells.csv --out own", false)] {
+        lab.sh(&format!("erec plan points.csv {flags}")).exits(0);
+        let folder = flags.rsplit(' ').next().unwrap();
+        lab.sh(&format!("erec report {folder} --out page.html"))
+            .exits(0);
+        assert_eq!(
+            lab.read("page.html").contains("The cells are synthetic"),
+            is_synthetic
+        );
+    }
+}

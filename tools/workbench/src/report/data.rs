@@ -6,10 +6,16 @@ use erec::{
         self, CellIndex, Datafill, DispatcherIndex, Place, keys::CALL, printable,
     },
 };
+use erec_railway::Railway;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use super::{Answers, Layout};
+use super::{
+    Answers,
+    layout::Layout,
+    misses::{Miss, misses},
+    track::PackedTrack,
+};
 use crate::safety::Review;
 
 #[derive(Serialize)]
@@ -24,7 +30,28 @@ pub(super) struct Data<'a> {
     rules: Vec<Rule<'a>>,
     findings: Vec<Listed<'a>>,
     answers: &'a Answers<'a>,
-    layout: &'a Layout,
+    /// What `check` could not check.
+    unchecked: Vec<&'a str>,
+    #[serde(flatten)]
+    drawing: &'a Drawing,
+}
+
+/// All that comes from the railway model.
+#[derive(Serialize)]
+pub(super) struct Drawing {
+    track: PackedTrack,
+    misses: Vec<Miss>,
+    layout: Layout,
+}
+
+impl Drawing {
+    pub fn new(railway: &Railway<'_>) -> Self {
+        Self {
+            track: PackedTrack::new(&railway.track),
+            misses: misses(railway),
+            layout: Layout::new(railway.calls.datafill, &railway.track),
+        }
+    }
 }
 
 /// An index into the files, and a line.
@@ -38,7 +65,6 @@ struct Cell<'a> {
     at: Source,
     #[serde(skip_serializing_if = "Option::is_none")]
     name: Option<&'a str>,
-    lines: &'a [String],
     controllers: &'a [DispatcherIndex],
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     tags: &'a [String],
@@ -48,8 +74,6 @@ struct Cell<'a> {
     bsc_address: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     msc: Option<&'a str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    sectors: Option<&'a [Sector]>,
 }
 
 #[derive(Serialize)]
@@ -97,7 +121,7 @@ impl<'a> Data<'a> {
     pub fn new(
         datafill: &'a Datafill,
         answers: &'a Answers<'a>,
-        layout: &'a Layout,
+        drawing: &'a Drawing,
         review: &'a Review,
     ) -> Self {
         let dispatchers = datafill.dispatchers.iter().map(|dispatcher| Dispatcher {
@@ -145,7 +169,8 @@ impl<'a> Data<'a> {
             rules: rules.collect(),
             findings: hazards.chain(warnings).chain(waived).collect(),
             answers,
-            layout,
+            unchecked: review.unchecked.iter().map(|it| &*it.message).collect(),
+            drawing,
         }
     }
 }
@@ -163,13 +188,11 @@ fn cell<'a>(
         id: cell.id.to_string(),
         at: source(datafill, cell.place),
         name: cell.name.as_deref(),
-        lines: &cell.lines,
         controllers: &cell.controllers,
         tags: &cell.tags,
         bsc: cell.bsc.as_deref(),
         bsc_address,
         msc: cell.msc.map(|msc| &*datafill.mscs[msc].name),
-        sectors: cell.sectors.as_deref(),
     }
 }
 

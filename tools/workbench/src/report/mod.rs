@@ -1,11 +1,13 @@
 //! One page that shows who hears each call.
 //!
-//! The register's answers are worked out here, and the scripts in `page/` only
-//! show them.
+//! The register's answers and the railway model's verdicts are worked out here,
+//! and the scripts in `page/` only show them.
 
 mod answers;
 mod data;
 mod layout;
+mod misses;
+mod track;
 
 use std::path::Path;
 
@@ -14,12 +16,15 @@ use erec::{
     unstable::datafill::{Datafill, printable, with_pool},
 };
 use erec_page::Page;
+use erec_railway::Railway;
 use serde_json::json;
 
 use crate::{Compiled, safety};
 use answers::Answers;
-use data::Data;
-use layout::Layout;
+use data::{Data, Drawing};
+
+/// How `erec plan` begins a file whose cells it has laid itself.
+const SYNTHETIC: &str = "# Written by `erec plan`. The cells are SYNTHETIC";
 
 const PAGE: Page = Page {
     generator: "erec report",
@@ -27,14 +32,20 @@ const PAGE: Page = Page {
     style: include_str!("page/report.css"),
     scripts: &[
         include_str!("page/data.js"),
+        include_str!("page/track.js"),
+        include_str!("page/colours.js"),
         include_str!("page/selection.js"),
         include_str!("page/widgets.js"),
         include_str!("page/findings.js"),
         include_str!("page/sizes.js"),
+        include_str!("page/lines.js"),
+        include_str!("page/misses.js"),
         include_str!("page/answer.js"),
         include_str!("page/details.js"),
         include_str!("page/search.js"),
         include_str!("page/camera.js"),
+        include_str!("page/labels.js"),
+        include_str!("page/legend.js"),
         include_str!("page/paint.js"),
         include_str!("page/map.js"),
         include_str!("page/main.js"),
@@ -66,15 +77,21 @@ impl Report {
     /// # Errors
     /// See [`Error`].
     pub fn new(datafill: &Datafill, msc: Option<&str>) -> Result<Self, Error> {
-        let review = || Compiled::new(datafill, msc).map(|it| safety::review(&it, &[]));
-        let (answers, (review, layout)) = with_pool(|| {
-            let rest = || rayon::join(review, || Layout::new(datafill));
-            rayon::join(|| Answers::new(datafill, msc), rest)
-        });
-        let (answers, review) = (answers?, review?);
-        let data = Data::new(datafill, &answers, &layout, &review);
+        let judge = || {
+            let compiled = Compiled::new(datafill, msc)?;
+            let draw = || Drawing::new(&Railway::new(&compiled));
+            Ok::<_, LoadError>(rayon::join(|| safety::review(&compiled, &[]), draw))
+        };
+        let (answers, judged) = with_pool(|| rayon::join(|| Answers::new(datafill, msc), judge));
+        let (answers, (review, drawing)) = (answers?, judged?);
+        let data = Data::new(datafill, &answers, &drawing, &review);
         let name = printable(&datafill.sources.name);
-        let values = json!({ "name": name, "version": env!("CARGO_PKG_VERSION") });
+        let mut files = datafill.sources.files.iter();
+        let values = json!({
+            "name": name,
+            "version": env!("CARGO_PKG_VERSION"),
+            "synthetic": files.any(|file| file.text.starts_with(SYNTHETIC)),
+        });
         Ok(Self {
             html: PAGE.render(&format!("{name} · erec report"), &values, &data)?,
             findings: review.hazards.len() + datafill.warnings.len(),

@@ -1,5 +1,7 @@
 //! What the report's page is given. `tools/browser` tests what it shows.
 
+use std::collections::BTreeSet;
+
 use erec::{
     Options, Request, Service,
     unstable::{
@@ -8,10 +10,12 @@ use erec::{
     },
 };
 use erec_capacity::synthetic::{Network, Size};
+use erec_railway::{Cause, Compiled, Railway};
 use erec_workbench::report::Report;
 use serde_json::{Value, from_value, json};
 
 const TABLE_2: &str = include_str!("../../../../gcr-data/o3151/datafill.toml");
+const FORK: &str = include_str!("report-fork.toml");
 
 fn parse(text: &str) -> Datafill {
     Datafill::parse(Sources::new(vec![SourceFile::new(
@@ -94,6 +98,63 @@ fn home_is_the_network_of_the_msc_that_answers() {
         );
         assert_eq!(home["anchor"], anchor);
     }
+}
+
+#[test]
+fn the_track_has_its_lines_sectors_and_junctions() {
+    let expected = json!({
+        "named": true,
+        "lines": ["Main", "Branch", "Metro"],
+        "stretches": [
+            [0, 0, [], []],
+            [1, 0, [1], [1, 2]],
+            [1, 1, [2], [2]],
+            [1, 2, [3], [3]],
+            [2, 0, [], []],
+            [3, 1, [], []],
+        ],
+        "junctions": [[1, 2]],
+        "links": [[0, 1, [0]], [1, 2, [0]], [1, 3, [1]]],
+        "guessed_lines": [],
+        "guessed_sectors": [],
+    });
+    assert_eq!(data(&parse(FORK), None)["track"], expected);
+}
+
+#[test]
+fn the_misses_are_the_models_dangers() {
+    let mut joined = Network::new(Size::of(200), 7).with_rules(60).datafill();
+    for cell in joined.cells.iter_mut().filter(|cell| cell.lines.len() > 1) {
+        cell.junctions = vec![cell.lines.clone()];
+    }
+    let mut causes = BTreeSet::new();
+    for datafill in [parse(FORK), parse(TABLE_2), joined] {
+        let compiled = Compiled::new(&datafill, None).unwrap();
+        let railway = Railway::new(&compiled);
+        let expected = BTreeSet::from_iter(railway.dangers().map(|it| {
+            causes.insert(it.cause);
+            let cause = match it.cause {
+                Cause::NoCall => "no_call",
+                Cause::OutsideArea => "outside_area",
+                Cause::Deaf => "deaf",
+                Cause::NoController => "no_controller",
+            };
+            let alarm = it.alarm;
+            json!([alarm.stretch, alarm.group, alarm.call, cause, it.train]).to_string()
+        }));
+        let (data, mut shown) = (data(&datafill, None), BTreeSet::new());
+        for miss in data["misses"].as_array().unwrap() {
+            let by_cause: Vec<(String, Vec<usize>)> = from_value(miss["trains"].clone()).unwrap();
+            for caller in miss["callers"].as_array().unwrap() {
+                for (cause, trains) in &by_cause {
+                    let one = |train| json!([caller, miss["group"], miss["call"], cause, train]);
+                    shown.extend(trains.iter().map(|train| one(train).to_string()));
+                }
+            }
+        }
+        assert_eq!(shown, expected);
+    }
+    assert_eq!(causes.len(), 4);
 }
 
 fn points(data: &Value) -> Vec<[f64; 2]> {

@@ -1,6 +1,7 @@
 //! Which cells lie next to each other.
 
 use erec::unstable::datafill::{Call, CellIndex, Datafill};
+use erec_railway::Track;
 use rustc_hash::FxHashMap;
 
 /// Up to this size, an area is taken for its origin and that cell's neighbours.
@@ -14,9 +15,9 @@ pub(super) struct Graph {
 }
 
 impl Graph {
-    pub fn new(datafill: &Datafill) -> Self {
-        let cells = datafill.cells.iter().enumerate();
-        let declared = cells.flat_map(|(a, cell)| cell.neighbours.iter().map(move |&b| [a, b]));
+    pub fn new(datafill: &Datafill, track: &Track) -> Self {
+        let cells = track.neighbours.iter().enumerate();
+        let declared = cells.flat_map(|(a, near)| near.iter().map(move |&b| [a, b]));
         let declared = distinct(declared);
         let inferred = distinct(infer(datafill, &declared));
         let mut adjacent = vec![Vec::new(); datafill.cells.len()];

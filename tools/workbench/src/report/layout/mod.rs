@@ -5,6 +5,7 @@ mod point;
 mod schematic;
 
 use erec::unstable::datafill::{CellIndex, Datafill};
+use erec_railway::Track;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
@@ -24,16 +25,14 @@ pub(super) struct Layout {
     points: Vec<Point>,
     /// The cells that are on a map without having coordinates.
     estimated: Vec<CellIndex>,
-    /// Pairs of neighbours.
-    links: Vec<[CellIndex; 2]>,
-    /// Pairs that are taken for neighbours because they share an area.
+    /// Pairs without `neighbours` that are drawn together because they share an area.
     inferred: Vec<[CellIndex; 2]>,
 }
 
 impl Layout {
     /// A map if at least half the cells have coordinates, else a schematic.
-    pub fn new(datafill: &Datafill) -> Self {
-        let (graph, mut known) = (Graph::new(datafill), project(datafill));
+    pub fn new(datafill: &Datafill, track: &Track) -> Self {
+        let (graph, mut known) = (Graph::new(datafill, track), project(datafill));
         let geographic = 2 * known.iter().flatten().count() >= known.len();
         let (mut spacing, mut estimated) = (1.0, Vec::new());
         if geographic {
@@ -50,7 +49,6 @@ impl Layout {
             spacing,
             points,
             estimated,
-            links: graph.declared,
             inferred: graph.inferred,
         }
     }

@@ -3,7 +3,9 @@
 import { count, el } from "../../../../page/src/page.js";
 import { DIGITS, EMERGENCIES, answerTo, answersIn, data, dialled, isEmergency, sourceText, without } from "./data.js";
 import { findingsNote, findingsSection } from "./findings.js";
-import { recOf } from "./selection.js";
+import { junctionsSection, sectorsSection, servedLines } from "./lines.js";
+import { missesNote, missesSection } from "./misses.js";
+import { missedBy, recOf } from "./selection.js";
 import { savingText } from "./sizes.js";
 import { bars, cellSection, choice, choices, dispatcherChips, facts, section } from "./widgets.js";
 /** @import { Answer, Call, Dial } from "./data.js" */
@@ -25,9 +27,13 @@ export function answerView(selection, cell) {
   const answers = answersIn(cell, selection.caller);
   const answer = answerTo(answers, selection.dial);
   return [
-    ...keypad(selection, answers),
-    verdict(selection.dial, answer),
-    ...(answer?.call && !answer.refused ? audience(selection, answer, answer.call, recOf(answers, answer)) : []),
+    ...keypad(selection, cell, answers),
+    servedLines(cell, selection.dial.digit),
+    verdict(cell, selection.dial, answer),
+    missesSection(cell, selection.dial, answer),
+    ...(answer?.call && !answer.refused ? audience(selection, cell, answer, answer.call, recOf(answers, answer)) : []),
+    sectorsSection(selection, cell),
+    junctionsSection(cell),
     answer?.rules.length ? section("rules", "Rules that acted", answer.rules.map(ruleLine)) : null,
     findingsSection(selection, answer?.call),
     answer?.call && section("entry", "Entry", entryFacts(answer, answer.call)),
@@ -37,9 +43,10 @@ export function answerView(selection, cell) {
 
 /**
  * @param {Selection} selection
+ * @param {number} cell
  * @param {Answer[]} answers
  */
-function keypad(selection, answers) {
+function keypad(selection, cell, answers) {
   const { dial } = selection;
   const offered = [...EMERGENCIES.map((group) => ({ group, broadcast: false })), ...answers, dial];
   const named = new Map(offered.map((it) => [`${it.group}${it.broadcast ? " broadcast" : ""}`, it]));
@@ -52,8 +59,9 @@ function keypad(selection, answers) {
     const target = { ...dial, digit };
     const answer = answerTo(answers, target);
     const own = digit ? answer?.step === "sector" : Boolean(answer?.call);
-    const title = `${dialled(target)}: ${answer?.call?.reference ?? "refused"}`;
-    const look = { current: digit === dial.digit, faint: !own, title };
+    const missed = (own || !digit) && missedBy(cell, target, answer).cells.length > 0;
+    const title = `${dialled(target)}: ${answer?.call?.reference ?? "refused"}${missed ? ", misses trains at risk" : ""}`;
+    const look = { current: digit === dial.digit, faint: !own, missed, title };
     return choice(`sector-${digit}`, digit ? String(digit) : "REC", { ...selection, dial: target }, look);
   });
   const callers = data.answers.callers.map((name, caller) =>
@@ -67,10 +75,11 @@ function keypad(selection, answers) {
 }
 
 /**
+ * @param {number} cell
  * @param {Dial} dial
  * @param {Answer} [answer]
  */
-function verdict(dial, answer) {
+function verdict(cell, dial, answer) {
   const refused = answer ? answer.refused : "no_entry";
   const result = answer?.call && !refused ? referenceText(answer.call) : el("span", { class: "bad" }, "refused");
   const lookedUp = isEmergency(dial) && (!answer || answer.step);
@@ -82,6 +91,7 @@ function verdict(dial, answer) {
     refused && el("p", {}, `${REFUSALS[refused] ?? refused} Nobody is alerted.`),
     answer?.admitted && el("p", {}, "A rule admits this caller, whom the VLR would refuse."),
     answer?.call && !refused && isEmergency(dial) && whoJoins(answer.call),
+    missesNote(cell, dial, answer),
     answer?.call && findingsNote(answer.call),
   );
 }
@@ -125,17 +135,19 @@ export function whoJoins({ reference }) {
 
 /**
  * @param {Selection} selection
+ * @param {number} cell
  * @param {Answer} answer
  * @param {Call} call
  * @param {Answer} [rec]
  */
-function audience(selection, answer, call, rec) {
+function audience(selection, cell, answer, call, rec) {
   const { dispatchers } = answer;
+  const missed = missedBy(cell, selection.dial, answer).cells;
   const quiet = without(rec?.dispatchers ?? [], dispatchers).map((it) => data.dispatchers[it].name);
   return [
     rec?.call && comparison(call, rec.call),
     cellSection("alerted", "alerted", call.cells, selection),
-    cellSection("spared", "spared", without(rec?.call?.cells ?? [], call.cells), selection),
+    cellSection("spared", "spared", without(rec?.call?.cells ?? [], [...call.cells, ...missed]), selection),
     cellSection("outside", "outside the REC area", rec?.call ? without(call.cells, rec.call.cells) : [], selection),
     section(
       "dispatchers",

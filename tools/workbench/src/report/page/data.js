@@ -3,10 +3,10 @@
 import { pageData } from "../../../../page/src/page.js";
 
 /**
- * A number that names a cell, call, dispatcher or rule is an index into its list.
+ * A number that names a cell, call, dispatcher, rule, line or stretch is an index into its list.
  * @typedef {[file: number, line: number]} Source
- * @typedef {{id: string, at: Source, name?: string, lines: string[], controllers: number[], tags?: string[],
- *   bsc?: string, bsc_address?: string, msc?: string, sectors?: number[]}} Cell
+ * @typedef {{id: string, at: Source, name?: string, controllers: number[], tags?: string[],
+ *   bsc?: string, bsc_address?: string, msc?: string}} Cell
  * @typedef {{reference: string, at: Source, group: number, broadcast?: true, sector?: number, origins: number[],
  *   cells: number[], dispatchers: number[], attributes: number}} Call
  * @typedef {{code: string, message: string, help: string, file: string, line: number, cells: number[],
@@ -19,6 +19,17 @@ import { pageData } from "../../../../page/src/page.js";
  * @typedef {{group: number, broadcast: boolean, digit: number}} Dial The digit is 0 for none.
  * @typedef {[x: number, y: number]} Point
  * @typedef {[number, number]} Link
+ * @typedef {{callers: number[], group: number, digit: number, call: number | null,
+ *   trains: [cause: string, stretches: number[]][]}} Miss
+ *
+ * @typedef {object} Track A stretch is one line in one cell.
+ * @property {boolean} named
+ * @property {string[]} lines
+ * @property {[cell: number, line: number, dials: number[], sectors: number[]][]} stretches
+ * @property {number[][]} junctions
+ * @property {[from: number, to: number, lines: number[]][]} links
+ * @property {number[]} guessed_lines
+ * @property {number[]} guessed_sectors
  *
  * @typedef {object} Data
  * @property {string} network
@@ -30,8 +41,10 @@ import { pageData } from "../../../../page/src/page.js";
  * @property {{name: string, at: Source}[]} rules
  * @property {Finding[]} findings
  * @property {{msc: string | null, callers: string[], by_caller: PackedAnswer[][][], treatments: Treatment[]}} answers
- * @property {{geographic: boolean, spacing: number, points: Point[], estimated: number[], links: Link[],
- *   inferred: Link[]}} layout
+ * @property {{geographic: boolean, spacing: number, points: Point[], estimated: number[], inferred: Link[]}} layout
+ * @property {string[]} unchecked
+ * @property {Track} track
+ * @property {Miss[]} misses
  */
 
 export const data = /** @type {Data} */ (pageData());
@@ -39,7 +52,6 @@ export const EMERGENCIES = [299, 599];
 export const DIGITS = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9];
 
 export const cellById = new Map(data.cells.map((cell, index) => [cell.id, index]));
-export const cellsByLine = invert(data.cells, (cell) => cell.lines);
 export const callsByCell = invert(data.calls, (call) => call.cells);
 export const findingsByCell = invert(data.findings, (finding) => finding.cells);
 export const findingsByKind = invert(data.findings, ({ code, waived }) => [waived ? "waived" : code]);

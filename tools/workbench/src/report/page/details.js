@@ -2,10 +2,12 @@
 
 import { count, el } from "../../../../page/src/page.js";
 import { answerView, attributesSection, referenceText, whoJoins } from "./answer.js";
-import { answersIn, callsByCell, cellTitle, cellsByLine, data, dialFor, isEmergency, sourceText } from "./data.js";
-import { findingsSection } from "./findings.js";
+import { answersIn, callsByCell, cellTitle, data, dialFor, isEmergency, sourceText } from "./data.js";
+import { findingsSection, uncheckedSection } from "./findings.js";
+import { missesOverview } from "./misses.js";
 import { callHref, cellsRinging, href } from "./selection.js";
-import { cellSection, chips, dispatcherChips, facts, section } from "./widgets.js";
+import { cellsByLine, lineName, stretchesIn } from "./track.js";
+import { cellSection, chips, dispatcherChips, facts, lineChips, section } from "./widgets.js";
 /** @import { Child } from "../../../../page/src/page.js" */
 /** @import { Call } from "./data.js" */
 /** @import { Selection } from "./selection.js" */
@@ -32,20 +34,14 @@ export function detailsView(selection) {
   return welcome(selection);
 }
 
-/** @param {string[]} lines */
-function lineChips(lines) {
-  return chips(lines, (line) => el("a", { href: href({ line }) }, line));
-}
-
 /** @param {number} cell */
 function aboutCell(cell) {
-  const { at, lines, controllers, tags, bsc, bsc_address, msc, sectors } = data.cells[cell];
+  const { at, controllers, tags, bsc, bsc_address, msc } = data.cells[cell];
   const heard = (callsByCell.get(cell) ?? []).map((call) => data.calls[call]).filter(isEmergency);
   const about = facts([
     ["Written at", el("code", {}, sourceText(at))],
-    ["Lines", lines.length > 0 && lineChips(lines)],
+    ["Track", stretchesIn(cell).length === 0 && "None: the cell is retired"],
     ["Controllers", controllers.length > 0 && dispatcherChips(controllers)],
-    ["Trains' sectors", sectors && (sectors.join(", ") || "none")],
     ["Tags", tags?.join(", ")],
     ["BSC", bsc],
     ["BSC address", bsc_address],
@@ -107,12 +103,15 @@ function example() {
 /** @param {Selection} selection */
 function welcome({ missing }) {
   const keys = KEYS.flatMap(([key, effect]) => [el("dt", {}, el("kbd", {}, key)), el("dd", {}, effect)]);
-  const lines = [...cellsByLine.keys()].sort(new Intl.Collator("en", { numeric: true }).compare);
+  const { compare } = new Intl.Collator("en", { numeric: true });
+  const lines = [...data.track.lines.keys()].sort((a, b) => compare(lineName(a), lineName(b)));
   return [
     missing && el("p", { class: "bad" }, `This datafill has no ${missing}.`),
     el("h2", {}, "Who hears the call?"),
     el("p", {}, "Pick a cell on the map, or search for one. Then choose the sector that the driver dials."),
     example(),
+    uncheckedSection(),
+    missesOverview(),
     cellsByLine.size > 0 && section("lines", count(cellsByLine.size, "line"), lineChips(lines)),
     section("dispatchers", count(data.dispatchers.length, "dispatcher"), dispatcherChips([...data.dispatchers.keys()])),
     section("keys", "Keys", el("dl", {}, keys)),

@@ -63,12 +63,18 @@ export function findingsSection(selection, call) {
   return found.length > 0 && section("findings", count(found.length, "finding"), list, more);
 }
 
+/** What `erec check` could not check; nothing if it checked all. */
+export function uncheckedSection() {
+  const items = data.unchecked.map((message) => el("li", {}, withCode(message[0].toUpperCase() + message.slice(1)), "."));
+  return items.length > 0 && section("unchecked", "Not checked", el("ul", {}, items));
+}
+
 /** @param {Selection} selection */
 export function findingsView(selection) {
   const BATCH = 30;
   const { code, finding = -1 } = selection;
   if (data.findings.length === 0) {
-    return [el("h2", {}, "No findings"), el("p", {}, "erec check has nothing to report on this datafill.")];
+    return [el("h2", {}, "No findings"), uncheckedSection() || el("p", {}, "erec check has nothing to report on this datafill.")];
   }
   const kinds = [...findingsByKind].map(([kind, { length }]) =>
     choice(`code-${kind}`, `${kind} ${length}`, { tab: "findings", code: kind }, { current: kind === code, faint: true }),
@@ -80,6 +86,7 @@ export function findingsView(selection) {
   const list = el("div");
   return [
     el("h2", {}, count(openFindings.length, "finding")),
+    uncheckedSection(),
     choices("Kind", [all, ...kinds]),
     start > 0 && el("p", {}, el("a", { href: href({ ...selection, finding: listed[start - 1] }) }, `${start} earlier`)),
     list,

@@ -51,7 +51,7 @@ function showPanel(selection) {
   if (focused !== document.activeElement) (successor ?? panel).focus({ preventScroll: true });
   side?.scrollTo(0, sameTab && successor && successor !== panel && panel.contains(successor) ? scrolled : 0);
   if (!sameTab || !successor) panel.querySelector(".finding[aria-current]")?.scrollIntoView({ block: "nearest" });
-  const spoken = panel.querySelectorAll("h2, #verdict, #alerted h3");
+  const spoken = panel.querySelectorAll("h2, #verdict, .verdict .missed, #alerted h3");
   byId("status", HTMLElement).textContent = [...spoken].map((it) => it.textContent).join(". ");
 }
 

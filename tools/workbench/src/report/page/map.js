@@ -1,9 +1,11 @@
 // The map's canvas: mouse, touch and keys.
 
-import { byId, el } from "../../../../page/src/page.js";
+import { byId, count } from "../../../../page/src/page.js";
 import { Camera } from "./camera.js";
-import { cellTitle, data, flaggedCells } from "./data.js";
+import { cellTitle, data } from "./data.js";
+import { legend, lineKey } from "./legend.js";
 import { Frame } from "./paint.js";
+import { NOTHING } from "./selection.js";
 /** @import { Point } from "./data.js" */
 /** @import { Highlight } from "./selection.js" */
 
@@ -17,8 +19,9 @@ export class CellMap {
   canvas = byId("map", HTMLCanvasElement);
   tip = byId("tip", HTMLElement);
   camera = new Camera();
-  /** @type {Highlight} */
-  highlight = { origins: [], alerted: [], spared: [], marked: [] };
+  key = byId("line-key", HTMLElement);
+  unlabelled = byId("unlabelled", HTMLElement);
+  highlight = NOTHING;
   /** @type {Map<number, Point>} The pointers that are down. */
   pointers = new Map();
   /** How far they have moved. */
@@ -29,6 +32,7 @@ export class CellMap {
   constructor(onPick) {
     const { canvas } = this;
     this.onPick = onPick;
+    this.key.hidden = !data.track.named;
     this.measure();
     this.fitAll();
     new ResizeObserver(() => this.measure()).observe(canvas);
@@ -43,8 +47,8 @@ export class CellMap {
   }
 
   get highlighted() {
-    const { origins, alerted, spared, marked } = this.highlight;
-    return origins.concat(alerted, spared, marked);
+    const { origins, alerted, spared, missed, marked } = this.highlight;
+    return origins.concat(alerted, spared, missed, marked);
   }
 
   /** @param {Highlight} highlight */
@@ -97,7 +101,12 @@ export class CellMap {
     const pen = canvas.getContext("2d");
     if (!pen) return;
     pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-    new Frame(pen, camera).paint(this.highlight);
+    const { visible, unlabelled } = new Frame(pen, camera).paint(this.highlight);
+    this.unlabelled.hidden = unlabelled === 0;
+    this.unlabelled.textContent = `No room to name ${count(unlabelled, "alerted cell")}: zoom in.`;
+    // A key that stays the same keeps its focus and its scroll.
+    const key = lineKey(this.highlight, visible);
+    if (!key.isEqualNode(this.key.firstChild)) this.key.replaceChildren(key);
   }
 
   /**
@@ -186,21 +195,4 @@ export class CellMap {
     const cell = from === undefined ? this.nearest(middle, Infinity) : this.nearest(this.camera.place(from), Infinity, ahead);
     if (cell !== undefined) this.onPick(cell, true);
   }
-}
-
-/** @param {Highlight} highlight */
-function legend({ origins, alerted, spared, marked, meaning = "" }) {
-  const { geographic, estimated, inferred } = data.layout;
-  /** @type {[kind: string, text: string, shown: number][]} */
-  const keys = [
-    ["origin", "Origin", origins.length],
-    ["alerted", "Alerted", alerted.length],
-    ["spared", "Spared: in the REC area only", spared.length],
-    ["marked", meaning, marked.length],
-    ["flagged", "Has a finding", flaggedCells.size],
-    ["estimated", "No coordinates: the place is a guess", estimated.length],
-    ["inferred", "Share an area", inferred.length],
-  ];
-  const items = keys.filter(([, , shown]) => shown).map(([kind, text]) => el("li", {}, el("i", { class: kind }), text));
-  return [el("li", {}, el("b", {}, geographic ? "Map" : "Schematic, not to scale")), ...items];
 }

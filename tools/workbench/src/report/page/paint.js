@@ -1,35 +1,51 @@
 // Draws one frame of the map.
 
-import { cellsByLine, data, flaggedCells } from "./data.js";
+import { LINE_COLOURS, colourOfLine } from "./colours.js";
+import { data, flaggedCells } from "./data.js";
+import { Labels } from "./labels.js";
+import { junctionsByCell, lineName } from "./track.js";
 /** @import { Camera } from "./camera.js" */
-/** @import { Point } from "./data.js" */
 /** @import { Highlight } from "./selection.js" */
 
-/** @typedef {[from: number, to: number, lane?: number]} Stretch Lanes count sideways from the middle. */
+/** @typedef {[from: number, to: number, lane?: number, line?: number]} Strand Lanes count sideways from the middle. */
 
-const LINE_COLOURS = 6;
-const MOST_LANES = 4;
+const MOST_LANES = 6;
 const MOST_LABELS = 250;
+/** So many selected cells are named at any scale, however far from them there is room. */
+const MOST_LEADERS = 80;
 /** Squares are quicker to draw. */
 const MOST_ROUND_DOTS = 1000;
-const LONGEST_LABEL = 26;
 const estimatedCells = new Set(data.layout.estimated);
-const allLinks = data.layout.links.concat(data.layout.inferred);
-const linksByColour = colourLinks();
+/** @type {Strand[]} */
+const allLinks = [...data.track.links, ...data.layout.inferred].map(([from, to]) => [from, to]);
+const allStrands = strandsByColour([]);
 
-/** By colour, a stretch for each line that both cells of a link are on. The last list has the links on none. */
-function colourLinks() {
-  const colourOf = new Map([...cellsByLine.keys()].map((line, index) => [line, index % LINE_COLOURS]));
-  /** @type {Stretch[][]} */
+/**
+ * By colour, a strand for each line of a link. The last list has the links on none.
+ * @param {number[]} first The lines to prefer where a link has too many.
+ */
+function strandsByColour(first) {
+  const preferred = new Set(first);
+  /** @type {Strand[][]} */
   const lists = Array.from({ length: LINE_COLOURS + 1 }, () => []);
-  for (const link of data.layout.links) {
-    const [a, b] = link.map((cell) => data.cells[cell].lines);
-    const shared = a.filter((line) => b.includes(line)).slice(0, MOST_LANES);
-    if (shared.length === 0) lists[LINE_COLOURS].push(link);
-    shared.forEach((line, lane) => lists[colourOf.get(line) ?? 0].push([...link, lane - (shared.length - 1) / 2]));
+  for (const [from, to, all] of data.track.links) {
+    const lines = data.track.named ? preferring(all, preferred).slice(0, MOST_LANES) : [];
+    if (lines.length === 0) lists[LINE_COLOURS].push([from, to]);
+    lines.forEach((line, lane) => lists[colourOfLine[line]].push([from, to, lane - (lines.length - 1) / 2, line]));
   }
   return lists;
 }
+
+/**
+ * @param {number[]} lines
+ * @param {Set<number>} preferred
+ */
+function preferring(lines, preferred) {
+  return [...lines].sort((a, b) => Number(preferred.has(b)) - Number(preferred.has(a)));
+}
+
+/** @type {WeakMap<number[], Strand[][]>} For the lines of each highlight. */
+const knownStrands = new WeakMap();
 
 export class Frame {
   /**
@@ -44,28 +60,40 @@ export class Frame {
     this.radius = Math.min(Math.max(camera.spacing / 9, 1), 7);
   }
 
-  /** @param {Highlight} highlight */
-  paint({ origins, alerted, spared, marked }) {
+  /**
+   * @param {Highlight} highlight
+   * @returns The cells on the screen, and how many of the alerted ones have no label.
+   */
+  paint(highlight) {
+    const { origins, alerted, spared, missed, marked, lines } = highlight;
     const { pen, camera, radius } = this;
     const visible = this.visible([...data.cells.keys()]);
     const large = Math.max(radius + 1.5, 3);
     pen.clearRect(0, 0, camera.width, camera.height);
     this.halo(alerted, "bad");
     this.halo(marked, "accent");
-    // The track recedes behind a selection.
-    pen.globalAlpha = origins.length + alerted.length + marked.length > 0 ? 0.55 : 1;
-    this.track();
+    if (lines.length > 0 && !knownStrands.has(lines)) knownStrands.set(lines, strandsByColour(lines));
+    const strands = knownStrands.get(lines) ?? allStrands;
+    // The track recedes behind a selection, but for the selection's own lines.
+    pen.globalAlpha = origins.length + alerted.length + marked.length > 0 ? 0.4 : 1;
+    this.track(strands);
+    this.inferredLinks();
     pen.globalAlpha = 1;
+    const own = new Set(lines);
+    if (own.size > 0) this.track(strands.map((list) => list.filter((strand) => own.has(strand[3] ?? -1))));
+    if (camera.spacing >= 12) this.diamonds(visible.filter((cell) => junctionsByCell.has(cell)));
     this.dots(visible.filter((cell) => !estimatedCells.has(cell)), Math.min(radius, 5.5), "muted");
     this.rings(data.layout.estimated, radius, "muted", 1, "sunken");
     this.rings(spared, large, "good", 2.5, "sunken");
+    // Beneath the dot, since a cell can be alerted and still have a train that is missed.
+    this.crosses(this.visible(missed), large + 3);
     this.dots(this.visible(alerted), large, "bad");
     this.dots(this.visible(marked), large, "accent");
-    this.rings(origins, large + 3.5, "text", 2);
+    this.rings(origins, large + 6, "text", 2);
     this.flags(visible.filter((cell) => flaggedCells.has(cell)));
-    const chosen = this.visible([...origins, ...alerted, ...spared, ...marked]);
-    if (camera.spacing >= 24) this.labels(new Set(chosen), camera.spacing >= 40 ? visible : []);
+    const unlabelled = this.labels(highlight, visible);
     if (data.layout.geographic) this.scaleBar();
+    return { visible, unlabelled };
   }
 
   /** @param {string} name */
@@ -80,7 +108,7 @@ export class Frame {
 
   /**
    * Adds to the path the links that may cross the screen.
-   * @param {Stretch[]} links
+   * @param {Strand[]} links
    * @param {number} laneWidth
    */
   trace(links, laneWidth = 0) {
@@ -110,16 +138,24 @@ export class Frame {
     pen.restore();
   }
 
-  track() {
-    const { pen } = this;
-    // Lines of one device pixel are far quicker to draw, and a wide view has thousands.
-    const width = this.camera.spacing < 24 ? 1 / devicePixelRatio : this.radius / 2.2;
-    linksByColour.forEach((links, index) => {
+  /** Lines of one device pixel are far quicker to draw, and a wide view has thousands. */
+  get strandWidth() {
+    return this.camera.spacing < 24 ? 1 / devicePixelRatio : this.radius / 2.2;
+  }
+
+  /** @param {Strand[][]} strands By colour. */
+  track(strands) {
+    const { pen, strandWidth: width } = this;
+    strands.forEach((links, index) => {
       pen.beginPath();
       this.trace(links, 1.3 * width);
       if (index < LINE_COLOURS) this.stroke(`series-${index + 1}`, width, 0.85);
       else this.stroke("muted", Math.min(width, 1.5), 0.5);
     });
+  }
+
+  inferredLinks() {
+    const { pen, strandWidth: width } = this;
     pen.beginPath();
     this.trace(data.layout.inferred);
     pen.setLineDash(this.camera.spacing < 24 ? [] : [6, 5]);
@@ -211,31 +247,92 @@ export class Frame {
   }
 
   /**
-   * Names beside the cells, the chosen ones first, wherever there is room.
-   * @param {Set<number>} chosen
-   * @param {number[]} others
+   * A diamond around each cell that has a junction.
+   * @param {number[]} cells
    */
-  labels(chosen, others) {
+  diamonds(cells) {
     const { pen } = this;
-    const room = new Room();
-    const [strong, weak] = [this.colour("text"), this.colour("muted")];
-    for (const [x, y] of [...chosen, ...others].map((cell) => this.places[cell])) room.take(x - 4, y - 4, 8, 8);
-    Object.assign(pen, { strokeStyle: this.colour("sunken"), lineWidth: 3, lineJoin: "round", textBaseline: "top" });
-    for (const cell of [...new Set([...chosen, ...others])].slice(0, MOST_LABELS)) {
+    const size = 1.5 * this.radius + 2;
+    Object.assign(pen, { fillStyle: this.colour("sunken"), strokeStyle: this.colour("text"), lineWidth: 1 });
+    for (const [x, y] of cells.map((cell) => this.places[cell])) {
+      pen.beginPath();
+      for (const [right, down] of [[-1, 0], [0, -1], [1, 0], [0, 1]]) pen.lineTo(x + right * size, y + down * size);
+      pen.closePath();
+      pen.fill();
+      pen.stroke();
+    }
+  }
+
+  /**
+   * A cross on each cell where a train at risk is missed.
+   * @param {number[]} cells
+   * @param {number} size
+   */
+  crosses(cells, size) {
+    const { pen } = this;
+    pen.beginPath();
+    for (const [x, y] of cells.map((cell) => this.places[cell])) {
+      for (const slope of [size, -size]) {
+        pen.moveTo(x - size, y - slope);
+        pen.lineTo(x + size, y + slope);
+      }
+    }
+    this.stroke("sunken", 6);
+    this.stroke("missed", 3);
+  }
+
+  /**
+   * Names the selected cells, and then lines and other cells wherever there is room.
+   * @param {Highlight} highlight
+   * @param {number[]} visible
+   * @returns How many alerted cells on the screen have no name.
+   */
+  labels({ origins, alerted, spared, missed, marked, lines }, visible) {
+    const { camera, places, radius } = this;
+    const onScreen = (/** @type {number[]} */ cells) => new Set(cells.filter((cell) => camera.sees(places[cell], 0)));
+    const [needed, unnamed] = [onScreen([...origins, ...alerted, ...missed]), onScreen(alerted)];
+    const isFew = needed.size <= MOST_LEADERS;
+    const chosen = camera.spacing >= 24 ? onScreen([...needed, ...spared, ...marked]) : new Set(isFew ? needed : []);
+    const cells = [...new Set([...chosen, ...(camera.spacing >= 40 ? visible : [])])];
+    const labels = new Labels(this.pen, camera, isFew ? [...needed].map((cell) => places[cell]) : []);
+    // The buttons and the scale bar lie on the map.
+    labels.take([0, 0, 200, 46]);
+    labels.take([camera.width - 144, camera.height - 30, 144, 30]);
+    for (const cell of cells) {
+      const [[x, y], half] = [places[cell], radius + 1];
+      const flag = flaggedCells.has(cell) ? 2.5 * radius : 0;
+      labels.take([x - half, y - half - flag, 2 * half, 2 * half + flag]);
+    }
+    const { fontFamily } = this.style;
+    const strong = { font: `600 12px ${fontFamily}`, colour: this.colour("text"), gap: radius + 11, reach: 0 };
+    const weak = { font: `11px ${fontFamily}`, colour: this.colour("muted"), gap: radius + 6, reach: 0 };
+    const far = { ...strong, reach: isFew ? 400 : 30 };
+    for (const cell of cells.slice(0, MOST_LABELS)) {
       const { id, name = id } = data.cells[cell];
-      const text = name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL - 1)}…` : name;
-      pen.font = `${chosen.has(cell) ? "600 12px" : "11px"} ${this.style.fontFamily}`;
-      const [[x, y], { width }] = [this.places[cell], pen.measureText(text)];
-      const gap = this.radius + (chosen.has(cell) ? 8 : 3);
-      const above = y - gap - (flaggedCells.has(cell) ? 26 : 12);
-      /** @type {Point[]} */
-      const corners = [[x - width / 2, y + gap], [x + gap, y - 6], [x - gap - width, y - 6], [x - width / 2, above]];
-      const corner = corners.find((it) => it[0] > 0 && it[0] + width < this.camera.width && room.isFree(...it, width, 12));
-      if (!corner) continue;
-      room.take(corner[0] - 3, corner[1], width + 6, 12);
-      pen.fillStyle = chosen.has(cell) ? strong : weak;
-      pen.strokeText(text, ...corner);
-      pen.fillText(text, ...corner);
+      if (labels.add(name, places[cell], needed.has(cell) ? far : chosen.has(cell) ? strong : weak)) unnamed.delete(cell);
+    }
+    if (camera.spacing >= 40 && data.track.named) this.nameLines(labels, new Set(lines));
+    labels.write(this.colour("text"), this.colour("sunken"));
+    return unnamed.size;
+  }
+
+  /**
+   * Colours repeat, so each line is also named once, beside the longest link on which it runs alone.
+   * @param {Labels} labels
+   * @param {Set<number>} first
+   */
+  nameLines(labels, first) {
+    const { camera, places } = this;
+    const alone = data.track.links.filter(([from, to, lines]) => lines.length === 1 && camera.sees(places[from], 0) && camera.sees(places[to], 0));
+    const spots = alone.map(([from, to, [line]]) => {
+      const [a, b] = [places[from], places[to]];
+      return { line, length: Math.hypot(a[0] - b[0], a[1] - b[1]), x: (a[0] + b[0]) / 2, y: (a[1] + b[1]) / 2 };
+    });
+    spots.sort((a, b) => Number(first.has(b.line)) - Number(first.has(a.line)) || b.length - a.length);
+    const [named, font] = [new Set(), `italic 600 11px ${this.style.fontFamily}`];
+    for (const { line, x, y } of spots.slice(0, MOST_LABELS)) {
+      const look = { font, colour: this.colour(`series-${colourOfLine[line] + 1}`), gap: 4, reach: 0 };
+      if (!named.has(line) && labels.add(lineName(line), [x, y], look)) named.add(line);
     }
   }
 
@@ -251,31 +348,5 @@ export class Frame {
     Object.assign(pen, { fillStyle: this.colour("muted"), font: `11px ${this.style.fontFamily}`, textBaseline: "top" });
     pen.fillRect(left, height - 10, km * scale, 2);
     pen.fillText(text, left, height - 25);
-  }
-}
-
-/** Which squares of the screen are taken. */
-class Room {
-  /** @type {Set<number>} */
-  taken = new Set();
-
-  /** @param {[x: number, y: number, width: number, height: number]} box */
-  squares(...[x, y, width, height]) {
-    const SIDE = 4;
-    const squares = [];
-    for (let row = Math.floor(y / SIDE); row * SIDE < y + height; row++) {
-      for (let column = Math.floor(x / SIDE); column * SIDE < x + width; column++) squares.push(row * 4096 + column);
-    }
-    return squares;
-  }
-
-  /** @param {[x: number, y: number, width: number, height: number]} box */
-  isFree(...box) {
-    return this.squares(...box).every((square) => !this.taken.has(square));
-  }
-
-  /** @param {[x: number, y: number, width: number, height: number]} box */
-  take(...box) {
-    for (const square of this.squares(...box)) this.taken.add(square);
   }
 }

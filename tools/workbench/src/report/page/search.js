@@ -1,8 +1,9 @@
 // The search box.
 
 import { byId, el } from "../../../../page/src/page.js";
-import { cellTitle, cellsByLine, data } from "./data.js";
+import { cellTitle, data } from "./data.js";
 import { callHref, href } from "./selection.js";
+import { cellsByLine } from "./track.js";
 
 /** @typedef {{text: string, kind: string, keys: string[], target: () => string}} Entry */
 

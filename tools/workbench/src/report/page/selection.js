@@ -2,8 +2,9 @@
 // and Back, reload and bookmarks work.
 
 import {
-  EMERGENCIES, answerTo, answersIn, cellById, cellsByLine, data, dialFor, dialled, findingsByKind, isEmergency, without,
+  EMERGENCIES, answerTo, answersIn, cellById, data, dialFor, dialled, findingsByKind, isEmergency, without,
 } from "./data.js";
+import { cellsByLine, dialling, linesOf, missesOf, stretches } from "./track.js";
 /** @import { Answer, Call, Dial } from "./data.js" */
 
 /**
@@ -19,7 +20,8 @@ import {
  * @property {string} [code] The kind of finding to list.
  * @property {string} [missing] What the fragment names and the datafill lacks.
  *
- * @typedef {{origins: number[], alerted: number[], spared: number[], marked: number[], meaning?: string}} Highlight
+ * @typedef {{origins: number[], alerted: number[], spared: number[], missed: number[], marked: number[],
+ *   lines: number[], meaning?: string}} Highlight
  */
 
 const TABS = ["call", "findings", "sizes"];
@@ -113,22 +115,41 @@ export function cellsRinging(dispatcher) {
 }
 
 /**
+ * What an answer fails to do for trains at risk, and the cells of those trains.
+ * @param {number} cell
+ * @param {Dial} dial
+ * @param {Answer} [answer]
+ */
+export function missedBy(cell, dial, answer) {
+  // The model's callers are subscribed, so it has no verdict on one whom the VLR refuses.
+  const misses = answer?.refused ? [] : missesOf(cell, dial, answer?.call ?? null);
+  const trains = misses.flatMap((miss) => miss.trains.flatMap(([, some]) => some));
+  return { misses, cells: [...new Set(trains.map((train) => stretches[train].cell))] };
+}
+
+/** @type {Highlight} */
+export const NOTHING = { origins: [], alerted: [], spared: [], missed: [], marked: [], lines: [] };
+
+/**
  * What the map shows of a selection.
  * @param {Selection} selection
  * @returns {Highlight}
  */
 export function highlightOf({ cell, caller, dial, call, dispatcher, line, finding }) {
-  const none = { origins: [], alerted: [], spared: [], marked: [] };
   if (cell !== undefined) {
     const answers = answersIn(cell, caller);
     const answer = answerTo(answers, dial);
-    if (!answer?.call || answer.refused) return { ...none, origins: [cell] };
-    const spared = without(recOf(answers, answer)?.call?.cells ?? [], answer.call.cells);
-    return { ...none, origins: [cell], alerted: answer.call.cells, spared };
+    const missed = missedBy(cell, dial, answer).cells;
+    const here = { ...NOTHING, origins: [cell], missed, lines: linesOf(dialling(cell, dial.digit)) };
+    if (!answer?.call || answer.refused) return here;
+    const spared = without(recOf(answers, answer)?.call?.cells ?? [], [...answer.call.cells, ...missed]);
+    return { ...here, alerted: answer.call.cells, spared };
   }
-  if (call) return { ...none, origins: call.origins, alerted: call.cells };
-  if (dispatcher !== undefined) return { ...none, marked: cellsRinging(dispatcher), meaning: "Rings the dispatcher" };
-  if (line) return { ...none, marked: cellsByLine.get(line) ?? [], meaning: "On the line" };
-  if (finding !== undefined) return { ...none, marked: data.findings[finding].cells, meaning: "In the finding" };
-  return none;
+  if (call) return { ...NOTHING, origins: call.origins, alerted: call.cells };
+  if (dispatcher !== undefined) return { ...NOTHING, marked: cellsRinging(dispatcher), meaning: "Rings the dispatcher" };
+  if (line) {
+    return { ...NOTHING, marked: cellsByLine.get(line) ?? [], lines: [data.track.lines.indexOf(line)], meaning: "On the line" };
+  }
+  if (finding !== undefined) return { ...NOTHING, marked: data.findings[finding].cells, meaning: "In the finding" };
+  return NOTHING;
 }

@@ -1,8 +1,10 @@
 // Parts that several views use.
 
 import { count, el } from "../../../../page/src/page.js";
+import { colourOfLine } from "./colours.js";
 import { cellTitle, data } from "./data.js";
 import { href } from "./selection.js";
+import { lineName } from "./track.js";
 /** @import { Child } from "../../../../page/src/page.js" */
 /** @import { Selection } from "./selection.js" */
 
@@ -40,10 +42,11 @@ export function paged(list, items, render, first) {
  * @param {Item[]} items
  * @param {(item: Item) => HTMLElement} render
  * @param {string} kind
+ * @param {number} first How many to show at first.
  */
-export function chips(items, render, kind = "") {
+export function chips(items, render, kind = "", first = 30) {
   const list = el("div", { class: `chips ${kind}` });
-  return el("div", {}, list, paged(list, items, render, 30));
+  return el("div", {}, list, paged(list, items, render, first));
 }
 
 /**
@@ -54,6 +57,21 @@ export function chips(items, render, kind = "") {
  */
 export function cellChips(cells, { dial, caller }, kind) {
   return chips(cells, (cell) => el("a", { href: href({ cell, dial, caller }) }, cellTitle(cell)), kind);
+}
+
+/**
+ * A line's name behind its colour.
+ * @param {number} line
+ */
+export function lineLink(line) {
+  const swatch = el("i", { class: "swatch" });
+  swatch.style.background = `var(--series-${colourOfLine[line] + 1})`;
+  return el("a", { href: href({ line: lineName(line) }) }, swatch, lineName(line));
+}
+
+/** @param {number[]} lines */
+export function lineChips(lines) {
+  return chips(lines, lineLink);
 }
 
 /** @param {number[]} dispatchers */
@@ -86,7 +104,7 @@ export function cellSection(kind, what, cells, selection) {
 
 /**
  * Labels with their values, without those that have none.
- * @param {[string, Child][]} rows
+ * @param {[Child, Child][]} rows
  */
 export function facts(rows) {
   const given = rows.filter(([, value]) => value);
@@ -98,10 +116,10 @@ export function facts(rows) {
  * @param {string} id Keeps the keyboard's focus when the panel is drawn again.
  * @param {string} text
  * @param {Partial<Selection>} target
- * @param {{current: boolean, faint?: boolean, title?: string}} look
+ * @param {{current: boolean, faint?: boolean, missed?: boolean, title?: string}} look
  */
-export function choice(id, text, target, { current, faint = false, title }) {
-  const link = { id, href: href(target) };
+export function choice(id, text, target, { current, faint = false, missed = false, title }) {
+  const link = { id, href: href(target), "data-missed": missed && "" };
   return el("a", { ...link, title: title ?? false, class: faint && "faint", "aria-current": current && "true" }, text);
 }
 
