@@ -75,6 +75,21 @@ impl Track {
         &self.joined[self.stretches[stretch].junction]
     }
 
+    /// For each stretch, the first of those that its own line leads to, however far.
+    pub fn pieces(&self) -> Vec<StretchIndex> {
+        let mut pieces = vec![None; self.stretches.len()];
+        for first in 0..pieces.len() {
+            let mut open = vec![first];
+            while let Some(stretch) = open.pop() {
+                if pieces[stretch].is_none() {
+                    pieces[stretch] = Some(first);
+                    open.extend(&self.stretches[stretch].next);
+                }
+            }
+        }
+        pieces.into_iter().flatten().collect()
+    }
+
     /// Where trains are at risk from a caller on `stretch`, ascending: wherever track leads
     /// within his cell or one cell further.
     pub fn at_risk(&self, stretch: StretchIndex) -> Vec<StretchIndex> {

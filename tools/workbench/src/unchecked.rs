@@ -1,6 +1,9 @@
 //! What cannot be judged from a datafill, and which key would allow it.
 
+use erec::unstable::datafill::quoted;
 use erec_railway::{Gap, Lack, Railway};
+
+use crate::{sets::sorted, words::named};
 
 /// Something that a verdict does not cover.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
@@ -53,6 +56,7 @@ pub(crate) fn of(railway: &Railway<'_>) -> Vec<Unchecked> {
             ),
         })
     }));
+    all.extend(broken_lines(railway));
     let is_unattended = |&cell: &usize| {
         let it = &datafill.cells[cell];
         it.controllers.is_empty()
@@ -72,4 +76,29 @@ pub(crate) fn of(railway: &Railway<'_>) -> Vec<Unchecked> {
         ));
     }
     all
+}
+
+/// A line in several pieces may run where there are no cells, or may have lost a neighbour.
+fn broken_lines(railway: &Railway<'_>) -> Option<Unchecked> {
+    let (track, cells) = (&railway.track, &railway.calls.datafill.cells);
+    // A cell without neighbours is a gap of its own.
+    let is_given = |&one: &usize| {
+        let cell = track.stretches[one].cell;
+        !cells[cell].lines.is_empty() && !track.neighbours[cell].is_empty()
+    };
+    let firsts = sorted(track.pieces()).into_iter().filter(is_given);
+    let mut pieces = Vec::from_iter(firsts.map(|one| track.stretches[one].line));
+    pieces.sort_unstable();
+    let broken = Vec::from_iter(pieces.chunk_by(PartialEq::eq).filter(|all| all.len() > 1));
+    let lines = named(
+        "line",
+        broken.iter().map(|all| quoted(&track.lines[all[0]])),
+    );
+    (!broken.is_empty()).then(|| Unchecked {
+        message: format!(
+            "whether calls reach across the gaps in {lines}: no `neighbours` join the pieces"
+        ),
+        needs: "neighbours",
+        cells: broken.iter().map(|all| all.len()).sum(),
+    })
 }

@@ -49,29 +49,34 @@ fn on_both_tracks(old: &Side<'_>, new: &Side<'_>) -> Vec<Danger> {
     let known: FxHashSet<_> = (0..before.stretches.len())
         .map(|one| old.spot(one))
         .collect();
+    let in_cell = |stretch| {
+        new.cells
+            .get(&old.spot(stretch).0)
+            .map_or(0..0, |&cell| after.in_cell(cell))
+    };
     let successors = |stretch| {
-        let spot = old.spot(stretch);
-        let in_cell = new
-            .cells
-            .get(&spot.0)
-            .map_or(0..0, |&cell| after.in_cell(cell));
         let renamed = || {
-            in_cell
+            in_cell(stretch)
                 .filter(|&one| !known.contains(&new.spot(one)))
                 .collect()
         };
-        by_name.get(&spot).map_or_else(renamed, |&same| vec![same])
+        by_name
+            .get(&old.spot(stretch))
+            .map_or_else(renamed, |&same| vec![same])
     };
     let successors: Vec<Vec<_>> = (0..before.stretches.len()).map(successors).collect();
     let mut hidden = vec![Vec::new(); after.stretches.len()];
     for (stretch, callers) in successors.iter().enumerate() {
         // A name that has become several says nothing of any one of them.
         if let [caller] = callers[..] {
-            let trains = before
-                .at_risk(stretch)
-                .into_iter()
-                .map(|train| &successors[train]);
-            hidden[caller].extend(trains.filter(|it| it.len() == 1).flatten());
+            for train in before.at_risk(stretch) {
+                match successors[train][..] {
+                    [same] => hidden[caller].push(same),
+                    // Its line is no longer listed there, so it gets what the cell's other trains have.
+                    [] => hidden[caller].extend(in_cell(train)),
+                    _ => {}
+                }
+            }
         }
     }
     let mut dangers = Vec::new();

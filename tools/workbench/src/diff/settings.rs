@@ -46,6 +46,7 @@ pub fn compare(old: &Side<'_>, new: &Side<'_>) -> Vec<Setting> {
         if let (Some(&a), Some(&b)) = indices {
             let (had, has) = (&old.railway.track.sectors[a], &new.railway.track.sectors[b]);
             attributes.extend(Attribute::of_lists("sectors", had, has));
+            attributes.extend(track_lost(old, a, new, b));
             // On a single line, other sectors have said it all.
             if had == has || new.datafill.cells[b].lines.len() > 1 {
                 attributes.extend(Attribute::of_lists(
@@ -58,6 +59,41 @@ pub fn compare(old: &Side<'_>, new: &Side<'_>) -> Vec<Setting> {
         add(&|| format!("cell {id}"), attributes);
     }
     settings
+}
+
+/// Track that is gone is gone from every later check too. Track that is added only describes.
+fn track_lost(old: &Side<'_>, a: usize, new: &Side<'_>, b: usize) -> Vec<Attribute> {
+    let neighbours = |side: &Side<'_>, cell: usize| {
+        sorted(
+            side.railway.track.neighbours[cell]
+                .iter()
+                .map(|&other| side.ids[other]),
+        )
+    };
+    // Counted, so that a line may be renamed.
+    let joined = |side: &Side<'_>, cell| {
+        let track = &side.railway.track;
+        track
+            .in_cell(cell)
+            .map(|one| track.joined(one).len() - 1)
+            .sum::<usize>()
+    };
+    let junctions = |side: &Side<'_>, cell: usize| {
+        Vec::from_iter(
+            side.datafill.cells[cell]
+                .junctions
+                .iter()
+                .map(|lines| lines.join(" + ")),
+        )
+    };
+    let (had, has) = (neighbours(old, a), neighbours(new, b));
+    let is_cut = had
+        .iter()
+        .any(|id| new.cells.contains_key(id) && has.binary_search(id).is_err());
+    let cut = is_cut.then(|| Attribute::of_lists("neighbours", &had, &has));
+    let parted = (joined(new, b) < joined(old, a))
+        .then(|| Attribute::of_lists("junctions", &junctions(old, a), &junctions(new, b)));
+    cut.into_iter().chain(parted).flatten().collect()
 }
 
 /// What the node hands out to the trains of each line.

@@ -23,7 +23,7 @@ use crate::{Compiled, Unchecked, sets, unchecked};
 use survey::Survey;
 
 /// The code of every finding that a waiver can silence.
-pub const CODES: [&str; 28] = [
+pub const CODES: [&str; 29] = [
     "deaf-train",
     "no-emergency-call",
     "no-default-sector",
@@ -38,6 +38,7 @@ pub const CODES: [&str; 28] = [
     "deaf-neighbour",
     "junction-not-alerted",
     "no-shared-line",
+    "line-has-gap",
     "placeholder-network",
     "placeholder-number",
     "similar-names",

@@ -195,3 +195,55 @@ fn without_track_it_checks_the_areas_and_says_what_would_let_it_do_more() {
         assert_eq!(json!(needs), json!(["neighbours", "lines", "controllers"]));
     }
 }
+
+/// Lines M and B run side by side through `count` cells, each with its sector.
+fn side_by_side(count: u32) -> String {
+    let mut text =
+        "network = { mcc = 204, mnc = 21 }\ndispatcher = [{ name = 'D', number = 71001 }]\n"
+            .to_owned();
+    for n in 1..=count {
+        let near = Vec::from_iter(((n - 1).max(1)..=(n + 1).min(count)).map(|n| format!("1-{n}")));
+        text += &format!(
+            "[[cell]]\nid = '1-{n}'\nlines = ['M', 'B']\nline_sectors = {{ M = 7, B = 8 }}\nneighbours = {near:?}\n"
+        );
+        for digit in [0, 7, 8] {
+            text += &format!(
+                "[[call]]\narea = 100{n}{digit}\ngroup = 299\nsector = {digit}\norigins = ['1-{n}']\ncells = {near:?}\ndispatchers = ['D']\n"
+            );
+        }
+    }
+    text
+}
+
+#[test]
+fn a_line_that_is_dropped_from_a_shared_cell_is_a_finding_and_a_loss() {
+    let (lab, old) = (Lab::new(), side_by_side(3));
+    let both = "'1-2'\nlines = ['M', 'B']\nline_sectors = { M = 7, B = 8 }";
+    lab.write("old.toml", &old);
+    lab.write(
+        "new.toml",
+        old.replace(both, "'1-2'\nlines = ['B']\nsectors = [8]"),
+    );
+    lab.sh("erec check old.toml --strict").exits(0);
+    lab.sh("erec check new.toml --strict")
+        .exits(1)
+        .says(r#"cell 1-2 lacks line "M""#);
+    lab.sh("erec diff old.toml new.toml")
+        .exits(1)
+        .says("loss     cell 1-1 dials 7299");
+}
+
+#[test]
+fn a_line_that_is_cut_in_two_does_not_pass_in_silence() {
+    let (lab, old) = (Lab::new(), side_by_side(4));
+    let new = old
+        .replace(r#"neighbours = ["1-1", "1-2", "1-3"]"#, "")
+        .replace(r#"neighbours = ["1-2", "1-3", "1-4"]"#, "");
+    lab.write("old.toml", &old);
+    lab.write("new.toml", new);
+    lab.sh("erec check new.toml")
+        .says(r#"not checked: whether calls reach across the gaps in lines "M", "B""#);
+    lab.sh("erec diff old.toml new.toml")
+        .exits(1)
+        .says("setting  cell 1-2: neighbours: 1-1, 1-3 -> 1-1");
+}

@@ -170,3 +170,33 @@ pub fn none_shared(survey: &Survey<'_>, cell: CellIndex, found: &mut Found<'_>) 
         found.add("no-shared-line", Subject::Cell(cell), others, message, help);
     }
 }
+
+/// A line that comes to a cell from two sides, and is joined nowhere else, runs through it.
+pub fn left_out(survey: &Survey<'_>, pieces: &[usize], cell: CellIndex, found: &mut Found<'_>) {
+    let (track, own) = (survey.track(), &survey.lines[cell]);
+    let near = survey
+        .neighbours(cell)
+        .iter()
+        .flat_map(|&other| track.in_cell(other).take(survey.lines[other].len()));
+    let ends = sorted(near.map(|one| (track.stretches[one].line, pieces[one])));
+    let through = ends.windows(2).filter(|pair| pair[0].0 == pair[1].0);
+    let lines = Vec::from_iter(
+        through
+            .map(|pair| pair[0].0)
+            .filter(|&line| !has(own, line)),
+    );
+    if !own.is_empty() && !lines.is_empty() {
+        let (id, lines) = (survey.datafill.cells[cell].id, survey.line_names(lines));
+        let message = format!(
+            "cell {id} lacks {lines}, which ends on both sides of it: the trains that pass through are not checked"
+        );
+        let help = "add the line to the cell, with its sector";
+        found.add(
+            "line-has-gap",
+            Subject::Cell(cell),
+            vec![cell],
+            message,
+            help,
+        );
+    }
+}
