@@ -314,10 +314,10 @@ fn falling_back_on_earlier_tables_uses_no_heap() {
         let in_the_way = start(&mut reader, dial("1-1", 299), 0);
         disk.write(&datafill("10030", "10010"));
         gcr.force_reload().unwrap();
-        let mut call_from = |generation| {
+        let mut call_on = |reference| {
             let call = without_the_heap(|| {
                 let decision = reader.setup(&far, 0);
-                assert_eq!(decision.generation(), generation);
+                assert_eq!(decision.reference().unwrap().value(), reference);
                 expect(decision, Outcome::Accepted).unwrap()
             });
             pause(&gcr);
@@ -327,11 +327,11 @@ fn falling_back_on_earlier_tables_uses_no_heap() {
             });
             pause(&gcr);
         };
-        call_from(1);
-        call_from(1);
+        call_on(10030299);
+        call_on(10030299);
         assert!(gcr.reader().release(in_the_way));
         pause(&gcr);
-        call_from(2);
+        call_on(10010299);
     });
 }
 
