@@ -15,7 +15,7 @@ static void requests(operation *op, erec_reader *reader)
         bad[i] = setup_in(2);
     bad[0].message_len = EREC_MAX_MESSAGE + 1;
     bad[1].message_len = SIZE_MAX;
-    bad[2].kind = 4;
+    bad[2].kind = 5;
     bad[3].flags = 0x8000;
     bad[4].groups = GROUPS, bad[4].group_count = MOST_GROUPS + 1;
     bad[5].groups = GROUPS, bad[5].group_count = SIZE_MAX;

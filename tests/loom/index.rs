@@ -27,9 +27,9 @@ fn race(start: fn() -> Arc<Index>, read: fn(&Index), write: fn(&Index)) {
     race_in(&model, start, read, write);
 }
 
-/// Every tag is at home in the first bucket: the factor undoes the index's hash.
+/// Every tag is at home in the first bucket: the index's hash nearly cancels a Fibonacci number.
 fn tag(key: u64) -> u32 {
-    (key.min(SHARED) as u32).wrapping_mul(0x0E8B_2F51)
+    key.min(SHARED) as u32 * 514_229
 }
 
 fn is(key: u64) -> impl Fn(u64) -> bool {
