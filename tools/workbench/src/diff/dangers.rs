@@ -115,10 +115,8 @@ pub fn compare(old: &Side<'_>, new: &Side<'_>, known: &[CallChange]) -> Vec<Call
         let cell = new.railway.track.stretches[danger.train].cell;
         let is_apart = !old.cells.contains_key(&new.ids[cell])
             && new.railway.track.neighbours[cell].is_empty();
-        if !(is_apart && danger.cause == Cause::NoCall)
-            && !before.contains(&new.key(&danger))
-            && !told.contains(&start)
-        {
+        let is_known = before.contains(&new.key(&danger)) || told.contains(&start);
+        if !(is_known || (is_apart && danger.cause == Cause::NoCall)) {
             by_start.entry(start).or_default().push(danger);
         }
     }
