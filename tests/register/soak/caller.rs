@@ -108,7 +108,18 @@ impl<'a> Caller<'a> {
         });
         subject.decisions.fetch_add(1, Relaxed);
 
-        let generation = decision.generation();
+        // The generations whose entry it may be. An area that starts a call tells its own.
+        let serving = decision.generation();
+        let entries = match (decision.area().filter(|_| may_divert), decision.outcome()) {
+            (Some(area), Outcome::Accepted) => {
+                let own = (1..=serving).rfind(|&one| subject.is_stamped(area, one));
+                own.map(|own| own..=own)
+                    .expect("no generation so far has this area")
+            }
+            (Some(_), _) => serving.saturating_sub(subject.models()) + 1..=serving,
+            (None, _) => serving..=serving,
+        };
+        let generation = *entries.end();
         let expected = steps.take(STANDINGS.len()).flat_map(|step| {
             let standing = standing.unwrap_or(STANDINGS[step as usize % STANDINGS.len()]);
             let nameless = standing == "unknown" && matches!(identity, Identity::Tmsi(_));
@@ -117,11 +128,12 @@ impl<'a> Caller<'a> {
                 imsi: if nameless { "unknown" } else { imsi },
                 standing,
             };
-            let model = subject.model(generation);
             let has_entry = may_divert && decision.area().is_some();
-            let others = model.steps(mobile, service, dialled).into_iter();
+            let others = entries
+                .clone()
+                .flat_map(move |one| subject.model(one).steps(mobile, service, dialled));
             let others = others.filter(move |_| has_entry).map(|(answer, _)| answer);
-            others.chain([model.decide(mobile, service, dialled)])
+            others.chain([subject.model(serving).decide(mobile, service, dialled)])
         });
         let expected: Vec<_> = expected.collect();
         assert!(

@@ -111,6 +111,11 @@ impl Subject {
         &self.models[generation as usize % self.models.len()]
     }
 
+    /// After so many generations the models repeat.
+    pub fn models(&self) -> u64 {
+        self.models.len() as u64
+    }
+
     pub fn newest(&self) -> u64 {
         self.generations.done.load(SeqCst)
     }
