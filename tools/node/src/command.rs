@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Binding, ConfirmedCall, Counts, Mobile, Notice, Position, ReceiptFilter, Subject, Time,
+    Binding, ConfirmedCall, Counts, Mobile, Notice, Position, Receipt, ReceiptFilter, Subject,
+    Time,
     codec::{
         Acknowledgement, Answer, FunctionalNumber, InvalidText, Malformed, Msisdn, Notification,
         SectorList,
@@ -49,6 +50,9 @@ pub enum Command {
         /// How it went.
         outcome: Delivery,
     },
+    /// Pushes an update if nothing vouches for the mobile's sectors any longer, or
+    /// if its last push failed: [`Reply::Done`].
+    Review(Msisdn),
     /// The operator frees a number (SRS §11.3.8): [`Reply::Number`], with who held it.
     RemoveNumber {
         /// The number.
@@ -100,6 +104,7 @@ impl Command {
                 | Self::Position { .. }
                 | Self::Confirm { .. }
                 | Self::Delivery { .. }
+                | Self::Review(_)
                 | Self::RemoveNumber { .. }
                 | Self::RemoveMobile(_)
         )
@@ -115,6 +120,8 @@ pub enum Reply {
         answer: Answer,
         /// Why the request could not be read. The answer is then a bare outcome code.
         fault: Option<InvalidText>,
+        /// Why the mobile's position was not believed.
+        doubt: Option<Doubt>,
     },
     /// The position is stored, even if no mobile is registered for it yet.
     Position {
@@ -122,6 +129,8 @@ pub enum Reply {
         pushed: Vec<Msisdn>,
         /// The registered mobiles that need no new push.
         unchanged: Vec<Msisdn>,
+        /// Why they are told NULL instead of the sectors.
+        doubt: Option<Doubt>,
     },
     /// A number's holder, if it has one.
     Number(Option<Binding>),
@@ -131,7 +140,7 @@ pub enum Reply {
         answer: Acknowledgement,
         /// Whether it had been stored before.
         repeat: bool,
-        /// Why it could not be read.
+        /// Why it could not be read. It is kept all the same.
         fault: Option<Malformed>,
     },
     /// Noted.
@@ -148,6 +157,8 @@ pub enum Reply {
     Calls {
         /// Newest first.
         calls: Vec<ConfirmedCall>,
+        /// What came in the same period and could not be read, newest first.
+        unreadable: Vec<Receipt>,
         /// Whether the limit left older confirmations out, so that a call may lack some.
         truncated: bool,
     },
@@ -166,6 +177,27 @@ pub struct MobileStatus {
     pub numbers: Vec<Binding>,
     /// Its position, if that is fresh.
     pub position: Option<Position>,
+    /// Why that position is not believed.
+    pub doubt: Option<Doubt>,
+}
+
+/// Why the mobiles of a position are told NULL instead of its sectors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Doubt {
+    /// It names a sector that no cell of the datafill has.
+    UnknownSector,
+    /// A mobile has named a cell that lacks its sectors, or the feed's times contradict each other.
+    Disputed,
+}
+
+impl Doubt {
+    /// As in JSON and in metrics.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::UnknownSector => "unknown_sector",
+            Self::Disputed => "disputed",
+        }
+    }
 }
 
 /// Why a command was not carried out.
@@ -221,6 +253,6 @@ pub struct Tick {
     pub outgoing: Vec<Outgoing>,
     /// The notifications whose last attempt went unanswered.
     pub abandoned: Vec<Notice>,
-    /// The records that expired.
-    pub expired: Counts,
+    /// How many positions went stale.
+    pub stale: u64,
 }

@@ -11,10 +11,12 @@ mod node;
 mod records;
 mod time;
 
-pub use command::{Command, Delivery, MAX_LISTED, MobileStatus, Outgoing, Refusal, Reply, Tick};
+pub use command::{
+    Command, Delivery, Doubt, MAX_LISTED, MobileStatus, Outgoing, Refusal, Reply, Tick,
+};
 pub use config::{CentreConfig, Config, ErecConfig, FollowMeConfig, NumberKind, Subscribers};
 pub use network::Network;
-pub use node::{ConfirmedCall, Node};
+pub use node::{ConfirmedCall, Node, Report};
 pub use records::{
     Binding, Counts, Deadlines, Memory, Mobile, Notice, Position, Receipt, ReceiptFilter, Records,
     StoreError, Stored, Subject, Told, Topic, UpdateState,

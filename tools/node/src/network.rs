@@ -2,7 +2,10 @@
 
 use std::collections::HashMap;
 
-use erec::{CellId, LoadError, Plmn, Severity, unstable::datafill::Datafill};
+use erec::{
+    CellId, LoadError, Plmn, Sector, Severity,
+    unstable::datafill::{Cell, Datafill},
+};
 
 use crate::codec::{FunctionalNumber, InternationalCode, InvalidText, SectorList};
 
@@ -15,6 +18,10 @@ pub struct Network {
     pub international_code: InternationalCode,
     /// For the cells that tell a train's sector by themselves, that sector.
     pub sectors: HashMap<CellId, SectorList>,
+    /// All the sectors of each cell.
+    cells: HashMap<CellId, SectorList>,
+    /// The sectors that any cell has.
+    all: SectorList,
 }
 
 impl Network {
@@ -32,24 +39,35 @@ impl Network {
                 "add the country code in three digits, such as international_code = \"031\"",
             )]));
         };
-        Ok(Self {
-            plmn: network.plmn,
-            international_code,
-            sectors: Self::sectors_by_cell(datafill).collect(),
-        })
-    }
-
-    /// The cells that have [one sector for all](erec_railway::only_sector) their trains. Among
-    /// several, a guess could put a train in the sector of the other line.
-    pub fn sectors_by_cell(datafill: &Datafill) -> impl Iterator<Item = (CellId, SectorList)> {
-        let cells = datafill
+        let mut network = Self::new(network.plmn, international_code);
+        for (cell, all) in datafill
             .cells
             .iter()
-            .zip(erec_railway::cell_sectors(datafill));
-        cells.filter_map(|(cell, all)| {
-            let only = erec_railway::only_sector(cell, &all)?;
-            Some((cell.id, SectorList::from_iter([only])))
-        })
+            .zip(erec_railway::cell_sectors(datafill))
+        {
+            network.add_cell(cell.id, cell, &all);
+        }
+        Ok(network)
+    }
+
+    /// A network without cells.
+    pub fn new(plmn: Plmn, international_code: InternationalCode) -> Self {
+        Self {
+            plmn,
+            international_code,
+            sectors: HashMap::new(),
+            cells: HashMap::new(),
+            all: SectorList::NULL,
+        }
+    }
+
+    /// Adds `cell`, which this network calls `id`, with [its sectors](erec_railway::cell_sectors).
+    pub fn add_cell(&mut self, id: CellId, cell: &Cell, sectors: &[Sector]) {
+        // Among several, a guess could put a train in the sector of the other line.
+        let only = erec_railway::only_sector(cell, sectors);
+        (self.sectors).extend(only.map(|only| (id, SectorList::from_iter([only]))));
+        self.cells.insert(id, sectors.iter().copied().collect());
+        self.all = self.all.iter().chain(sectors.iter().copied()).collect();
     }
 
     /// Reads a functional number in international form, or in this network's
@@ -66,9 +84,14 @@ impl Network {
         number.international_code() == self.international_code
     }
 
-    /// The sector that a cell tells by itself, else NULL.
-    pub(crate) fn only_sector(&self, cell: Option<CellId>) -> SectorList {
-        let sectors = cell.and_then(|cell| self.sectors.get(&cell));
-        sectors.copied().unwrap_or(SectorList::NULL)
+    /// Whether some cell has each of `sectors`.
+    pub(crate) fn has(&self, sectors: SectorList) -> bool {
+        sectors.iter().all(|sector| self.all.contains(sector))
+    }
+
+    /// Whether `cell` has each of `sectors`. A cell that the datafill lacks has none.
+    pub(crate) fn cell_has(&self, cell: CellId, sectors: SectorList) -> bool {
+        let all = self.cells.get(&cell).copied().unwrap_or(SectorList::NULL);
+        sectors.iter().all(|sector| all.contains(sector))
     }
 }

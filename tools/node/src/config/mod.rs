@@ -37,6 +37,8 @@ pub struct ErecConfig {
     pub push_timeout: Duration,
     /// How long a position is fresh.
     pub position_validity: Duration,
+    /// Whether positions are expected from the start, and not only once one has come.
+    pub position_feed: bool,
     /// After a push that cannot be confirmed, when the same position is pushed again.
     pub resend_unconfirmed: Duration,
 }
@@ -56,6 +58,7 @@ impl Default for ErecConfig {
             push_retries: 3,
             push_timeout: Duration::from_secs(10),
             position_validity: Duration::from_secs(120),
+            position_feed: false,
             resend_unconfirmed: Duration::from_secs(60),
         }
     }

@@ -76,6 +76,7 @@ fn erec(value: Value<'_, '_>, mut it: ErecConfig) -> Read<ErecConfig> {
         "push_retries",
         "push_timeout_s",
         "position_validity_s",
+        "position_feed",
         "resend_unconfirmed_s",
     ])?;
     set(table, "update_methods", &mut it.update_methods, methods);
@@ -87,6 +88,9 @@ fn erec(value: Value<'_, '_>, mut it: ErecConfig) -> Read<ErecConfig> {
     });
     set(table, "tsi_s", &mut it.tsi, validity);
     set(table, "tsr_s", &mut it.tsr, validity);
+    set(table, "position_feed", &mut it.position_feed, |value| {
+        value.boolean()
+    });
     // The ranges of O-3152 table 11.
     set(table, "push_retries", &mut it.push_retries, |value| {
         value.integer(1..=10)

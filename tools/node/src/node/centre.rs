@@ -14,6 +14,11 @@ use crate::{
 const RETRY_PERIOD: Duration = Duration::from_secs(300);
 /// The most that a user-user element holds: its length is one octet.
 const MAX_OCTETS: usize = 255;
+const TOO_LONG: Malformed = Malformed {
+    fault: Fault::OutOfRange,
+    element: "length of the user-user element",
+    offset: MAX_OCTETS,
+};
 
 /// One call, as the mobiles that confirmed it saw it. Each list is in the order of entry.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,14 +30,33 @@ pub struct ConfirmedCall {
     /// The latest.
     pub end: Time,
     /// Who started it. Empty if a dispatcher did, or that confirmation is missing.
-    pub started: Vec<Receipt>,
+    pub started: Vec<Report>,
     /// Who joined.
-    pub joined: Vec<Receipt>,
+    pub joined: Vec<Report>,
     /// Who was notified and stayed out.
-    pub declined: Vec<Receipt>,
+    pub declined: Vec<Report>,
 }
 
-impl Receipt {
+/// A confirmation that could be read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Report {
+    /// As it came.
+    pub receipt: Receipt,
+    /// What it says.
+    pub confirmation: Confirmation,
+}
+
+impl Report {
+    fn of(receipt: Receipt) -> Result<Self, Receipt> {
+        match Confirmation::decode(&receipt.octets) {
+            Ok(confirmation) => Ok(Self {
+                receipt,
+                confirmation,
+            }),
+            Err(_) => Err(receipt),
+        }
+    }
+
     /// When the mobile entered the call, or declined it.
     pub fn start(&self) -> Time {
         self.end().minus(tenths(self.confirmation.duration))
@@ -40,7 +64,7 @@ impl Receipt {
 
     /// When the call ended for the mobile.
     pub fn end(&self) -> Time {
-        self.received.minus(tenths(self.confirmation.since_end))
+        (self.receipt.received).minus(tenths(self.confirmation.since_end))
     }
 
     /// Whether both report one call from one mobile. T_REL grows from attempt
@@ -48,8 +72,8 @@ impl Receipt {
     fn repeats(&self, earlier: &Self, tolerance: Duration) -> bool {
         let (new, old) = (&self.confirmation, &earlier.confirmation);
         let apart = Duration::from_millis(self.end().0.abs_diff(earlier.end().0));
-        let verbatim =
-            new.since_end == old.since_end && self.received.since(earlier.received) <= RETRY_PERIOD;
+        let verbatim = new.since_end == old.since_end
+            && self.receipt.received.since(earlier.receipt.received) <= RETRY_PERIOD;
         (new.role, new.duration, new.cause) == (old.role, old.duration, old.cause)
             && (apart <= tolerance || verbatim)
     }
@@ -59,47 +83,46 @@ fn tenths(count: u32) -> Duration {
     Duration::from_millis(100) * count
 }
 
-fn decode(octets: &[u8]) -> Result<Confirmation, Malformed> {
-    if octets.len() > MAX_OCTETS {
-        return Err(Malformed {
-            fault: Fault::OutOfRange,
-            element: "length of the user-user element",
-            offset: MAX_OCTETS,
-        });
-    }
-    Confirmation::decode(octets)
-}
-
 impl Step<'_> {
+    /// A confirmation is evidence for an inquiry, so one that cannot be read is kept too.
     pub(super) fn confirm(&mut self, from: Msisdn, octets: &[u8]) -> Stored<Reply> {
-        let (answer, repeat, fault) = match decode(octets) {
-            Ok(confirmation) => (Acknowledgement::ACK, self.file(from, confirmation)?, None),
-            // The same octets would fail again.
-            Err(fault) => (Acknowledgement::NACK_2, false, Some(fault)),
+        let (repeat, fault) = match octets.len() {
+            ..=MAX_OCTETS => {
+                let read = Confirmation::decode(octets);
+                (self.file(from, octets, read.as_ref().ok())?, read.err())
+            }
+            _ => (false, Some(TOO_LONG)),
         };
         Ok(Reply::Confirmation {
-            answer,
+            // The same octets would fail again.
+            answer: fault.map_or(Acknowledgement::ACK, |_| Acknowledgement::NACK_2),
             repeat,
             fault,
         })
     }
 
     /// Stores a confirmation unless it is a repeat, and says whether it is one.
-    fn file(&mut self, from: Msisdn, confirmation: Confirmation) -> Stored<bool> {
+    fn file(&mut self, from: Msisdn, octets: &[u8], read: Option<&Confirmation>) -> Stored<bool> {
         let config = &self.node.config.confirmations;
         let receipt = Receipt {
             from,
             received: self.now,
             expires: self.now.plus(config.keep),
-            confirmation,
+            reference: read.map_or(0, |it| it.reference.value()),
+            octets: octets.into(),
         };
+        let report = Report::of(receipt.clone()).ok();
+        let end = report.as_ref().map_or(self.now, Report::end);
         let earlier = self.records.receipts(&ReceiptFilter {
-            reference: Some(receipt.confirmation.reference),
+            reference: read.map(|it| it.reference),
             from: Some(from),
-            since: receipt.end().minus(config.tolerance + RETRY_PERIOD),
+            since: end.minus(config.tolerance + RETRY_PERIOD),
             ..ReceiptFilter::default()
         })?;
-        let repeat = (earlier.iter()).any(|earlier| receipt.repeats(earlier, config.tolerance));
+        let repeat = earlier.into_iter().any(|earlier| match &report {
+            Some(new) => Report::of(earlier).is_ok_and(|old| new.repeats(&old, config.tolerance)),
+            None => earlier.octets == octets,
+        });
         if !repeat {
             self.records.add_receipt(&receipt, config.keep_at_most)?;
         }
@@ -114,35 +137,52 @@ impl Step<'_> {
         })?;
         let truncated = receipts.len() > limit;
         receipts.truncate(limit);
-        let calls = group(receipts, self.node.config.confirmations.tolerance);
-        Ok(Reply::Calls { calls, truncated })
+        let (mut reports, mut unreadable) = (Vec::new(), Vec::new());
+        for receipt in receipts {
+            match Report::of(receipt) {
+                Ok(report) => reports.push(report),
+                Err(receipt) => unreadable.push(receipt),
+            }
+        }
+        let calls = group(reports, self.node.config.confirmations.tolerance);
+        Ok(Reply::Calls {
+            calls,
+            unreadable,
+            truncated,
+        })
     }
 }
 
 /// A reference is used again and again, and nothing in a confirmation names the
 /// occasion. Those with one reference whose times overlap are of one call.
-fn group(mut receipts: Vec<Receipt>, tolerance: Duration) -> Vec<ConfirmedCall> {
-    receipts.sort_by_key(|it| (it.confirmation.reference.value(), it.start(), it.from));
+fn group(mut reports: Vec<Report>, tolerance: Duration) -> Vec<ConfirmedCall> {
+    reports.sort_by_key(|it| {
+        (
+            it.confirmation.reference.value(),
+            it.start(),
+            it.receipt.from,
+        )
+    });
     let mut calls: Vec<ConfirmedCall> = Vec::new();
-    for receipt in receipts {
-        let reference = receipt.confirmation.reference;
+    for report in reports {
+        let reference = report.confirmation.reference;
         let call = calls.pop_if(|call| {
             call.reference.value() == reference.value()
-                && receipt.start() <= call.end.plus(tolerance)
+                && report.start() <= call.end.plus(tolerance)
         });
         let mut call = call.unwrap_or_else(|| ConfirmedCall {
             reference,
-            start: receipt.start(),
-            end: receipt.end(),
+            start: report.start(),
+            end: report.end(),
             started: Vec::new(),
             joined: Vec::new(),
             declined: Vec::new(),
         });
-        call.end = call.end.max(receipt.end());
-        match receipt.confirmation.role {
-            Role::Originator => call.started.push(receipt),
-            Role::Receiver if receipt.confirmation.declined() => call.declined.push(receipt),
-            Role::Receiver => call.joined.push(receipt),
+        call.end = call.end.max(report.end());
+        match report.confirmation.role {
+            Role::Originator => call.started.push(report),
+            Role::Receiver if report.confirmation.declined() => call.declined.push(report),
+            Role::Receiver => call.joined.push(report),
         }
         calls.push(call);
     }

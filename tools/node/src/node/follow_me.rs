@@ -83,7 +83,7 @@ impl<'a> Step<'a> {
         let config = &self.node.config.follow_me;
         let own = config.bulk_codes.as_ref();
         // A team's last digits name another team, not another function.
-        let own = own.filter(|_| super::service::has_functions(lead));
+        let own = own.filter(|_| super::positions::has_functions(lead));
         let own = own.filter(|_| config.bulk_override || asked.codes().is_empty());
         let (mut done, mut failed) = (Vec::new(), Vec::new());
         for &code in [lead.function_code()]

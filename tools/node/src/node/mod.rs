@@ -3,23 +3,27 @@
 mod centre;
 mod follow_me;
 mod notices;
+mod positions;
 mod service;
 
-pub use centre::ConfirmedCall;
+pub use centre::{ConfirmedCall, Report};
+
+use erec::CellId;
 
 use crate::{
-    Binding, Command, Config, MAX_LISTED, MobileStatus, Network, Records, Reply, Stored, Tick,
-    Time,
-    codec::{Answer, FunctionalNumber, Msisdn, Settings},
+    Binding, Command, Config, Counts, Doubt, MAX_LISTED, MobileStatus, Network, Position, Records,
+    Reply, Stored, Tick, Time,
+    codec::{Answer, FunctionalNumber, Msisdn, SectorList, Settings},
 };
 
-/// How many records of a kind one tick expires, so that a backlog does not hold up requests.
+/// How many records of a kind one tick withdraws or forgets, so that a backlog does not hold up requests.
 const EXPIRED_A_TICK: usize = 1000;
 
 /// Follow Me, the eREC Node and the acknowledgement centre of one network.
 ///
-/// A driver calls [`handle`](Self::handle) for each command, and [`tick`](Self::tick)
-/// whenever [`Records::deadlines`] has a time that has come. A command may bring that forward.
+/// A driver calls [`handle`](Self::handle) for each command, and [`tick`](Self::tick) or
+/// [`forget`](Self::forget) whenever [`Records::deadlines`] has a time that has come.
+/// A command may bring that forward.
 #[derive(Clone, Debug)]
 pub struct Node {
     /// Replace it when the datafill is reloaded.
@@ -33,6 +37,8 @@ struct Step<'a> {
     node: &'a Node,
     records: &'a mut dyn Records,
     now: Time,
+    /// Set if the command has cast doubt on a position.
+    doubt: Option<Doubt>,
 }
 
 impl Node {
@@ -58,19 +64,40 @@ impl Node {
         self.step(records, now).handle(command)
     }
 
-    /// Runs the timers that are due, and takes up to `room` notifications to send.
+    /// Withdraws the positions that have gone stale, and takes up to `room` notifications to send.
     /// The others stay due, and lose no attempt.
     pub fn tick(&self, records: &mut dyn Records, now: Time, room: usize) -> Stored<Tick> {
-        let mut tick = Tick {
-            expired: records.expire(now, EXPIRED_A_TICK)?,
-            ..Tick::default()
-        };
-        let due = records.due_notices(now, room)?;
+        let mut tick = Tick::default();
         let mut step = self.step(records, now);
-        for notice in due {
+        for subject in step.records.stale_positions(now, EXPIRED_A_TICK)? {
+            step.withdraw(subject)?;
+            tick.stale += 1;
+        }
+        for notice in step.records.due_notices(now, room)? {
             step.attempt(notice, &mut tick)?;
         }
         Ok(tick)
+    }
+
+    /// Deletes registrations, notifications and confirmations that had expired by
+    /// `until`, and counts them. No answer depends on how soon that happens.
+    pub fn forget(&self, records: &mut dyn Records, until: Time) -> Stored<Counts> {
+        records.expire(until, EXPIRED_A_TICK)
+    }
+
+    /// Why the mobiles of `position` are told NULL instead, if they are.
+    pub fn doubt(&self, position: &Position) -> Option<Doubt> {
+        match self.network.has(position.sectors) {
+            true => position.disputed.then_some(Doubt::Disputed),
+            false => Some(Doubt::UnknownSector),
+        }
+    }
+
+    /// The sector for a mobile of which only the cell is known, else NULL.
+    fn only_sector(&self, cell: Option<CellId>) -> SectorList {
+        let cell = cell.filter(|_| self.config.erec.update_methods.ussd);
+        let sectors = cell.and_then(|cell| self.network.sectors.get(&cell));
+        sectors.copied().unwrap_or(SectorList::NULL)
     }
 
     fn step<'a>(&'a self, records: &'a mut dyn Records, now: Time) -> Step<'a> {
@@ -78,6 +105,7 @@ impl Node {
             node: self,
             records,
             now,
+            doubt: None,
         }
     }
 }
@@ -95,6 +123,10 @@ impl Step<'_> {
             Command::Confirm { from, ref octets } => self.confirm(from, octets)?,
             Command::Delivery { id, outcome } => {
                 self.delivered(id, outcome)?;
+                Reply::Done
+            }
+            Command::Review(msisdn) => {
+                self.review(msisdn)?;
                 Reply::Done
             }
             Command::RemoveNumber {
@@ -130,7 +162,11 @@ impl Step<'_> {
             Ok(request) => (self.request(from, &request)?, None),
             Err(fault) => (Answer::from(fault.outcome()), Some(fault)),
         };
-        Ok(Reply::Ussd { answer, fault })
+        Ok(Reply::Ussd {
+            answer,
+            fault,
+            doubt: self.doubt,
+        })
     }
 
     fn numbers(
@@ -148,10 +184,12 @@ impl Step<'_> {
     }
 
     fn status(&mut self, msisdn: Msisdn) -> Stored<Reply> {
+        let position = self.fresh_position(msisdn)?;
         Ok(Reply::Mobile(Box::new(MobileStatus {
             registration: self.registered(msisdn)?,
             numbers: self.records.bindings_of(msisdn)?,
-            position: self.fresh_position(msisdn)?,
+            position,
+            doubt: position.and_then(|it| self.node.doubt(&it)),
         })))
     }
 }

@@ -121,10 +121,8 @@ impl Memory {
     /// Those of the receipts `ids` that have the filter's reference, up to its limit.
     fn receipts_in(&self, ids: impl Iterator<Item = u64>, filter: &ReceiptFilter) -> Vec<Receipt> {
         let receipts = ids.filter_map(|id| self.receipts.get(id));
-        let wanted = receipts.filter(|receipt| {
-            let reference = receipt.confirmation.reference.value();
-            filter.reference.is_none_or(|it| it.value() == reference)
-        });
+        let wanted = receipts
+            .filter(|receipt| (filter.reference).is_none_or(|it| it.value() == receipt.reference));
         wanted.take(filter.limit).cloned().collect()
     }
 
@@ -204,6 +202,15 @@ impl Records for Memory {
         Ok(())
     }
 
+    fn stale_positions(&mut self, now: Time, limit: usize) -> Stored<Vec<Subject>> {
+        Ok(self.positions.expired(now, limit))
+    }
+
+    fn remove_position(&mut self, subject: Subject) -> Stored<()> {
+        self.positions.remove(subject);
+        Ok(())
+    }
+
     fn notice(&mut self, id: u64) -> Stored<Option<Notice>> {
         Ok(self.notices.get(id).copied())
     }
@@ -277,7 +284,7 @@ impl Records for Memory {
         Ok(Counts {
             numbers: 0,
             mobiles: self.mobiles.expire(now, limit),
-            positions: self.positions.expire(now, limit),
+            positions: 0,
             notifications: notices.filter_map(|id| self.take_notice(id)).count() as u64,
             confirmations: receipts.filter_map(|id| self.take_receipt(id)).count() as u64,
         })
@@ -286,14 +293,20 @@ impl Records for Memory {
     fn deadlines(&mut self) -> Stored<Deadlines> {
         let expiries = [
             self.mobiles.next_expiry(),
-            self.positions.next_expiry(),
             self.notices.next_expiry(),
             self.receipts.next_expiry(),
         ];
         Ok(Deadlines {
             expiry: expiries.into_iter().flatten().min(),
+            stale: self.positions.next_expiry(),
+            last_stale: self.positions.timers.last().map(|&(at, _)| at),
             notice: self.due.first().map(|&(due, _)| due),
         })
+    }
+
+    fn last_written(&mut self) -> Stored<Option<Time>> {
+        let since = self.mobiles.after(None).map(|mobile| mobile.since);
+        Ok(since.chain(self.received.last().map(|&(at, _)| at)).max())
     }
 
     fn counts(&mut self) -> Stored<Counts> {

@@ -9,7 +9,7 @@ pub use memory::Memory;
 
 use crate::{
     Time,
-    codec::{Confirmation, FunctionalNumber, Msisdn, SectorList},
+    codec::{FunctionalNumber, Msisdn, SectorList},
 };
 
 /// A functional number and its holder.
@@ -108,10 +108,12 @@ pub struct Position {
     pub subject: Subject,
     /// The sectors there.
     pub sectors: SectorList,
-    /// When it held.
+    /// When it held, by the clock of the feed.
     pub at: Time,
     /// When it stops being fresh.
     pub expires: Time,
+    /// Whether something else that the node has heard contradicts it.
+    pub disputed: bool,
 }
 
 /// A notification that is still to be sent or acknowledged.
@@ -155,8 +157,10 @@ pub struct Receipt {
     pub received: Time,
     /// When it is forgotten.
     pub expires: Time,
-    /// What it says.
-    pub confirmation: Confirmation,
+    /// The value of its call's reference, by which it is found; 0 if it cannot be read.
+    pub reference: u32,
+    /// The user-user contents, as they came.
+    pub octets: Vec<u8>,
 }
 
 /// Which confirmations are wanted. Every part that is given must hold.
@@ -204,16 +208,23 @@ pub struct Counts {
 /// When the node next has something to do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Deadlines {
-    /// When the first record expires.
+    /// When the first registration, notification or confirmation expires.
     pub expiry: Option<Time>,
+    /// When the first position goes stale.
+    pub stale: Option<Time>,
+    /// When the last one does, which tells how long ago any node heard the feed.
+    pub last_stale: Option<Time>,
     /// When the first notification is due.
     pub notice: Option<Time>,
 }
 
 impl Deadlines {
-    /// The earlier of the two.
+    /// The earliest.
     pub fn next(self) -> Option<Time> {
-        self.expiry.into_iter().chain(self.notice).min()
+        [self.expiry, self.stale, self.notice]
+            .into_iter()
+            .flatten()
+            .min()
     }
 }
 
@@ -227,7 +238,8 @@ pub type Stored<T> = Result<T, StoreError>;
 
 /// The node's records, as one transaction sees them. Nobody else writes meanwhile.
 ///
-/// Only [`counts`](Self::counts) may take time in proportion to all records.
+/// Only [`counts`](Self::counts) and [`last_written`](Self::last_written)
+/// may take time in proportion to all records.
 pub trait Records {
     /// Who holds `number`.
     fn binding(&mut self, number: FunctionalNumber) -> Stored<Option<Binding>>;
@@ -255,6 +267,10 @@ pub trait Records {
     fn position(&mut self, subject: Subject) -> Stored<Option<Position>>;
     /// Adds or replaces a position.
     fn put_position(&mut self, position: &Position) -> Stored<()>;
+    /// Whose positions have expired by `now`, the oldest first.
+    fn stale_positions(&mut self, now: Time, limit: usize) -> Stored<Vec<Subject>>;
+    /// Forgets a position.
+    fn remove_position(&mut self, subject: Subject) -> Stored<()>;
 
     /// The notice `id`.
     fn notice(&mut self, id: u64) -> Stored<Option<Notice>>;
@@ -276,10 +292,13 @@ pub trait Records {
     /// Adds a confirmation, and forgets old ones beyond the last `keep`.
     fn add_receipt(&mut self, receipt: &Receipt, keep: u64) -> Stored<()>;
 
-    /// Forgets up to `limit` records of each kind that have expired by `now`, and counts them.
+    /// Forgets up to `limit` each of the mobiles, notices and confirmations that have
+    /// expired by `now`, and counts them.
     fn expire(&mut self, now: Time, limit: usize) -> Stored<Counts>;
     /// When the next timers run out.
     fn deadlines(&mut self) -> Stored<Deadlines>;
+    /// When the newest registration or confirmation came.
+    fn last_written(&mut self) -> Stored<Option<Time>>;
     /// How many records there are.
     fn counts(&mut self) -> Stored<Counts>;
 }

@@ -44,11 +44,10 @@ fn requests(mobiles: usize) -> Vec<Command> {
 fn run(requests: &[Command], clients: usize, group: usize) -> Run {
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).expect("a folder");
     let location = Location::Sqlite(folder.path().join("node.db"));
-    let network = Network {
-        plmn: Plmn::new(204, 21).expect("a network"),
-        international_code: "031".parse().expect("a code"),
-        sectors: HashMap::new(),
-    };
+    let network = Network::new(
+        Plmn::new(204, 21).expect("a network"),
+        "031".parse().expect("a code"),
+    );
     let options = Options {
         group,
         queue: clients,

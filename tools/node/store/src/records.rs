@@ -34,7 +34,7 @@ macro_rules! select {
     };
     (confirmations $rest:literal) => {
         concat!(
-            "SELECT msisdn, received, expires, octets FROM erec_confirmations ",
+            "SELECT msisdn, received, expires, reference, octets FROM erec_confirmations ",
             "WHERE received >= $1 AND received < $2 AND msisdn = coalesce($3, msisdn) ",
             $rest
         )
@@ -140,18 +140,38 @@ impl Records for Tables<'_> {
     }
 
     fn position(&mut self, subject: Subject) -> Stored<Option<Position>> {
-        let sql = "SELECT sectors, reported, expires FROM erec_positions WHERE subject = $1";
+        let sql =
+            "SELECT sectors, reported, expires, disputed FROM erec_positions WHERE subject = $1";
         let read = |row: &mut Row| rows::position(subject, row);
         Ok(self.all(sql, &[rows::of_subject(subject)], read)?.pop())
     }
 
     fn put_position(&mut self, it: &Position) -> Stored<()> {
         let sql = "
-            INSERT INTO erec_positions (subject, sectors, reported, expires) VALUES ($1, $2, $3, $4)
-            ON CONFLICT (subject) DO UPDATE SET sectors = $2, reported = $3, expires = $4";
+            INSERT INTO erec_positions (subject, sectors, reported, expires, disputed)
+            VALUES ($1, $2, $3, $4, $5)
+            ON CONFLICT (subject) DO UPDATE SET sectors = $2, reported = $3, expires = $4,
+                disputed = $5";
         let subject = rows::of_subject(it.subject);
-        let parameters = [subject, text(it.sectors), time(it.at), time(it.expires)];
+        let parameters = [
+            subject,
+            text(it.sectors),
+            time(it.at),
+            time(it.expires),
+            integer(it.disputed),
+        ];
         self.run(sql, &parameters)
+    }
+
+    fn stale_positions(&mut self, now: Time, limit: usize) -> Stored<Vec<Subject>> {
+        let sql =
+            "SELECT subject FROM erec_positions WHERE expires <= $1 ORDER BY expires LIMIT $2";
+        self.all(sql, &[time(now), integer(limit)], rows::subject)
+    }
+
+    fn remove_position(&mut self, subject: Subject) -> Stored<()> {
+        let sql = "DELETE FROM erec_positions WHERE subject = $1";
+        self.run(sql, &[rows::of_subject(subject)])
     }
 
     fn notice(&mut self, id: u64) -> Stored<Option<Notice>> {
@@ -225,7 +245,7 @@ impl Records for Tables<'_> {
         Ok(Counts {
             numbers: 0,
             mobiles: self.expire_in("erec_mobiles", "msisdn", now, limit)?,
-            positions: self.expire_in("erec_positions", "subject", now, limit)?,
+            positions: 0,
             notifications: self.expire_in("erec_notifications", "id", now, limit)?,
             confirmations: self.expire_in("erec_confirmations", "id", now, limit)?,
         })
@@ -234,15 +254,30 @@ impl Records for Tables<'_> {
     fn deadlines(&mut self) -> Stored<Deadlines> {
         let sql = "SELECT
             (SELECT min(due) FROM erec_notifications),
-            (SELECT min(expires) FROM erec_mobiles),
             (SELECT min(expires) FROM erec_positions),
+            (SELECT max(expires) FROM erec_positions),
+            (SELECT min(expires) FROM erec_mobiles),
             (SELECT min(expires) FROM erec_notifications),
             (SELECT min(expires) FROM erec_confirmations)";
         let mut row = self.row(sql, &[])?;
         let notice = row.optional_time()?;
-        let expiries: Vec<_> = (0..4).map(|_| row.optional_time()).collect::<Stored<_>>()?;
+        let (stale, last_stale) = (row.optional_time()?, row.optional_time()?);
+        let expiries: Vec<_> = (0..3).map(|_| row.optional_time()).collect::<Stored<_>>()?;
         let expiry = expiries.into_iter().flatten().min();
-        Ok(Deadlines { expiry, notice })
+        Ok(Deadlines {
+            expiry,
+            stale,
+            last_stale,
+            notice,
+        })
+    }
+
+    fn last_written(&mut self) -> Stored<Option<Time>> {
+        let sql = "SELECT
+            (SELECT max(since) FROM erec_mobiles),
+            (SELECT max(received) FROM erec_confirmations)";
+        let mut row = self.row(sql, &[])?;
+        Ok(row.optional_time()?.max(row.optional_time()?))
     }
 
     fn counts(&mut self) -> Stored<Counts> {

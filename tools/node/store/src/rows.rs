@@ -1,10 +1,7 @@
 //! Records to columns and back, in the order of the tables.
 
-use std::fmt::Write;
-
 use erec_node::{
     Binding, Mobile, Notice, Position, Receipt, Stored, Subject, Told, Topic, UpdateState,
-    codec::Confirmation,
 };
 
 use crate::sql::{Row, Value, damaged, integer, optional_text, text, time};
@@ -63,7 +60,17 @@ pub fn position(subject: Subject, row: &mut Row) -> Stored<Position> {
         sectors: row.parsed()?,
         at: row.time()?,
         expires: row.time()?,
+        disputed: row.integer()? != 0,
     })
+}
+
+pub fn subject(row: &mut Row) -> Stored<Subject> {
+    let key: String = row.parsed()?;
+    let subject = match key.strip_prefix('+') {
+        Some(msisdn) => msisdn.parse().map(Subject::Mobile).ok(),
+        None => key.parse().map(Subject::Number).ok(),
+    };
+    subject.ok_or_else(|| damaged(key))
 }
 
 pub fn of_subject(subject: Subject) -> Value {
@@ -108,30 +115,21 @@ pub fn receipt(row: &mut Row) -> Stored<Receipt> {
         from: row.parsed()?,
         received: row.time()?,
         expires: row.time()?,
-        confirmation: {
-            let hex: String = row.parsed()?;
-            confirmation(&hex).ok_or_else(|| damaged(hex))?
+        reference: row.integer()?.try_into().map_err(damaged)?,
+        octets: {
+            let text: String = row.parsed()?;
+            hex::decode(&text).map_err(|_| damaged(text))?
         },
     })
 }
 
-fn confirmation(hex: &str) -> Option<Confirmation> {
-    let octet = |at| u8::from_str_radix(hex.get(at..at + 2)?, 16).ok();
-    let octets: Option<Vec<u8>> = (0..hex.len()).step_by(2).map(octet).collect();
-    Confirmation::decode(&octets?).ok()
-}
-
 /// All but the ID.
 pub fn of_receipt(receipt: &Receipt) -> [Value; 5] {
-    let mut hex = String::new();
-    for octet in receipt.confirmation.encode() {
-        let _ = write!(hex, "{octet:02x}");
-    }
     [
-        integer(receipt.confirmation.reference.value()),
+        integer(receipt.reference),
         text(receipt.from),
         time(receipt.received),
         time(receipt.expires),
-        text(hex),
+        text(hex::encode(&receipt.octets)),
     ]
 }

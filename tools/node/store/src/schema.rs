@@ -5,7 +5,10 @@ use erec_node::{StoreError, Stored};
 use crate::sql::{Database, integer, present};
 
 /// The nth leads to version n. One that has been released never changes: add another.
-pub const MIGRATIONS: &[&str] = &[include_str!("../migrations/1.sql")];
+pub const MIGRATIONS: &[&str] = &[
+    include_str!("../migrations/1.sql"),
+    include_str!("../migrations/2.sql"),
+];
 
 /// The version of the schema that this release reads and writes.
 pub const VERSION: u64 = MIGRATIONS.len() as u64;

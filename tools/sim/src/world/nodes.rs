@@ -42,6 +42,7 @@ impl Centre {
     }
 
     fn tick(&mut self, now: u64) -> Tick {
+        (self.node.forget(&mut self.records, Time(now))).expect(IN_MEMORY);
         let tick = self.node.tick(&mut self.records, Time(now), usize::MAX);
         tick.expect(IN_MEMORY)
     }

@@ -6,7 +6,6 @@ use erec::{
 };
 use erec_node::{
     Network,
-    broadcast::cell_sectors,
     codec::{InternationalCode, SectorList},
 };
 use rustc_hash::FxHashMap;
@@ -79,13 +78,14 @@ impl<'d> Railway<'d> {
         }
 
         let mut cells = Vec::with_capacity(datafill.cells.len());
-        let told: FxHashMap<_, _> = Network::sectors_by_cell(datafill).collect();
-        for (cell, sectors) in datafill.cells.iter().zip(cell_sectors(datafill)) {
+        for (cell, sectors) in datafill
+            .cells
+            .iter()
+            .zip(erec_railway::cell_sectors(datafill))
+        {
             let plmn = cell.id.plmn().unwrap_or(home);
             let (network, id) = (network_of(plmn), cell.id.seen_from(plmn));
-            networks[network]
-                .sectors
-                .extend(told.get(&cell.id).map(|&only| (id, only)));
+            networks[network].add_cell(id, cell, &sectors);
             let named = cell.msc.map(|msc| switch_of[msc]);
             cells.push(Cell {
                 network,
@@ -94,7 +94,7 @@ impl<'d> Railway<'d> {
                     network: (&networks[network]).into(),
                     id,
                 },
-                sectors,
+                sectors: sectors.into_iter().collect(),
             });
         }
         let map = Map {
@@ -144,11 +144,7 @@ fn networks(datafill: &Datafill) -> Vec<Network> {
             .filter_map(|it| format!("{it:03}").parse().ok());
         let mut codes = given(plmn).into_iter().chain(spare);
         let free = codes.find(|&code| networks.iter().all(|it| it.international_code != code));
-        networks.extend(free.map(|international_code| Network {
-            plmn,
-            international_code,
-            sectors: Default::default(),
-        }));
+        networks.extend(free.map(|code| Network::new(plmn, code)));
     }
     networks
 }

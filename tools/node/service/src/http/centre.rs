@@ -3,7 +3,7 @@
 use axum::{Json, extract::State};
 use erec::CallReference;
 use erec_node::{
-    Command, ConfirmedCall, MAX_LISTED, ReceiptFilter, Reply, Time,
+    Command, ConfirmedCall, MAX_LISTED, Receipt, ReceiptFilter, Reply, Time,
     codec::{Acknowledgement, Msisdn},
 };
 use serde::Deserialize;
@@ -32,7 +32,7 @@ pub(super) async fn confirm(State(api): State<Api>, Body(body): Body<Confirmatio
     let reply = api.call(command).await.map_err(|problem| {
         let again = Acknowledgement::NACK_1;
         let problem = problem.with("answer", again.name().into());
-        problem.with("hex", view::hex(&again.encode()).into())
+        problem.with("hex", hex::encode(again.encode()).into())
     })?;
     let Reply::Confirmation {
         answer,
@@ -42,7 +42,7 @@ pub(super) async fn confirm(State(api): State<Api>, Body(body): Body<Confirmatio
     else {
         return unexpected();
     };
-    let hex = view::hex(&answer.encode());
+    let hex = hex::encode(answer.encode());
     let mut body = json!({"answer": answer.name(), "hex": hex, "repeat": repeat});
     if let Some(fault) = fault {
         body["fault"] = fault.to_string().into();
@@ -51,13 +51,8 @@ pub(super) async fn confirm(State(api): State<Api>, Body(body): Body<Confirmatio
 }
 
 fn octets(hex: &str) -> Option<Vec<u8>> {
-    let digits = hex.chars().filter(|c| !matches!(c, ' ' | ':'));
-    let digits: Vec<_> = digits.map(|c| c.to_digit(16)).collect::<Option<_>>()?;
-    let (pairs @ [_, ..], []) = digits.as_chunks() else {
-        return None;
-    };
-    let octets = pairs.iter().map(|[high, low]| (high << 4 | low) as u8);
-    Some(octets.collect())
+    let octets = hex::decode(hex.replace([' ', ':'], "")).ok();
+    octets.filter(|octets| !octets.is_empty())
 }
 
 #[derive(Deserialize)]
@@ -78,27 +73,45 @@ pub(super) async fn calls(State(api): State<Api>, Params(asked): Params<Filter>)
         until: asked.until.map_or(Time::MAX, |until| until.0),
         limit: page_size(asked.limit.or(Some(1000)))?,
     };
-    let (mut calls, truncated) = list(&api, filter).await?;
-    let next = first_received(&calls).filter(|_| truncated);
+    let mut page = list(&api, filter).await?;
+    let next = page.first_received().filter(|_| page.truncated);
     // Pages part at a time, so this one takes all that came in its oldest millisecond.
     if let Some(oldest) = next {
         (filter.since, filter.limit) = (oldest, MAX_LISTED);
-        calls = list(&api, filter).await?.0;
+        page = list(&api, filter).await?;
     }
-    let calls = Value::from_iter(calls.iter().map(view::call));
-    Ok(Json(
-        json!({"calls": calls, "next": next.map(time::format)}),
-    ))
+    Ok(Json(json!({
+        "calls": Value::from_iter(page.calls.iter().map(view::call)),
+        "unreadable": Value::from_iter(page.unreadable.iter().map(view::receipt)),
+        "next": next.map(time::format),
+    })))
 }
 
-async fn list(api: &Api, filter: ReceiptFilter) -> Result<(Vec<ConfirmedCall>, bool)> {
+struct Page {
+    calls: Vec<ConfirmedCall>,
+    unreadable: Vec<Receipt>,
+    truncated: bool,
+}
+
+async fn list(api: &Api, filter: ReceiptFilter) -> Result<Page> {
     match api.call(Command::ListCalls(filter)).await? {
-        Reply::Calls { calls, truncated } => Ok((calls, truncated)),
+        Reply::Calls {
+            calls,
+            unreadable,
+            truncated,
+        } => Ok(Page {
+            calls,
+            unreadable,
+            truncated,
+        }),
         _ => unexpected(),
     }
 }
 
-fn first_received(calls: &[ConfirmedCall]) -> Option<Time> {
-    let lists = (calls.iter()).flat_map(|call| [&call.started, &call.joined, &call.declined]);
-    lists.flatten().map(|receipt| receipt.received).min()
+impl Page {
+    fn first_received(&self) -> Option<Time> {
+        let lists = (self.calls.iter()).flat_map(|it| [&it.started, &it.joined, &it.declined]);
+        let receipts = lists.flatten().map(|report| &report.receipt);
+        receipts.chain(&self.unreadable).map(|it| it.received).min()
+    }
 }

@@ -9,7 +9,7 @@ use erec_node::{
 use serde::Deserialize;
 use serde_json::json;
 
-use super::{Answer, Api, Problem, Result, extract::Body, time::Timestamp, unexpected};
+use super::{Answer, Api, Problem, Result, extract::Body, time::Timestamp, unexpected, view};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -26,7 +26,7 @@ pub(super) async fn ussd(State(api): State<Api>, Body(ussd): Body<Ussd>) -> Answ
         None => ussd.text,
     };
     let from = ussd.msisdn;
-    let Reply::Ussd { answer, fault } = api.call(Command::Ussd { from, text }).await? else {
+    let Reply::Ussd { answer, fault, .. } = api.call(Command::Ussd { from, text }).await? else {
         return unexpected();
     };
     Ok(Json(match fault {
@@ -85,8 +85,14 @@ pub(super) async fn position(State(api): State<Api>, Body(report): Body<Position
         sectors: report.sectors,
         at: report.at.map(|at| at.0),
     };
-    let Reply::Position { pushed, unchanged } = api.call(command).await? else {
+    let Reply::Position {
+        pushed,
+        unchanged,
+        doubt,
+    } = api.call(command).await?
+    else {
         return unexpected();
     };
-    Ok(Json(json!({"pushed": pushed, "unchanged": unchanged})))
+    let answer = json!({"pushed": pushed, "unchanged": unchanged});
+    Ok(Json(view::doubted(answer, doubt)))
 }

@@ -2,7 +2,7 @@
 
 use axum::Json;
 use erec_node::{
-    Binding, ConfirmedCall, Mobile, MobileStatus, Notice, Outgoing, Receipt, Topic,
+    Binding, ConfirmedCall, Doubt, Mobile, MobileStatus, Notice, Outgoing, Receipt, Report, Topic,
     codec::Notification,
 };
 use serde_json::{Value, json};
@@ -45,13 +45,22 @@ pub(super) fn registration(mobile: &Mobile) -> Value {
 }
 
 pub(super) fn status(status: &MobileStatus) -> Value {
-    let position = (status.position)
-        .map(|it| json!({"sectors": it.sectors, "at": time(it.at), "expires": time(it.expires)}));
+    let position = status.position.map(|it| {
+        let view = json!({"sectors": it.sectors, "at": time(it.at), "expires": time(it.expires)});
+        doubted(view, status.doubt)
+    });
     json!({
         "registration": status.registration.as_ref().map(registration),
         "numbers": Value::from_iter(status.numbers.iter().map(binding)),
         "position": position,
     })
+}
+
+pub(super) fn doubted(mut view: Value, doubt: Option<Doubt>) -> Value {
+    if let Some(doubt) = doubt {
+        view["doubt"] = doubt.name().into();
+    }
+    view
 }
 
 pub(super) fn notice(notice: &Notice) -> Value {
@@ -84,7 +93,7 @@ pub(super) fn outgoing(message: &Outgoing) -> Value {
 }
 
 pub(super) fn call(call: &ConfirmedCall) -> Value {
-    let all = |receipts: &[Receipt]| Value::from_iter(receipts.iter().map(receipt));
+    let all = |reports: &[Report]| Value::from_iter(reports.iter().map(report));
     json!({
         "reference": call.reference,
         "start": time(call.start),
@@ -95,19 +104,19 @@ pub(super) fn call(call: &ConfirmedCall) -> Value {
     })
 }
 
-fn receipt(receipt: &Receipt) -> Value {
-    let confirmation = &receipt.confirmation;
-    json!({
-        "msisdn": receipt.from,
-        "number": confirmation.number,
-        "start": time(receipt.start()),
-        "end": time(receipt.end()),
-        "received": time(receipt.received),
-        "causes": Value::from_iter(confirmation.cause.names()),
-        "hex": hex(&confirmation.encode()),
-    })
+fn report(report: &Report) -> Value {
+    let (mut view, confirmation) = (receipt(&report.receipt), &report.confirmation);
+    view["number"] = json!(confirmation.number);
+    view["start"] = time(report.start()).into();
+    view["end"] = time(report.end()).into();
+    view["causes"] = Value::from_iter(confirmation.cause.names());
+    view
 }
 
-pub(super) fn hex(octets: &[u8]) -> String {
-    octets.iter().map(|octet| format!("{octet:02x}")).collect()
+pub(super) fn receipt(receipt: &Receipt) -> Value {
+    json!({
+        "msisdn": receipt.from,
+        "received": time(receipt.received),
+        "hex": hex::encode(&receipt.octets),
+    })
 }

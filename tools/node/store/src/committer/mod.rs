@@ -96,6 +96,10 @@ pub struct Health {
     pub abandoned: u64,
     /// eREC registrations that ended on Tsr.
     pub expired: u64,
+    /// Positions that went stale.
+    pub stale: u64,
+    /// When the newest position that the store has held goes stale, whichever node took it.
+    pub positions_until: Option<Time>,
 }
 
 struct Job {

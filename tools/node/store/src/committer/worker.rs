@@ -6,7 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use erec_node::{Deadlines, Node, Reply, StoreError, Stored};
+use erec_node::{Deadlines, Node, Reply, StoreError, Stored, Time};
 
 use super::{Failure, Job, Options, Shared, Sink};
 use crate::Store;
@@ -27,6 +27,9 @@ pub struct Worker {
     last_write: Instant,
     /// After a tick has failed the timers rest, rather than spin on it.
     timers_rest_until: Instant,
+    /// When this node started, and when the store had last been written before that.
+    started: Time,
+    last_written: Option<Time>,
 }
 
 /// How a transaction failed.
@@ -37,8 +40,16 @@ struct Fault {
 }
 
 impl Worker {
-    pub fn new(shared: Arc<Shared>, store: Store, sink: Box<dyn Sink>, options: Options) -> Self {
+    pub fn new(
+        shared: Arc<Shared>,
+        mut store: Store,
+        sink: Box<dyn Sink>,
+        options: Options,
+    ) -> Self {
+        let last_written = store.read(|records| records.last_written());
         Self {
+            started: (options.clock)(),
+            last_written: last_written.unwrap_or(Some(Time(0))),
             shared,
             store,
             sink,
@@ -85,8 +96,17 @@ impl Worker {
         (count > 0 || !stopping).then(|| (state.node.clone(), jobs, stopping))
     }
 
+    /// What has expired by this time may be deleted. A start long after the last write
+    /// may be one under a wrong clock, so deletion catches up at twice the pace of time.
+    fn horizon(&self) -> Time {
+        let now = (self.options.clock)();
+        let caught_up = |last: Time| last.plus(now.since(self.started) * 2).min(now);
+        self.last_written.map_or(now, caught_up)
+    }
+
     fn until_due(&mut self) -> Duration {
         let mut deadlines = self.deadlines;
+        deadlines.expiry = deadlines.expiry.filter(|&at| at <= self.horizon());
         deadlines.notice = deadlines.notice.filter(|_| self.sink.room() > 0);
         let wait = (deadlines.next()).map_or(POLL, |at| at.since((self.options.clock)()));
         let rest = (self.timers_rest_until).saturating_duration_since(Instant::now());
@@ -144,20 +164,23 @@ impl Worker {
 
     fn tick(&mut self, node: &Node) {
         let room = self.sink.room().min(self.options.group.max(1));
+        let horizon = self.horizon();
         let result = self.store.write(|records| {
+            let expired = node.forget(records, horizon)?;
             let tick = node.tick(records, (self.options.clock)(), room)?;
             self.deadlines = records.deadlines()?;
-            Ok(tick)
+            Ok((tick, expired))
         });
         self.note(true, &result);
-        let Ok(tick) = result else {
+        let Ok((tick, expired)) = result else {
             self.timers_rest_until = Instant::now() + POLL;
             return;
         };
         let mut state = self.shared.lock();
         state.health.sent += tick.outgoing.len() as u64;
         state.health.abandoned += tick.abandoned.len() as u64;
-        state.health.expired += tick.expired.mobiles;
+        state.health.expired += expired.mobiles;
+        state.health.stale += tick.stale;
         drop(state);
         (tick.outgoing.into_iter()).for_each(|message| self.sink.send(message));
         (tick.abandoned.into_iter()).for_each(|notice| self.sink.abandoned(notice));
@@ -169,7 +192,9 @@ impl Worker {
             self.write_error = error.cloned();
             self.last_write = Instant::now();
         }
-        self.shared.lock().health.error = error.or(self.write_error.as_ref()).cloned();
+        let health = &mut self.shared.lock().health;
+        health.error = error.or(self.write_error.as_ref()).cloned();
+        health.positions_until = health.positions_until.max(self.deadlines.last_stale);
     }
 }
 

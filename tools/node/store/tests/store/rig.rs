@@ -169,6 +169,7 @@ impl Rig {
         {
             let now = self.now.max(next);
             self.now = now;
+            self.with(|node, it| node.forget(it, now));
             for message in self.with(|node, it| node.tick(it, now, 100)).outgoing {
                 let text = message.notification.to_string();
                 let text = (text.strip_prefix("##214*EREC")).map_or(&*text, |rest| &rest[..9]);

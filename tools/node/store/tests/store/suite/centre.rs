@@ -2,7 +2,7 @@
 
 use erec::Priority;
 use erec_node::{
-    Command, Receipt, ReceiptFilter, Reply,
+    Command, ReceiptFilter, Reply, Report,
     codec::{Acknowledgement, Confirmation, EndCause, Role},
 };
 
@@ -11,7 +11,7 @@ use crate::rig::{ANN, BOB, BOSS, Rig, id};
 on_every_store! {
     a_call_lists_who_started_joined_and_declined,
     a_repeat_counts_once,
-    an_unreadable_confirmation_gets_nack_2,
+    an_unreadable_confirmation_gets_nack_2_and_is_kept,
     old_confirmations_make_room,
 }
 
@@ -44,11 +44,17 @@ fn confirm(rig: &mut Rig, from: &str, report: Confirmation) -> bool {
 
 /// Each call as started/joined/declined, and whether the list is cut.
 fn calls(rig: &mut Rig, filter: ReceiptFilter) -> (Vec<String>, bool) {
-    let Reply::Calls { calls, truncated } = rig.run(Command::ListCalls(filter)) else {
+    let Reply::Calls {
+        calls, truncated, ..
+    } = rig.run(Command::ListCalls(filter))
+    else {
         panic!("no calls");
     };
-    let who = |receipts: &[Receipt]| -> Vec<String> {
-        receipts.iter().map(|it| it.from.to_string()).collect()
+    let who = |reports: &[Report]| -> Vec<String> {
+        reports
+            .iter()
+            .map(|it| it.receipt.from.to_string())
+            .collect()
     };
     let lines = calls.iter().map(|call| {
         let parts = [&call.started, &call.joined, &call.declined].map(|it| who(it).join(","));
@@ -95,8 +101,8 @@ fn a_call_lists_who_started_joined_and_declined(rig: &mut Rig) {
 
     let stored = rig.with(|_, records| records.receipts(&all));
     assert_eq!(
-        stored[0].confirmation,
-        report(Role::Receiver, "10017299", 20, 2)
+        stored[0].octets,
+        report(Role::Receiver, "10017299", 20, 2).encode()
     );
     for from in stored.iter().map(|it| it.from) {
         let filter = ReceiptFilter {
@@ -125,9 +131,10 @@ fn a_repeat_counts_once(rig: &mut Rig) {
     assert_eq!(rig.counts().confirmations, 4);
 }
 
-fn an_unreadable_confirmation_gets_nack_2(rig: &mut Rig) {
+fn an_unreadable_confirmation_gets_nack_2_and_is_kept(rig: &mut Rig) {
     let whole = report(Role::Receiver, "10017299", 30, 5).encode();
-    for octets in [vec![], whole[..9].into(), [&whole[..], &[9; 300]].concat()] {
+    let too_long = [&whole[..], &[9; 300]].concat();
+    for octets in [vec![], whole[..9].into(), whole[..9].into(), too_long] {
         let reply = rig.run(Command::Confirm {
             from: id(ANN),
             octets,
@@ -141,7 +148,14 @@ fn an_unreadable_confirmation_gets_nack_2(rig: &mut Rig) {
             }
         ));
     }
-    assert_eq!(rig.counts().confirmations, 0);
+    let Reply::Calls {
+        calls, unreadable, ..
+    } = rig.run(Command::ListCalls(ReceiptFilter::default()))
+    else {
+        panic!("no calls");
+    };
+    let kept = Vec::from_iter(unreadable.iter().map(|it| &it.octets[..]));
+    assert_eq!((calls, kept), (vec![], vec![&whole[..9], &[]]));
 }
 
 fn old_confirmations_make_room(rig: &mut Rig) {

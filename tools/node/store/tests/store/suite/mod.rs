@@ -18,6 +18,7 @@ macro_rules! on_every_store {
 }
 
 mod centre;
+mod doubt;
 mod follow_me;
 mod push;
 mod random;
@@ -26,6 +27,7 @@ mod service;
 pub fn cases() -> Vec<crate::Case> {
     [
         centre::CASES,
+        doubt::CASES,
         follow_me::CASES,
         push::CASES,
         random::CASES,

@@ -28,13 +28,13 @@ fn pushing(rig: &mut Rig) {
 
 fn a_push_is_the_string_of_o3152(rig: &mut Rig) {
     rig.register(ANN, DRIVER);
-    rig.place(Subject::Mobile(id(ANN)), "126");
+    rig.place(Subject::Mobile(id(ANN)), "87");
     rig.wait(0);
-    let example = "##214*EREC126000000,HXUX,204,021,S,21600,86400#";
-    assert_eq!(rig.sent[0].notification.to_string(), example);
+    let expected = "##214*EREC870000000,HXUX,204,021,S,21600,86400#";
+    assert_eq!(rig.sent[0].notification.to_string(), expected);
     rig.deliver(Delivery::Acknowledged);
     assert_eq!(rig.update_state(ANN), UpdateState::Acknowledged);
-    assert_eq!(rig.wait(1000), [""; 0]);
+    assert_eq!(rig.wait(100), [""; 0]);
 }
 
 fn a_push_is_tried_four_times(rig: &mut Rig) {
@@ -76,6 +76,8 @@ fn the_same_position_is_pushed_again_only_to_renew_tsi(rig: &mut Rig) {
     pushing(rig);
     assert_eq!(rig.place(train(), "7"), 0);
     rig.deliver(Delivery::Acknowledged);
+    rig.configure("erec.position_validity_s = 99999");
+    assert_eq!(rig.place(train(), "7"), 0);
     rig.wait(10_799);
     assert_eq!(rig.place(train(), "7"), 0);
     rig.wait(1);
@@ -104,8 +106,8 @@ fn a_position_reaches_the_whole_train_and_no_other(rig: &mut Rig) {
     assert_eq!(to, [ANN, BOB]);
     // The last digits of a team's number name another team.
     rig.register(BOSS, "0316123455001");
-    assert_eq!(rig.place(Subject::Number(id("0316123455002")), "3"), 0);
-    assert_eq!(rig.place(Subject::Number(id("0316123455001")), "3"), 1);
+    assert_eq!(rig.place(Subject::Number(id("0316123455002")), "7"), 0);
+    assert_eq!(rig.place(Subject::Number(id("0316123455001")), "7"), 1);
 }
 
 fn a_position_that_came_first_follows_the_registration(rig: &mut Rig) {
@@ -149,7 +151,7 @@ fn a_mobile_that_loses_its_train_goes_to_standby(rig: &mut Rig) {
 fn a_new_train_number_does_not_inherit_a_sector(rig: &mut Rig) {
     pushing(rig);
     rig.deliver(Delivery::Acknowledged);
-    rig.wait(600);
+    rig.skip(600);
     rig.register(ANN, "03120055601");
     assert_eq!(rig.wait(0), ["0 000000000"]);
 }

@@ -124,10 +124,10 @@ fn a_fresh_position_comes_before_the_cell(rig: &mut Rig) {
     rig.register(ANN, DRIVER);
     rig.place(train(), "87");
     rig.skip(119);
-    assert_eq!([1, 2].map(|ci| rig.pull(ANN, ci)), ["87", "87"]);
+    assert_eq!([1, 2].map(|ci| rig.pull(ANN, ci)), ["87", ""]);
     rig.skip(1);
     assert_eq!([1, 2].map(|ci| rig.pull(ANN, ci)), ["", "7"]);
-    rig.place(train(), "8");
+    rig.place(train(), "7");
     rig.skip(1);
     rig.place(Subject::Mobile(id(ANN)), "");
     assert_eq!(rig.pull(ANN, 2), "");
@@ -181,6 +181,7 @@ fn every_record_with_a_timer_goes(rig: &mut Rig) {
     assert_eq!(rig.counts().notifications, 2);
     rig.skip(86_400);
     let now = rig.now;
+    rig.with(|node, records| node.forget(records, now));
     rig.with(|node, records| node.tick(records, now, 0));
     assert_eq!(rig.counts(), Counts::default());
     assert_eq!(rig.with(|_, records| records.deadlines()).next(), None);
