@@ -2,10 +2,7 @@
 
 use std::collections::HashMap;
 
-use erec::{
-    CellId, LoadError, Plmn, Sector, Severity,
-    unstable::datafill::{Cell, Datafill},
-};
+use erec::{CellId, LoadError, Plmn, Sector, Severity, unstable::datafill::Datafill};
 
 use crate::codec::{FunctionalNumber, InternationalCode, InvalidText, SectorList};
 
@@ -45,7 +42,8 @@ impl Network {
             .iter()
             .zip(erec_railway::cell_sectors(datafill))
         {
-            network.add_cell(cell.id, cell, &all);
+            let only = erec_railway::only_sector(cell, &all);
+            network.add_cell(cell.id, all.into_iter().collect(), only);
         }
         Ok(network)
     }
@@ -61,13 +59,12 @@ impl Network {
         }
     }
 
-    /// Adds `cell`, which this network calls `id`, with [its sectors](erec_railway::cell_sectors).
-    pub fn add_cell(&mut self, id: CellId, cell: &Cell, sectors: &[Sector]) {
-        // Among several, a guess could put a train in the sector of the other line.
-        let only = erec_railway::only_sector(cell, sectors);
+    /// Adds a cell with its sectors, and with the [one that all its trains
+    /// have](erec_railway::only_sector), if there is such a sector.
+    pub fn add_cell(&mut self, id: CellId, sectors: SectorList, only: Option<Sector>) {
         (self.sectors).extend(only.map(|only| (id, SectorList::from_iter([only]))));
-        self.cells.insert(id, sectors.iter().copied().collect());
-        self.all = self.all.iter().chain(sectors.iter().copied()).collect();
+        self.cells.insert(id, sectors);
+        self.all = self.all.iter().chain(sectors.iter()).collect();
     }
 
     /// Reads a functional number in international form, or in this network's

@@ -3,13 +3,14 @@
 use std::{
     collections::BTreeMap,
     sync::{Arc, Mutex, MutexGuard, PoisonError},
+    time::Duration,
 };
 
-use erec_node::{Command, Node, Reply};
+use erec_node::{Command, Node, Reply, Time};
 use erec_node_store::{Committer, Failure};
 use tokio::sync::{oneshot, watch};
 
-use crate::{Outbox, metrics::Metrics, outbox::Takers};
+use crate::{Outbox, clock::Clock, metrics::Metrics, outbox::Takers};
 
 /// Each part's name, and in a word what is wrong with it.
 pub(crate) type Parts = BTreeMap<&'static str, Result<(), &'static str>>;
@@ -21,6 +22,8 @@ pub struct Handle(Arc<Shared>);
 struct Shared {
     committer: Committer,
     takers: Takers,
+    clock: Arc<Clock>,
+    started: Time,
     metrics: Metrics,
     parts: Mutex<Parts>,
     stopping: watch::Sender<bool>,
@@ -32,10 +35,12 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Handle {
-    pub(crate) fn new(committer: Committer, takers: Takers) -> Self {
+    pub(crate) fn new(committer: Committer, takers: Takers, clock: Arc<Clock>) -> Self {
         Self(Arc::new(Shared {
             committer,
             takers,
+            started: clock.now(),
+            clock,
             metrics: Metrics::new(),
             parts: Mutex::default(),
             stopping: watch::Sender::new(false),
@@ -91,6 +96,19 @@ impl Handle {
         let error = self.0.committer.health().error;
         parts.insert("store", error.map_or(Ok(()), |_| Err("failing")));
         parts
+    }
+
+    /// How long ago any node on the store took a position, and whether one has been
+    /// seen at all. If not, the age counts from the start.
+    pub(crate) fn feed_age(&self) -> (Duration, bool) {
+        let validity = self.logic().config.erec.position_validity;
+        let until = self.0.committer.health().positions_until;
+        let last = until.map_or(self.0.started, |until| until.minus(validity));
+        (self.0.clock.now().since(last), until.is_some())
+    }
+
+    pub(crate) fn clock(&self) -> &Clock {
+        &self.0.clock
     }
 
     pub(crate) fn committer(&self) -> &Committer {

@@ -3,6 +3,7 @@
 //! A [`Service`] owns the threads. Each way in holds a [`Handle`], through which it
 //! submits commands, takes notifications from an [`Outbox`] and reports its health.
 
+mod clock;
 pub mod gsup;
 mod handle;
 mod http;
@@ -13,6 +14,7 @@ mod outbox;
 mod reload;
 mod service;
 mod token;
+mod upkeep;
 
 pub use handle::Handle;
 pub use http::{OPENAPI, routes};

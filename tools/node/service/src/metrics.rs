@@ -28,6 +28,7 @@ pub(crate) struct Metrics {
     latency: Histogram,
     answers: Counters,
     confirmations: Counters,
+    doubts: Counters,
     reloads: Counters,
     pub(crate) connections: Gauge,
     pub(crate) connections_shed: Counter,
@@ -50,6 +51,10 @@ impl Metrics {
             requests: counters("http_requests", "HTTP requests, by route and status"),
             answers: counters("ussd_answers", "Answers to mobiles, by outcome code"),
             confirmations: counters("confirmations_received", "Call confirmations, by result"),
+            doubts: counters(
+                "positions_doubted",
+                "Sectors withheld from a train, by the reason",
+            ),
             reloads: counters("datafill_reloads", "Reloads of the datafill, by result"),
             latency: add(
                 &mut registry,
@@ -83,6 +88,11 @@ impl Metrics {
     }
 
     pub(crate) fn replied(&self, reply: &Reply) {
+        if let Reply::Ussd { doubt, .. } | Reply::Position { doubt, .. } = reply
+            && let Some(doubt) = doubt
+        {
+            count(&self.doubts, "doubt", doubt.name());
+        }
         match reply {
             Reply::Ussd { answer, .. } => count(&self.answers, "outcome", answer.outcome),
             Reply::Confirmation { answer, repeat, .. } => {
@@ -97,58 +107,88 @@ impl Metrics {
         count(&self.reloads, "result", if ok { "ok" } else { "refused" });
     }
 
-    /// OpenMetrics text. `counts` is missing while the store does not answer.
-    pub(crate) fn render(&self, health: &Health, parts: &Parts, counts: Option<Counts>) -> String {
+    /// OpenMetrics text.
+    pub(crate) fn render(&self, now: &Snapshot) -> String {
         let mut text = String::new();
         // Writing to a string does not fail.
         _ = encode_registry(&mut text, &self.registry);
-        _ = encode_registry(&mut text, &snapshot(health, parts, counts));
+        _ = encode_registry(&mut text, &now.registry());
         _ = encode_eof(&mut text);
         text
     }
 }
 
 /// The figures that others keep.
-fn snapshot(health: &Health, parts: &Parts, counts: Option<Counts>) -> Registry {
-    let mut registry = Registry::with_prefix(PREFIX);
-    #[rustfmt::skip]
+pub(crate) struct Snapshot {
+    pub(crate) health: Health,
+    pub(crate) parts: Parts,
+    /// Missing while the store does not answer.
+    pub(crate) counts: Option<Counts>,
+    pub(crate) feed_age: Duration,
+    pub(crate) clock_offset: f64,
+}
+
+impl Snapshot {
+    fn registry(&self) -> Registry {
+        let Self {
+            health,
+            parts,
+            counts,
+            ..
+        } = self;
+        let mut registry = Registry::with_prefix(PREFIX);
+        #[rustfmt::skip]
     let totals = [
-        ("commands", "Commands that were committed", health.commands),
-        ("commits", "The transactions that held them", health.commits),
-        ("commands_failed", "Commands that the store failed", health.failed),
-        ("notifications_sent", "Attempts at network-initiated USSD", health.sent),
-        ("notifications_abandoned", "Notifications given up", health.abandoned),
-        ("registrations_expired", "eREC registrations ended by Tsr", health.expired),
-        ("log_lines_dropped", "Lines that standard error did not take", log::dropped()),
-    ];
-    for (name, help, total) in totals {
-        registry.register(name, help, ConstCounter::new(total));
-    }
-    let queued = ConstGauge::new(health.queued as i64);
-    registry.register("queued", "Commands that wait for the store", queued);
-    let mut gauges = |name, help| {
-        add(
-            &mut registry,
-            name,
-            help,
-            Family::<Labels, Gauge>::default(),
-        )
-    };
-    let up = gauges("part_up", "Whether a part of the node is healthy");
-    for (&part, state) in parts {
-        (up.get_or_create(&vec![("part", part.into())])).set(state.is_ok().into());
-    }
-    if let Some(counts) = counts {
-        let records = gauges("records", "Records in the store, by kind");
-        for (kind, count) in [
-            ("numbers", counts.numbers),
-            ("mobiles", counts.mobiles),
-            ("positions", counts.positions),
-            ("notifications", counts.notifications),
-            ("confirmations", counts.confirmations),
-        ] {
-            (records.get_or_create(&vec![("kind", kind.into())])).set(count as i64);
+            ("commands", "Commands that were committed", health.commands),
+            ("commits", "The transactions that held them", health.commits),
+            ("commands_failed", "Commands that the store failed", health.failed),
+            ("notifications_sent", "Attempts at network-initiated USSD", health.sent),
+            ("notifications_abandoned", "Notifications given up", health.abandoned),
+            ("registrations_expired", "eREC registrations ended by Tsr", health.expired),
+            ("positions_stale", "Positions that went stale", health.stale),
+            ("log_lines_dropped", "Lines that standard error did not take", log::dropped()),
+        ];
+        for (name, help, total) in totals {
+            registry.register(name, help, ConstCounter::new(total));
         }
+        let queued = ConstGauge::new(health.queued as i64);
+        registry.register("queued", "Commands that wait for the store", queued);
+        let age = ConstGauge::new(self.feed_age.as_secs_f64());
+        registry.register(
+            "position_feed_age_seconds",
+            "Since the last position, or the start",
+            age,
+        );
+        let offset = ConstGauge::new(self.clock_offset);
+        registry.register(
+            "clock_offset_seconds",
+            "How far the wall clock is ahead of the node's",
+            offset,
+        );
+        let mut gauges = |name, help| {
+            add(
+                &mut registry,
+                name,
+                help,
+                Family::<Labels, Gauge>::default(),
+            )
+        };
+        let up = gauges("part_up", "Whether a part of the node is healthy");
+        for (&part, state) in parts {
+            (up.get_or_create(&vec![("part", part.into())])).set(state.is_ok().into());
+        }
+        if let Some(counts) = counts {
+            let records = gauges("records", "Records in the store, by kind");
+            for (kind, count) in [
+                ("numbers", counts.numbers),
+                ("mobiles", counts.mobiles),
+                ("positions", counts.positions),
+                ("notifications", counts.notifications),
+                ("confirmations", counts.confirmations),
+            ] {
+                (records.get_or_create(&vec![("kind", kind.into())])).set(count as i64);
+            }
+        }
+        registry
     }
-    registry
 }

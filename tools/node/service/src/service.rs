@@ -5,7 +5,7 @@ use std::{
     io,
     net::SocketAddr,
     path::{Path, PathBuf},
-    sync::mpsc,
+    sync::{Arc, mpsc},
     thread,
     time::Duration,
 };
@@ -22,10 +22,13 @@ use tokio::{
 };
 
 use crate::{
-    Handle, Limits, Options, gsup, http, log,
+    Handle, Limits, Options,
+    clock::Clock,
+    gsup, http, log,
     outbox::Takers,
     reload::{self, Reloader},
     token::Token,
+    upkeep,
 };
 
 const BACKLOG: u32 = 1024;
@@ -90,13 +93,16 @@ impl Service {
         }
 
         let takers = Takers::default();
+        let clock = Arc::new(Clock::new());
+        let for_store = clock.clone();
         let queue = erec_node_store::Options {
+            clock: Arc::new(move || for_store.now()),
             queue: limits.queue,
             ..Default::default()
         };
         let logic = Node::new(network, options.config);
         let committer = Committer::start(store, logic, takers.clone(), queue).map_err(no_thread)?;
-        let node = Handle::new(committer, takers);
+        let node = Handle::new(committer, takers, clock);
         node.set_health(reload::PART, Ok(()));
         let reloader = Reloader::start(options.datafill, &datafill.sources, node.clone(), LOOK)
             .map_err(no_thread)?;
@@ -104,6 +110,7 @@ impl Service {
         let mut tasks = JoinSet::new();
         let http = http::serve(listener, node.clone(), token, limits);
         tasks.spawn_on(http, runtime.handle());
+        tasks.spawn_on(upkeep::run(node.clone()), runtime.handle());
         if let Some(hlr) = options.hlr {
             tasks.spawn_on(gsup::serve(hlr, node.clone()), runtime.handle());
         }

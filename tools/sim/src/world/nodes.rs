@@ -98,6 +98,15 @@ impl World<'_> {
         if !self.centres[network].alarm.rings(self.now) {
             return;
         }
+        let records = &mut self.centres[network].records;
+        let stale = records.stale_positions(Time(self.now), usize::MAX);
+        for subject in stale.expect(IN_MEMORY) {
+            if let Subject::Mobile(msisdn) = subject
+                && let Some(train) = train_of(msisdn)
+            {
+                self.catch_up_position(train, network);
+            }
+        }
         let tick = self.centres[network].tick(self.now);
         for notice in tick.outgoing {
             self.push(network, notice);
@@ -220,7 +229,7 @@ impl World<'_> {
     /// Reports a train that has a line.
     ///
     /// The location system repeats each position, but a repeat matters only after a report or a
-    /// push has failed, and to answer a pull. Only those repeats are sent.
+    /// push has failed, to answer a pull, and to keep the position fresh. Only those repeats are sent.
     pub(super) fn track(&mut self, train: usize) {
         if let Some(sectors) = self.true_sectors(train) {
             self.trains[train].report_lost = !self.report(train, sectors);

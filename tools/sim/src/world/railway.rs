@@ -85,7 +85,9 @@ impl<'d> Railway<'d> {
         {
             let plmn = cell.id.plmn().unwrap_or(home);
             let (network, id) = (network_of(plmn), cell.id.seen_from(plmn));
-            networks[network].add_cell(id, cell, &sectors);
+            let only = erec_railway::only_sector(cell, &sectors);
+            let sectors = SectorList::from_iter(sectors);
+            networks[network].add_cell(id, sectors, only);
             let named = cell.msc.map(|msc| switch_of[msc]);
             cells.push(Cell {
                 network,
@@ -94,7 +96,7 @@ impl<'d> Railway<'d> {
                     network: (&networks[network]).into(),
                     id,
                 },
-                sectors: sectors.into_iter().collect(),
+                sectors,
             });
         }
         let map = Map {

@@ -3,6 +3,7 @@
 #[path = "../../../../node/service/tests/service/client.rs"]
 mod client;
 mod durability;
+mod fail_safe;
 mod process;
 
 use std::{

@@ -13,6 +13,7 @@ use serde_json::json;
 use tokio::time::timeout;
 
 use super::{Api, OPENAPI};
+use crate::metrics::Snapshot;
 
 const OPENMETRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 /// The other metrics matter most when the store is stuck.
@@ -41,8 +42,13 @@ pub(super) async fn metrics(State(Api { node, .. }): State<Api>) -> impl IntoRes
         Ok(Ok(Reply::Counts(counts))) => Some(counts),
         _ => None,
     };
-    let health = node.committer().health();
-    let text = node.metrics().render(&health, &node.parts(), counts);
+    let text = node.metrics().render(&Snapshot {
+        health: node.committer().health(),
+        parts: node.parts(),
+        counts,
+        feed_age: node.feed_age().0,
+        clock_offset: node.clock().offset(),
+    });
     ([(CONTENT_TYPE, OPENMETRICS)], text)
 }
 

@@ -129,5 +129,7 @@ fn confirmations_are_answered_counted_once_and_listed() {
     while let Some(until) = pages[pages.len() - 1]["next"].as_str() {
         pages.push(client.get(&format!("/v1/calls?limit=1&until={until}")));
     }
-    assert_eq!(json!(pages).to_string().matches("received").count(), 3);
+    assert_eq!(json!(pages).to_string().matches("received").count(), 4);
+    let all = client.get("/v1/calls?msisdn=4");
+    assert_eq!(all["unreadable"][0]["hex"], "0003");
 }

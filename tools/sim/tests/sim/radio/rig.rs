@@ -75,11 +75,9 @@ impl Rig {
     /// Switched on in the west. `methods` is the eSIUM of both networks.
     pub fn new(config: Config, methods: &str) -> Self {
         let node = |side| {
-            let network = erec_node::Network {
-                plmn: plmn(side),
-                international_code: cell(side).network.international_code,
-                sectors: Default::default(),
-            };
+            let code = cell(side).network.international_code;
+            let mut network = erec_node::Network::new(plmn(side), code);
+            network.add_cell(cell(side).id, sectors(&[1, 2, 3, 4, 5, 6, 7, 8, 9]), None);
             let mut node = Node::new(network, Default::default());
             node.config.erec.update_methods = methods.parse().unwrap();
             (node, Memory::default())
@@ -142,7 +140,7 @@ impl Rig {
         let request = ss::Message::decode(octets).unwrap();
         let component = request.body.component().unwrap();
         let (from, text) = (msisdn(), component.ussd().unwrap().1.text().unwrap());
-        let Reply::Ussd { answer, fault } = self.ask(side, Command::Ussd { from, text }) else {
+        let Reply::Ussd { answer, fault, .. } = self.ask(side, Command::Ussd { from, text }) else {
             panic!("no answer");
         };
         assert_eq!(fault, None);
