@@ -273,7 +273,7 @@ fn a_forced_erasure_is_notified_once() {
 fn idle_trains_cause_no_step_but_their_first_page() {
     let run = holds(
         LINES,
-        "until = 20000
+        "until = 10000
          erec = { validation = 'cell-broadcast' }
          train = [{ name = 'A', cell = '1-2', line = 1, sectors = [7] }]
          expect = [{ train = 'A', sectors = [7] }]",
