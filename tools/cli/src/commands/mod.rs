@@ -4,6 +4,7 @@
 //! help, and `fn run(args: Args, out: &mut Output) -> Result<Answer>`.
 
 // Outside the macro, where rustfmt finds them.
+mod backup;
 mod bench;
 mod border;
 mod broadcast;
@@ -21,6 +22,7 @@ mod plan;
 mod replay;
 mod report;
 mod resolve;
+mod restore;
 mod schema;
 mod seal;
 mod simulate;
@@ -59,6 +61,8 @@ commands! {
     Bench => bench,
     Replay => replay,
     Node => node,
+    Backup => backup,
+    Restore => restore,
     Impact => impact,
     Border => border,
     Simulate => simulate,

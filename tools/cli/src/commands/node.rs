@@ -7,13 +7,14 @@ use std::{
 
 use erec::unstable::datafill::printable;
 use erec_node::Config;
-use erec_node_service::{Limits, Options, Service, StartError, gsup, log};
+use erec_node_service::{Limits, Options, Service, StartError, TlsFiles, gsup, log};
 
 use crate::{Answer, Error, Output, Result, load};
 
 /// Run Follow Me, the eREC Node and the acknowledgement centre
 ///
-/// Serves a JSON API over HTTP until SIGTERM or SIGINT, and reloads the datafill when it changes.
+/// Serves a JSON API over HTTP or HTTPS until SIGTERM or SIGINT, and reloads the datafill when it
+/// changes. SIGHUP also reads the tokens, the certificate and the key again.
 #[derive(clap::Args)]
 pub struct Args {
     /// A TOML file or a folder of them, with international_code under its network
@@ -22,10 +23,16 @@ pub struct Args {
     // Not parsed by clap, whose errors would show the password.
     #[arg(long, value_name = "FILE|URL")]
     db: String,
-    /// Where to serve HTTP. Port 0 takes a free one
+    /// Where to serve. Port 0 takes a free one
     #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:3151", value_parser = address)]
     listen: SocketAddr,
-    /// The bearer token, made if it is missing [default: FILE.token, or erec-node.token with PostgreSQL]
+    /// Serve HTTPS with this certificate chain in PEM, the node's own certificate first
+    #[arg(long, value_name = "FILE", requires = "tls_key")]
+    tls_cert: Option<PathBuf>,
+    /// The certificate's private key in PEM, without a passphrase
+    #[arg(long, value_name = "FILE", requires = "tls_cert")]
+    tls_key: Option<PathBuf>,
+    /// One bearer token, or lines of SCOPE TOKEN; made if it is missing [default: FILE.token, or erec-node.token with PostgreSQL]
     #[arg(long, value_name = "FILE")]
     token_file: Option<PathBuf>,
     /// The node's settings: timers, supervisors and classes of registration
@@ -65,6 +72,8 @@ fn serve(args: Args, out: &mut Output) -> Result<Answer> {
         datafill: args.datafill,
         db,
         listen: args.listen,
+        tls: (args.tls_cert.zip(args.tls_key))
+            .map(|(certificate, key)| TlsFiles { certificate, key }),
         token_file: args.token_file,
         config: config.unwrap_or_default(),
         hlr: args.hlr.map(|hlr| gsup::Options {
@@ -80,7 +89,7 @@ fn serve(args: Args, out: &mut Output) -> Result<Answer> {
     // Before anybody learns that the node is up, and could send one.
     let signals = service.catch_signals().map_err(Error::new)?;
     let token_file = printable(&service.token_file().to_string_lossy());
-    writeln!(out, "listening on http://{}", service.address());
+    writeln!(out, "listening on {}", service.url());
     writeln!(out, "token in {token_file}");
     out.flush();
     service.run(signals).map_err(Error::new)?;

@@ -3,6 +3,7 @@
 //! A [`Service`] owns the threads. Each way in holds a [`Handle`], through which it
 //! submits commands, takes notifications from an [`Outbox`] and reports its health.
 
+mod access;
 mod clock;
 pub mod gsup;
 mod handle;
@@ -12,7 +13,9 @@ mod metrics;
 mod options;
 mod outbox;
 mod reload;
+mod secret;
 mod service;
+mod tls;
 mod token;
 mod upkeep;
 
@@ -21,3 +24,4 @@ pub use http::{OPENAPI, routes};
 pub use options::{Limits, Options};
 pub use outbox::Outbox;
 pub use service::{Service, Signals, StartError};
+pub use tls::TlsFiles;

@@ -5,6 +5,8 @@ use std::{net::SocketAddr, path::PathBuf, time::Duration};
 use erec_node::Config;
 use erec_node_store::Location;
 
+use crate::tls::TlsFiles;
+
 /// What `erec node` is told.
 pub struct Options {
     /// The file or folder to reload.
@@ -13,6 +15,8 @@ pub struct Options {
     pub db: Location,
     /// Where HTTP is served.
     pub listen: SocketAddr,
+    /// With these, HTTPS is served there instead.
+    pub tls: Option<TlsFiles>,
     /// By default beside an SQLite file, else in the working folder.
     pub token_file: Option<PathBuf>,
     /// The operator's settings.
@@ -40,7 +44,7 @@ pub struct Limits {
     pub connections: usize,
     /// Commands that wait for the store.
     pub queue: usize,
-    /// For a request's head, for its body, and for the client to take the response.
+    /// For a TLS handshake, a request's head, its body, and the client to take the response.
     pub patience: Duration,
     /// For the requests under way when the node stops, and again for the store.
     pub drain: Duration,

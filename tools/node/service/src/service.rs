@@ -4,7 +4,7 @@ use std::{
     fmt::Display,
     io,
     net::SocketAddr,
-    path::{Path, PathBuf},
+    path::Path,
     sync::{Arc, mpsc},
     thread,
     time::Duration,
@@ -17,17 +17,17 @@ use tokio::{
     net::{TcpListener, TcpSocket},
     runtime::Runtime,
     signal::unix::{Signal, SignalKind, signal},
-    task::JoinSet,
+    task::{JoinSet, spawn_blocking},
     time::{sleep, timeout},
 };
 
 use crate::{
     Handle, Limits, Options,
+    access::{Access, Tls},
     clock::Clock,
     gsup, http, log,
     outbox::Takers,
     reload::{self, Reloader},
-    token::Token,
     upkeep,
 };
 
@@ -63,7 +63,7 @@ pub struct Signals {
 pub struct Service {
     node: Handle,
     address: SocketAddr,
-    token_file: PathBuf,
+    access: Arc<Access>,
     limits: Limits,
     reloader: Reloader,
     /// The ways in. Each ends by itself once the node is stopping.
@@ -82,13 +82,15 @@ impl Service {
         let (listener, address) = runtime.block_on(listen(options.listen)).map_err(|why| {
             StartError::new(format_args!("cannot listen on {}: {why}", options.listen))
         })?;
+        let tls = options.tls.map(Tls::open).transpose();
+        let tls = tls.map_err(StartError::Other)?;
         let store = Store::open(&options.db)
             .map_err(|why| StartError::new(format_args!("cannot open the database {why}")))?;
-        let token = Token::open(&token_file)?;
-        if !address.ip().to_canonical().is_loopback() {
+        let access = Arc::new(Access::open(token_file, tls).map_err(StartError::Other)?);
+        if access.acceptor().is_none() && !address.ip().to_canonical().is_loopback() {
             log::warning(format_args!(
-                "{address} is not loopback, and HTTP carries the token in clear: \
-                 put a TLS proxy in front"
+                "{address} is not loopback, and HTTP carries tokens in clear: \
+                 give --tls-cert and --tls-key"
             ));
         }
 
@@ -104,11 +106,12 @@ impl Service {
         let committer = Committer::start(store, logic, takers.clone(), queue).map_err(no_thread)?;
         let node = Handle::new(committer, takers, clock);
         node.set_health(reload::PART, Ok(()));
+        access.report_healthy(&node);
         let reloader = Reloader::start(options.datafill, &datafill.sources, node.clone(), LOOK)
             .map_err(no_thread)?;
 
         let mut tasks = JoinSet::new();
-        let http = http::serve(listener, node.clone(), token, limits);
+        let http = http::serve(listener, node.clone(), access.clone(), limits);
         tasks.spawn_on(http, runtime.handle());
         tasks.spawn_on(upkeep::run(node.clone()), runtime.handle());
         if let Some(hlr) = options.hlr {
@@ -117,7 +120,7 @@ impl Service {
         Ok(Self {
             node,
             address,
-            token_file,
+            access,
             limits,
             reloader,
             tasks,
@@ -130,9 +133,15 @@ impl Service {
         self.address
     }
 
-    /// Where the token is.
+    /// That address with its scheme, `http` or `https`.
+    pub fn url(&self) -> String {
+        let scheme = self.access.acceptor().map_or("http", |_| "https");
+        format!("{scheme}://{}", self.address)
+    }
+
+    /// Where the tokens are.
     pub fn token_file(&self) -> &Path {
-        &self.token_file
+        &self.access.token_file
     }
 
     /// Takes over the process's signals.
@@ -154,7 +163,12 @@ impl Service {
                 tokio::select! {
                     _ = signals.terminate.recv() => return Ok(()),
                     _ = signals.interrupt.recv() => return Ok(()),
-                    _ = signals.hang_up.recv() => self.reloader.force(),
+                    _ = signals.hang_up.recv() => {
+                        // Apart from the datafill, whose reload must not hold up a withdrawal.
+                        let (access, node) = (self.access.clone(), self.node.clone());
+                        spawn_blocking(move || access.reload(&node));
+                        self.reloader.force();
+                    }
                     _ = self.tasks.join_next() => break,
                     () = sleep(LOOK) => {}
                 }

@@ -1,73 +1,171 @@
-//! The bearer token, and the file that holds it.
+//! Bearer tokens, their scopes, and the file that holds them.
+//!
+//! Any word of the file may be a token, so no message quotes one.
 
 use std::{
     fs::File,
-    io::{self, ErrorKind, Read, Write},
-    os::unix::fs::PermissionsExt,
+    io::{self, ErrorKind, Write},
     path::Path,
 };
 
 use constant_time_eq::constant_time_eq;
-use erec::unstable::datafill::{decode_text, sha256_hex};
+use erec::unstable::datafill::sha256_hex;
 use tempfile::NamedTempFile;
 
-use crate::{StartError, log};
+use crate::{log, secret};
 
-const MAX_FILE_BYTES: usize = 4096;
 const ADVISED_LENGTH: usize = 16;
 
-/// Holds a digest, so that a comparison does not even show the token's length.
-pub(crate) struct Token(String);
+/// What the holder of a token is there for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Scope {
+    UssdGateway,
+    PositionFeed,
+    ReadOnly,
+    Operator,
+}
 
-impl Token {
-    /// Reads the file, which is made first if it does not exist.
-    pub(crate) fn open(path: &Path) -> Result<Self, StartError> {
-        let refused = |why: &str| StartError::new(format!("token file {}: {why}", path.display()));
-        if !path.exists() {
-            create(path).map_err(|why| refused(&format!("cannot make it: {}", why.kind())))?;
+impl Scope {
+    const ALL: [Self; 4] = [
+        Self::UssdGateway,
+        Self::PositionFeed,
+        Self::ReadOnly,
+        Self::Operator,
+    ];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::UssdGateway => "ussd-gateway",
+            Self::PositionFeed => "position-feed",
+            Self::ReadOnly => "read-only",
+            Self::Operator => "operator",
         }
-        let bytes = read(path).map_err(|why| refused(&format!("cannot read it: {why}")))?;
-        if bytes.len() > MAX_FILE_BYTES {
-            return Err(refused("it has more than 4096 bytes"));
-        }
-        let text = decode_text(bytes).map_err(|why| refused(&why.to_string()))?;
-        let token = text.trim();
-        if token.is_empty() {
-            return Err(refused(
-                "it is empty; put a token in it, or remove it to have one made",
-            ));
-        }
-        if !token.bytes().all(|byte| byte.is_ascii_graphic()) {
-            return Err(refused("a token is one line of ASCII without blanks"));
-        }
-        if token.len() < ADVISED_LENGTH {
-            let path = path.display();
-            log::warning(format_args!("the token in {path} is short enough to guess"));
-        }
-        Ok(Self(sha256_hex(token.as_bytes())))
     }
 
-    /// Whether an `Authorization` header carries the token (RFC 6750 §2.1).
-    pub(crate) fn admits(&self, header: &[u8]) -> bool {
-        let Some((scheme, offered)) = header.split_at_checked("Bearer ".len()) else {
-            return false;
-        };
-        let offered = sha256_hex(offered.trim_ascii());
-        scheme.eq_ignore_ascii_case(b"Bearer ")
-            && constant_time_eq(offered.as_bytes(), self.0.as_bytes())
+    fn named(word: &str) -> Option<Self> {
+        (Self::ALL.into_iter()).find(|scope| scope.name().eq_ignore_ascii_case(word))
+    }
+
+    /// Whether it may do what `other` may.
+    pub(crate) fn covers(self, other: Self) -> bool {
+        self == other || self == Self::Operator
     }
 }
 
-fn read(path: &Path) -> io::Result<Vec<u8>> {
-    let file = File::open(path)?;
-    let meta = file.metadata()?;
-    if meta.is_file() && meta.permissions().mode() & 0o006 != 0 {
-        let path = path.display();
-        log::warning(format_args!("{path} is open to every user; chmod it 600"));
+/// Holds a digest, so that a comparison does not even show the token's length.
+#[derive(Clone)]
+pub(crate) struct Token(String);
+
+impl Token {
+    /// The token that an `Authorization` header carries (RFC 6750 §2.1).
+    pub(crate) fn offered(header: &[u8]) -> Option<Self> {
+        let (scheme, token) = header.split_at_checked("Bearer ".len())?;
+        (scheme.eq_ignore_ascii_case(b"Bearer ")).then(|| Self(sha256_hex(token.trim_ascii())))
     }
-    let mut bytes = Vec::new();
-    (file.take(MAX_FILE_BYTES as u64 + 1)).read_to_end(&mut bytes)?;
-    Ok(bytes)
+
+    fn is(&self, other: &Self) -> bool {
+        constant_time_eq(self.0.as_bytes(), other.0.as_bytes())
+    }
+}
+
+struct Grant {
+    token: Token,
+    scope: Scope,
+    line: usize,
+}
+
+/// The contents of a token file.
+pub(crate) struct Tokens(Vec<Grant>);
+
+impl Tokens {
+    /// Reads the file, which is made first if it does not exist.
+    pub(crate) fn open(path: &Path) -> Result<Self, String> {
+        if !path.exists() {
+            create(path).map_err(|why| about(path, format!("cannot make it: {}", why.kind())))?;
+        }
+        Self::read(path)
+    }
+
+    pub(crate) fn read(path: &Path) -> Result<Self, String> {
+        let warn = |what| log::warning(about(path, what));
+        let tokens = secret::read_private(path).and_then(|text| Self::parse(&text, warn));
+        tokens.map_err(|why| about(path, why))
+    }
+
+    fn parse(text: &str, warn: impl Fn(String)) -> Result<Self, String> {
+        let is_one_word = text.split_whitespace().count() == 1;
+        let mut grants: Vec<Grant> = Vec::new();
+        for (text, line) in text.lines().zip(1..) {
+            let at = |what: &str| format!("line {line}: {what}");
+            let Some((scope, word)) = entry(text, is_one_word).map_err(|why| at(&why))? else {
+                continue;
+            };
+            if !word.bytes().all(|byte| byte.is_ascii_graphic()) {
+                return Err(at("a token is ASCII without blanks"));
+            }
+            if word.len() < ADVISED_LENGTH {
+                warn(at("the token is short enough to guess"));
+            }
+            if word.starts_with('#') {
+                warn(at(
+                    "a file of one word is a token, even if it starts with #",
+                ));
+            }
+            let token = Token(sha256_hex(word.as_bytes()));
+            if let Some(Grant { line, .. }) = grants.iter().find(|it| it.token.is(&token)) {
+                return Err(at(&format!("line {line} has the same token")));
+            }
+            grants.push(Grant { token, scope, line });
+        }
+        if grants.is_empty() {
+            return Err(
+                "it is empty; put a token in it, or start without it to have one made".into(),
+            );
+        }
+        Ok(Self(grants))
+    }
+
+    pub(crate) fn scope_of(&self, token: &Token) -> Option<Scope> {
+        let grant = self.0.iter().find(|grant| grant.token.is(token));
+        grant.map(|grant| grant.scope)
+    }
+
+    /// How many tokens each scope has.
+    pub(crate) fn summary(&self) -> String {
+        let count = |scope| self.0.iter().filter(|grant| grant.scope == scope).count();
+        (Scope::ALL.map(|scope| format!("{} {}", count(scope), scope.name()))).join(", ")
+    }
+}
+
+/// A line's scope and token, if it is not blank or a comment. Only a file of one word
+/// needs no scope, so that a forgotten scope or a broken line never gives full access.
+fn entry(line: &str, is_whole_file: bool) -> Result<Option<(Scope, &str)>, String> {
+    let mut words: Vec<_> = line.split_whitespace().collect();
+    if !is_whole_file {
+        let comment = words.iter().position(|word| word.starts_with('#'));
+        words.truncate(comment.unwrap_or(words.len()));
+    }
+    let Some((&first, rest)) = words.split_first() else {
+        return Ok(None);
+    };
+    match (Scope::named(first), rest) {
+        (Some(scope), &[token]) => Ok(Some((scope, token))),
+        // A blank after it shows that a token was meant to follow.
+        (Some(_), []) if is_whole_file && line.ends_with(first) => {
+            Ok(Some((Scope::Operator, first)))
+        }
+        (Some(_), []) => Err("the scope has no token after it".into()),
+        (Some(_), _) => Err("a token has no blanks, and a comment starts with #".into()),
+        (None, []) if is_whole_file => Ok(Some((Scope::Operator, first))),
+        (None, _) => Err(format!(
+            "it must start with a scope ({}); only a file of one line may hold a token alone",
+            Scope::ALL.map(Scope::name).join(", ")
+        )),
+    }
+}
+
+fn about(path: &Path, what: String) -> String {
+    format!("token file {}: {what}", path.display())
 }
 
 /// The file appears whole and with mode 0600. Of two nodes that start at once,

@@ -2,6 +2,7 @@
 //!
 //! Open a [`Store`], hand it to [`Committer::start`], and submit commands from any thread.
 
+pub mod backup;
 mod committer;
 mod location;
 mod postgresql;

@@ -1,5 +1,9 @@
 //! `erec node` as a process: its files, its signals and its log.
 
+mod access;
+#[path = "../../../../node/service/tests/service/authority.rs"]
+mod authority;
+mod backup;
 #[path = "../../../../node/service/tests/service/client.rs"]
 mod client;
 mod durability;

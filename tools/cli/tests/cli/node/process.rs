@@ -12,6 +12,8 @@ use crate::support::Lab;
 
 pub struct Node {
     child: Child,
+    pub url: String,
+    /// It has the last token in the file.
     pub client: Client,
 }
 
@@ -29,17 +31,17 @@ impl Node {
     pub fn spawn(lab: &Lab, mut command: Command) -> Self {
         let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
         let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
-        let [address, token_file] = ["listening on http://", "token in "].map(|start| {
+        let [url, token_file] = ["listening on ", "token in "].map(|start| {
             let line = (lines.next()).unwrap_or_else(|| panic!("{}", lab.read("log")));
             line.unwrap().strip_prefix(start).unwrap().to_owned()
         });
         let token = std::fs::read(lab.path(&token_file)).unwrap();
         let token = erec::unstable::datafill::decode_text(token).unwrap();
         let client = Client {
-            address: address.parse().unwrap(),
-            token: token.trim().into(),
+            address: url.split_once("://").unwrap().1.parse().unwrap(),
+            token: token.split_whitespace().last().unwrap().into(),
         };
-        Self { child, client }
+        Self { child, url, client }
     }
 
     pub fn signal(&self, name: &str) {

@@ -11,7 +11,7 @@ use erec::unstable::datafill::decode_text;
 use serde::de::DeserializeOwned;
 use tokio::time::timeout;
 
-use super::{Api, Problem, Result};
+use super::{Api, Problem, Result, gate::Pass, server::Peer, unexpected};
 
 const MAX_BODY_BYTES: usize = 16 << 10;
 
@@ -22,11 +22,14 @@ impl<T: DeserializeOwned> FromRequest<Api> for Body<T> {
     type Rejection = Problem;
 
     async fn from_request(request: Request, api: &Api) -> Result<Self> {
+        let pass = request.extensions().get::<Pass>().cloned();
         let bytes = timeout(api.limits.patience, read(request)).await;
         let bytes = bytes.map_err(|_| {
             let message = "the body did not arrive in time";
             Problem::new(StatusCode::REQUEST_TIMEOUT, "too-slow", message)
         })??;
+        // The token may have been withdrawn while the body came.
+        pass.as_ref().map_or_else(unexpected, Pass::check)?;
         let text = decode_text(bytes).map_err(|_| Problem::invalid("the body is not text"))?;
         match text.trim_start().chars().next() {
             None => parse("{}"),
@@ -94,6 +97,29 @@ impl FromRequestParts<Api> for Segment {
         let path = Path::from_request_parts(parts, api).await;
         let Path(segment) = path.map_err(|why| Problem::invalid(why.body_text()))?;
         Ok(Self(segment))
+    }
+}
+
+/// Who has asked, for a request that waits.
+pub(super) struct Caller(Peer, Pass);
+
+impl Caller {
+    /// Ends when the client may have gone, or has lost the right to its request.
+    pub(super) async fn gone(self) {
+        let Self(peer, pass) = self;
+        tokio::select! {
+            () = peer.stream.ended() => {}
+            () = pass.withdrawn() => {}
+        }
+    }
+}
+
+impl FromRequestParts<Api> for Caller {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &Api) -> Result<Self> {
+        let both = (parts.extensions.get().cloned()).zip(parts.extensions.get().cloned());
+        both.map_or_else(unexpected, |(peer, pass)| Ok(Self(peer, pass)))
     }
 }
 

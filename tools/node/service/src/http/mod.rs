@@ -2,6 +2,7 @@
 
 mod centre;
 mod extract;
+mod gate;
 mod mobiles;
 mod notifications;
 mod operator;
@@ -9,6 +10,7 @@ mod problem;
 mod server;
 mod socket;
 mod status;
+mod stream;
 mod time;
 mod view;
 
@@ -20,7 +22,7 @@ use std::{
 use axum::{
     Json, Router,
     extract::{MatchedPath, Request, State},
-    http::{Method, StatusCode, Uri, header},
+    http::{Method, StatusCode, Uri},
     middleware::{Next, from_fn_with_state},
     response::{IntoResponse, Response},
     routing::{MethodRouter, delete, get, post},
@@ -29,82 +31,115 @@ use erec_node::{Command, Reply};
 use serde_json::Value;
 use tokio::{net::TcpListener, time::timeout};
 
-use crate::{Handle, Limits, token::Token};
+use crate::{Handle, Limits, access::Access, token::Scope};
+use gate::{Need, Pass};
 use problem::{Problem, Result};
 use server::Peer;
 
 /// The API's description.
 pub const OPENAPI: &str = include_str!("../../openapi.json");
 
-/// The paths that need no token.
-const HEALTH: [&str; 2] = ["/healthz", "/v1/health"];
 /// How long a request waits for a store that neither answers nor fails.
 const STORE_PATIENCE: Duration = Duration::from_secs(30);
 
 #[derive(Clone)]
 struct Api {
     node: Handle,
-    token: Arc<Token>,
+    access: Arc<Access>,
+    routes: Arc<[Route]>,
     limits: Limits,
 }
 
 type Answer = Result<Json<Value>>;
 
-fn table() -> Vec<(&'static str, &'static str, MethodRouter<Api>)> {
+struct Route {
+    method: &'static str,
+    path: &'static str,
+    need: Need,
+    handler: MethodRouter<Api>,
+}
+
+fn table() -> Vec<Route> {
+    const ANYONE: Need = Need::Nothing;
+    const ANY_TOKEN: Need = Need::AnyToken;
+    const GATEWAY: Need = Need::Scope(Scope::UssdGateway);
+    const FEED: Need = Need::Scope(Scope::PositionFeed);
+    const READER: Need = Need::Scope(Scope::ReadOnly);
+    const OPERATOR: Need = Need::Scope(Scope::Operator);
     macro_rules! table {
-        ($($method:ident $path:expr => $handler:path,)+) => {
-            vec![$((stringify!($method), $path, $method($handler))),+]
+        ($($need:ident $method:ident $path:literal => $handler:path,)+) => {
+            vec![$(Route {
+                method: stringify!($method),
+                path: $path,
+                need: $need,
+                handler: $method($handler),
+            }),+]
         };
     }
     table! {
-        get HEALTH[0] => status::health,
-        get HEALTH[1] => status::health,
-        get "/metrics" => status::metrics,
-        get "/v1/openapi.json" => status::openapi,
-        post "/v1/ussd" => mobiles::ussd,
-        post "/v1/positions" => mobiles::position,
-        get "/v1/numbers" => operator::numbers,
-        get "/v1/numbers/{number}" => operator::translate,
-        delete "/v1/numbers/{number}" => operator::remove_number,
-        get "/v1/mobiles" => operator::mobiles,
-        get "/v1/mobiles/{msisdn}" => operator::mobile,
-        delete "/v1/mobiles/{msisdn}" => operator::remove_mobile,
-        get "/v1/notifications" => notifications::list,
-        post "/v1/notifications/fetch" => notifications::fetch,
-        post "/v1/notifications/{id}/outcome" => notifications::outcome,
-        post "/v1/confirmations" => centre::confirm,
-        get "/v1/calls" => centre::calls,
+        ANYONE    get "/healthz" => status::health,
+        ANYONE    get "/v1/health" => status::health,
+        READER    get "/metrics" => status::metrics,
+        ANY_TOKEN get "/v1/openapi.json" => status::openapi,
+        GATEWAY   post "/v1/ussd" => mobiles::ussd,
+        FEED      post "/v1/positions" => mobiles::position,
+        READER    get "/v1/numbers" => operator::numbers,
+        READER    get "/v1/numbers/{number}" => operator::translate,
+        OPERATOR  delete "/v1/numbers/{number}" => operator::remove_number,
+        READER    get "/v1/mobiles" => operator::mobiles,
+        READER    get "/v1/mobiles/{msisdn}" => operator::mobile,
+        OPERATOR  delete "/v1/mobiles/{msisdn}" => operator::remove_mobile,
+        READER    get "/v1/notifications" => notifications::list,
+        GATEWAY   post "/v1/notifications/fetch" => notifications::fetch,
+        GATEWAY   post "/v1/notifications/{id}/outcome" => notifications::outcome,
+        GATEWAY   post "/v1/confirmations" => centre::confirm,
+        READER    get "/v1/calls" => centre::calls,
     }
 }
 
 /// Every method and path that is served, as OpenAPI writes them.
 pub fn routes() -> Vec<(&'static str, &'static str)> {
-    let rows = table().into_iter();
-    rows.map(|(method, path, _)| (method, path)).collect()
+    table().iter().map(|it| (it.method, it.path)).collect()
 }
 
-pub(crate) async fn serve(listener: TcpListener, node: Handle, token: Token, limits: Limits) {
+pub(crate) async fn serve(
+    listener: TcpListener,
+    node: Handle,
+    access: Arc<Access>,
+    limits: Limits,
+) {
     let api = Api {
         node: node.clone(),
-        token: Arc::new(token),
+        access: access.clone(),
+        routes: table().into(),
         limits,
     };
-    let router = (table().into_iter())
-        .fold(Router::new(), |all, (_, path, one)| all.route(path, one))
+    let router = (api.routes.iter())
+        .fold(Router::new(), |all, it| {
+            all.route(it.path, it.handler.clone())
+        })
         .fallback(no_route)
         .method_not_allowed_fallback(wrong_method)
-        .layer(from_fn_with_state(api.clone(), gate))
+        .layer(from_fn_with_state(api.clone(), admit))
         .with_state(api);
-    server::serve(listener, router, limits, node).await;
+    server::serve(listener, router, &access, limits, node).await;
 }
 
 /// Checks the token before anything else is looked at, and counts the request.
-async fn gate(State(api): State<Api>, request: Request, next: Next) -> Response {
+async fn admit(State(api): State<Api>, mut request: Request, next: Next) -> Response {
     let matched = request.extensions().get::<MatchedPath>().cloned();
     let route = matched.as_ref().map_or("other", MatchedPath::as_str);
-    let response = match api.admit(&request) {
-        Err(problem) if !HEALTH.contains(&route) => problem.into_response(),
-        _ => next.run(request).await,
+    let need = api.need(request.method(), route);
+    let pass = Pass::new(api.access.tokens(), request.headers(), need);
+    if let Some(peer) = request.extensions().get::<Peer>() {
+        peer.set_known(pass.scope().is_ok());
+    }
+    let response = match pass.check() {
+        Err(problem) => problem.into_response(),
+        Ok(()) => {
+            request.extensions_mut().insert(pass);
+            next.run(request).await
+        }
     };
     (api.node.metrics()).requested(route, response.status().as_u16());
     response
@@ -121,17 +156,17 @@ async fn wrong_method(method: Method) -> Problem {
 }
 
 impl Api {
-    fn admit(&self, request: &Request) -> Result<()> {
-        let refused = |why| Problem::new(StatusCode::UNAUTHORIZED, "unauthorized", why);
-        let offered = request.headers().get(header::AUTHORIZATION);
-        let offered = offered.ok_or_else(|| refused("send Authorization: Bearer TOKEN"))?;
-        if !self.token.admits(offered.as_bytes()) {
-            return Err(refused("Authorization is not Bearer and the node's token"));
-        }
-        if let Some(peer) = request.extensions().get::<Peer>() {
-            peer.keep();
-        }
-        Ok(())
+    fn need(&self, method: &Method, path: &str) -> Need {
+        let method = match method.as_str() {
+            // The router gives it to the same handler.
+            "HEAD" => "GET",
+            other => other,
+        };
+        let routes = || self.routes.iter().filter(|route| route.path == path);
+        let route = routes().find(|route| route.method.eq_ignore_ascii_case(method));
+        // What is not in the table gets a 404 or a 405, and no more.
+        let route = route.or_else(|| routes().find(|route| route.need == Need::Nothing));
+        route.map_or(Need::AnyToken, |route| route.need)
     }
 
     async fn call(&self, command: Command) -> Result<Reply> {

@@ -11,7 +11,7 @@ use tokio::time::timeout;
 
 use super::{
     Answer, Api, Problem,
-    extract::{Body, Params, Segment, page_size, within},
+    extract::{Body, Caller, Params, Segment, page_size, within},
     in_time, unexpected, view,
 };
 
@@ -48,10 +48,20 @@ pub(super) struct Fetch {
     wait_s: u64,
 }
 
-pub(super) async fn fetch(State(api): State<Api>, Body(fetch): Body<Fetch>) -> Answer {
+pub(super) async fn fetch(
+    State(api): State<Api>,
+    caller: Caller,
+    Body(fetch): Body<Fetch>,
+) -> Answer {
     let limit = within("limit", fetch.limit.unwrap_or(100), 1..=MAX_FETCHED)?;
     let wait = Duration::from_secs(within("wait_s", fetch.wait_s, 0..=MAX_WAIT_S)?);
-    let enough = async { _ = timeout(wait, api.node.stopping()).await };
+    let enough = async {
+        tokio::select! {
+            _ = timeout(wait, api.node.stopping()) => {}
+            // What it took from now on would cost an attempt, and reach nobody.
+            () = caller.gone() => {}
+        }
+    };
     let taken = in_time(api.node.outbox(limit).collect(enough)).await?;
     // An empty list must mean that nothing is due.
     if let (true, Some(error)) = (taken.is_empty(), api.node.committer().health().error) {

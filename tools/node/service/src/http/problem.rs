@@ -91,6 +91,11 @@ impl IntoResponse for Problem {
         let mut response = (self.status, Json(self.body)).into_response();
         let (name, value) = match self.status {
             StatusCode::UNAUTHORIZED => (header::WWW_AUTHENTICATE, "Bearer"),
+            // RFC 6750 §3.1.
+            StatusCode::FORBIDDEN => (
+                header::WWW_AUTHENTICATE,
+                "Bearer error=\"insufficient_scope\"",
+            ),
             StatusCode::SERVICE_UNAVAILABLE => (header::RETRY_AFTER, "1"),
             StatusCode::REQUEST_TIMEOUT | StatusCode::PAYLOAD_TOO_LARGE => {
                 (header::CONNECTION, "close")

@@ -3,7 +3,6 @@
 use std::{
     collections::BTreeMap,
     io::Write,
-    iter,
     pin::pin,
     sync::{Arc, Mutex, MutexGuard},
     time::Duration,
@@ -24,49 +23,70 @@ use tokio::{
     task::{AbortHandle, JoinSet},
     time::{sleep, timeout},
 };
+use tokio_rustls::TlsAcceptor;
 
-use super::{problem::Problem, socket::Socket};
-use crate::{Handle, Limits, handle::lock, log};
+use super::{
+    problem::Problem,
+    socket::Socket,
+    stream::{Opened, Stream},
+};
+use crate::{Handle, Limits, access::Access, handle::lock, log};
 
 const MAX_HEADER_BYTES: usize = 16 << 10;
 const AFTER_FAILED_ACCEPT: Duration = Duration::from_millis(100);
 
-/// The connections that have not shown the token, oldest first. They make room for
-/// new ones, so that nobody without the token can use up the node's connections.
-#[derive(Clone, Default)]
-struct Strangers(Arc<Mutex<BTreeMap<u64, AbortHandle>>>);
+struct Seat {
+    task: AbortHandle,
+    /// Whether its latest request has shown a token.
+    known: bool,
+}
 
-impl Strangers {
-    fn lock(&self) -> MutexGuard<'_, BTreeMap<u64, AbortHandle>> {
+/// The connections, oldest first. Those that have shown no token make room for new
+/// ones, so that nobody without a token can use up the node's connections.
+#[derive(Clone, Default)]
+struct Seats(Arc<Mutex<BTreeMap<u64, Seat>>>);
+
+impl Seats {
+    fn lock(&self) -> MutexGuard<'_, BTreeMap<u64, Seat>> {
         lock(&self.0)
     }
 
-    fn evict_oldest(&self) -> bool {
-        let mut strangers = self.lock();
+    fn evict_oldest_stranger(&self) -> bool {
+        let mut seats = self.lock();
         // A task that panicked is still listed, and ending it would make no room.
-        let oldest = iter::from_fn(|| strangers.pop_first()).find(|(_, task)| !task.is_finished());
-        oldest.map(|(_, task)| task.abort()).is_some()
+        seats.retain(|_, seat| !seat.task.is_finished());
+        let oldest = seats.extract_if(.., |_, seat| !seat.known).next();
+        oldest.map(|(_, seat)| seat.task.abort()).is_some()
     }
 }
 
 /// The connection on which a request came.
 #[derive(Clone)]
 pub(super) struct Peer {
-    strangers: Strangers,
+    seats: Seats,
     serial: u64,
+    pub(super) stream: Stream,
 }
 
 impl Peer {
-    /// Exempts it from eviction.
-    pub(super) fn keep(&self) {
-        self.strangers.lock().remove(&self.serial);
+    /// A connection that is known is exempt from eviction.
+    pub(super) fn set_known(&self, known: bool) {
+        if let Some(seat) = self.seats.lock().get_mut(&self.serial) {
+            seat.known = known;
+        }
     }
 }
 
 /// Serves until the node stops, and then until the requests under way are answered.
-pub(super) async fn serve(listener: TcpListener, router: Router, limits: Limits, node: Handle) {
+pub(super) async fn serve(
+    listener: TcpListener,
+    router: Router,
+    access: &Access,
+    limits: Limits,
+    node: Handle,
+) {
     let metrics = node.metrics();
-    let strangers = Strangers::default();
+    let seats = Seats::default();
     let mut connections = JoinSet::new();
     for serial in 0.. {
         metrics.connections.set(connections.len() as i64);
@@ -80,26 +100,40 @@ pub(super) async fn serve(listener: TcpListener, router: Router, limits: Limits,
             Ok((stream, _)) => stream,
             Err(why) => {
                 log::error(format_args!("cannot accept a connection: {why}"));
-                strangers.evict_oldest();
+                seats.evict_oldest_stranger();
                 sleep(AFTER_FAILED_ACCEPT).await;
                 continue;
             }
         };
+        let tls = access.acceptor();
         if connections.len() >= limits.connections {
             metrics.connections_shed.inc();
-            if !strangers.evict_oldest() {
-                turn_away(stream, limits.connections);
+            if !seats.evict_oldest_stranger() {
+                // Over TLS an answer would take a handshake, for which there is no room.
+                if tls.is_none() {
+                    turn_away(stream, limits.connections);
+                }
                 continue;
             }
             connections.join_next().await;
         }
-        let peer = Peer {
-            strangers: strangers.clone(),
-            serial,
+        let (all, router, node) = (seats.clone(), router.clone(), node.clone());
+        let task = async move {
+            if let Some(stream) = greet(stream, tls, limits, &node).await {
+                let seats = all.clone();
+                let peer = Peer {
+                    seats,
+                    serial,
+                    stream,
+                };
+                converse(peer, router, limits, node).await;
+            }
+            all.lock().remove(&serial);
         };
-        let task = converse(stream, router.clone(), peer, limits, node.clone());
         // Locked first, so that the task cannot leave the list before it is on it.
-        strangers.lock().insert(serial, connections.spawn(task));
+        let mut seats = seats.lock();
+        let task = connections.spawn(task);
+        seats.insert(serial, Seat { task, known: false });
     }
     drop(listener);
     let drained = async { while connections.join_next().await.is_some() {} };
@@ -117,8 +151,31 @@ fn turn_away(stream: TcpStream, limit: usize) {
     _ = (stream.into_std()).and_then(|mut stream| stream.write_all(response.as_bytes()));
 }
 
-async fn converse(stream: TcpStream, router: Router, peer: Peer, limits: Limits, node: Handle) {
-    let mut socket = Socket::new(stream, limits.patience);
+/// The stream, once it is ready for a request.
+async fn greet(
+    tcp: TcpStream,
+    tls: Option<TlsAcceptor>,
+    limits: Limits,
+    node: &Handle,
+) -> Option<Stream> {
+    let opened = tokio::select! {
+        biased;
+        opened = timeout(limits.patience, Stream::open(tcp, tls)) => opened.ok()?.ok()?,
+        () = node.stopping() => return None,
+    };
+    match opened {
+        Opened::Ready(stream) => Some(stream),
+        Opened::WithoutTls(stream) => {
+            let problem = Problem::invalid("this port serves HTTPS; use https://");
+            let socket = Socket::new(stream, limits.patience);
+            socket.close(Some(problem)).await;
+            None
+        }
+    }
+}
+
+async fn converse(peer: Peer, router: Router, limits: Limits, node: Handle) {
+    let mut socket = Socket::new(peer.stream.clone(), limits.patience);
     let router = TowerToHyperService::new(router);
     let service = service_fn(|mut request: Request<Incoming>| {
         request.extensions_mut().insert(peer.clone());
@@ -127,6 +184,8 @@ async fn converse(stream: TcpStream, router: Router, peer: Peer, limits: Limits,
     let ended = {
         let connection = http1::Builder::new()
             .timer(TokioTimer::new())
+            // A client that has sent all that it will is still due its answer.
+            .half_close(true)
             .header_read_timeout(limits.patience)
             .max_header_size(MAX_HEADER_BYTES)
             .max_buf_size(4 * MAX_HEADER_BYTES)
@@ -150,5 +209,4 @@ async fn converse(stream: TcpStream, router: Router, peer: Peer, limits: Limits,
         Problem::new(status, code, format_args!("cannot read the request: {why}"))
     });
     socket.close(problem).await;
-    peer.keep();
 }

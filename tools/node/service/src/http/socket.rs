@@ -10,18 +10,17 @@ use std::{
 use axum::http::StatusCode;
 use tokio::{
     io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, ReadBuf},
-    net::TcpStream,
     time::{Sleep, sleep, timeout},
 };
 
-use super::problem::Problem;
+use super::{problem::Problem, stream::Stream};
 
 /// How long a closing connection waits for more of a request that it has refused.
 const QUIET: Duration = Duration::from_millis(250);
 const LINGER: Duration = Duration::from_secs(3);
 
 pub(super) struct Socket {
-    stream: TcpStream,
+    stream: Stream,
     patience: Duration,
     /// Runs from when the client first holds up a response until that has gone.
     stalled: Option<Pin<Box<Sleep>>>,
@@ -31,14 +30,21 @@ pub(super) struct Socket {
 }
 
 impl Socket {
-    pub(super) fn new(stream: TcpStream, patience: Duration) -> Self {
-        _ = stream.set_nodelay(true);
+    pub(super) fn new(stream: Stream, patience: Duration) -> Self {
         Self {
             stream,
             patience,
             stalled: None,
             withheld: None,
         }
+    }
+
+    /// Fails once the client has held up a response for too long.
+    fn stall<T>(&mut self, context: &mut Context<'_>) -> Poll<io::Result<T>> {
+        let patience = self.patience;
+        let stalled = (self.stalled).get_or_insert_with(|| Box::pin(sleep(patience)));
+        ready!(stalled.as_mut().poll(context));
+        Poll::Ready(Err(ErrorKind::TimedOut.into()))
     }
 
     /// Closing with unread input would reset the connection, and a client that is
@@ -86,19 +92,19 @@ impl AsyncWrite for Socket {
             self.withheld = Some(status);
             return Poll::Ready(Ok(bytes.len()));
         }
-        let written = Pin::new(&mut self.stream).poll_write(context, bytes);
-        if written.is_pending() {
-            let patience = self.patience;
-            let stalled = (self.stalled).get_or_insert_with(|| Box::pin(sleep(patience)));
-            ready!(stalled.as_mut().poll(context));
-            return Poll::Ready(Err(ErrorKind::TimedOut.into()));
+        match Pin::new(&mut self.stream).poll_write(context, bytes) {
+            Poll::Pending => self.stall(context),
+            written => written,
         }
-        written
     }
 
-    fn poll_flush(mut self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<io::Result<()>> {
+    fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
+        let flushed = Pin::new(&mut self.stream).poll_flush(context);
+        if flushed.is_pending() {
+            return self.stall(context);
+        }
         self.stalled = None;
-        Poll::Ready(Ok(()))
+        flushed
     }
 
     /// Left to [`Socket::close`].

@@ -28,9 +28,9 @@ impl Response {
     }
 }
 
-pub struct Connection(BufReader<TcpStream>);
+pub struct Connection<S = TcpStream>(pub BufReader<S>);
 
-impl Connection {
+impl<S: Read + Write> Connection<S> {
     pub fn send(&mut self, bytes: impl AsRef<[u8]>) -> io::Result<()> {
         self.0.get_mut().write_all(bytes.as_ref())
     }

@@ -1,6 +1,11 @@
 //! Bad requests, slow clients and overload.
 
-use std::{io::ErrorKind, sync::mpsc, thread, time::Duration};
+use std::{
+    io::{ErrorKind, Read, Write},
+    sync::mpsc,
+    thread,
+    time::Duration,
+};
 
 use erec_node_service::{Limits, routes};
 use erec_node_store::{Location, Store};
@@ -12,7 +17,7 @@ use crate::{
 };
 
 #[track_caller]
-fn assert_closed(mut connection: Connection) {
+pub fn assert_closed(mut connection: Connection<impl Read + Write>) {
     let ended = connection.receive().unwrap_err().kind();
     let closed = [ErrorKind::UnexpectedEof, ErrorKind::ConnectionReset];
     assert!(closed.contains(&ended), "{ended}");
@@ -150,6 +155,24 @@ fn connections_without_the_token_give_way_at_the_limit() {
         client.connect().receive().unwrap().json(503)["code"],
         "busy"
     );
+}
+
+#[test]
+fn a_connection_whose_token_no_longer_counts_gives_way_too() {
+    let Served { client, .. } = &Served::with(Limits {
+        connections: 1,
+        patience: 2 * HANG,
+        ..Limits::default()
+    });
+    let (request, mut connection) = (client.request("GET /v1/numbers", ""), client.connect());
+    for (token, status) in [(&*client.token, 200), ("withdrawn", 401)] {
+        connection
+            .send(request.replace(&client.token, token))
+            .unwrap();
+        connection.receive().unwrap().json(status);
+    }
+    client.get("/v1/numbers");
+    assert_closed(connection);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::{fs, path::Path};
 
 use erec::unstable::datafill::Datafill;
 use erec_node::Config;
-use erec_node_service::{Limits, Options, Service};
+use erec_node_service::{Limits, Options, Service, TlsFiles};
 use tempfile::TempDir;
 
 use crate::client::Client;
@@ -26,12 +26,17 @@ impl Served {
     }
 
     pub fn with(limits: Limits) -> Self {
-        let folder = TempDir::new().unwrap();
+        Self::start(TempDir::new().unwrap(), limits, None)
+    }
+
+    /// `folder` may hold `node.db.token`. The client has the last token in it.
+    pub fn start(folder: TempDir, limits: Limits, tls: Option<TlsFiles>) -> Self {
         let datafill = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../gcr-data/o3151");
         let options = Options {
             datafill: datafill.clone(),
             db: erec_node_store::Location::Sqlite(folder.path().join("node.db")),
             listen: "127.0.0.1:0".parse().unwrap(),
+            tls,
             token_file: None,
             config: Config::default(),
             hlr: None,
@@ -42,7 +47,7 @@ impl Served {
         Self {
             client: Client {
                 address: service.address(),
-                token: token.trim().into(),
+                token: token.split_whitespace().last().unwrap().into(),
             },
             service: Some(service),
             folder,

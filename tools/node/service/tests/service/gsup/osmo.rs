@@ -178,6 +178,7 @@ fn start_node(hlr: &OsmoHlr) -> Service {
         datafill: datafill.clone(),
         db: Location::Sqlite(folder.join("node.db")),
         listen: parse("127.0.0.1:0"),
+        tls: None,
         token_file: None,
         config: Config::load(&folder.join("node.toml")).unwrap(),
         hlr: Some(gsup::Options::new(&parse(&hlr.address.to_string()), None)),
