@@ -118,7 +118,7 @@ pub enum Reply {
     Ussd {
         /// Its text is the USSD string.
         answer: Answer,
-        /// Why the request could not be read. The answer is then a bare outcome code.
+        /// Why the request, or only its eREC part, could not be read.
         fault: Option<InvalidText>,
         /// Why the mobile's position was not believed.
         doubt: Option<Doubt>,

@@ -4,6 +4,7 @@ use std::{fmt, str::FromStr};
 
 use super::{
     FunctionCode, InvalidText, Msisdn, Notification, Outcome, Settings, Update,
+    request::as_bulk,
     text::{EREC, decimal, split_erec},
 };
 
@@ -56,6 +57,25 @@ impl Grant {
         match text.find(',') {
             Some(4..) => text.parse().map(Self::Update),
             _ => text.parse().map(Self::Confirmation),
+        }
+    }
+}
+
+impl Answer {
+    /// Refuses the whole of the string `request` for the reason `outcome`.
+    ///
+    /// A bulk request is always answered with 11 or 12 (E 12 T 6001 §4.2.4.3), here with
+    /// every code as failed. [`Outcome::TRY_AGAIN`] stays: it stands for an error component.
+    pub fn refusal(request: &str, outcome: Outcome) -> Self {
+        match as_bulk(request).filter(|_| outcome != Outcome::TRY_AGAIN) {
+            Some((outcome, failed)) => Self {
+                detail: Some(Detail::Bulk {
+                    done: Vec::new(),
+                    failed,
+                }),
+                ..outcome.into()
+            },
+            None => outcome.into(),
         }
     }
 }

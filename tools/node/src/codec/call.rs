@@ -6,7 +6,7 @@ use erec::{
 };
 
 use super::{
-    Acknowledgement, Confirmation, InvalidText, Malformed, bcd,
+    Acknowledgement, Confirmation, InvalidText, Malformed, bcd, confirmation,
     octets::{Octets, tagged},
     ss::Header,
 };
@@ -20,6 +20,8 @@ const SETUP: u8 = 0x05;
 const RELEASE_COMPLETE: u8 = 0x2A;
 const CALLED_NUMBER: u8 = 0x5E;
 const USER_USER: u8 = 0x7E;
+/// TS 24.008 §10.5.4.25: in a SETUP, 35 octets less identifier, length and discriminator.
+const MAX_ITEMS: usize = 32;
 /// Bearer capability: speech, full rate.
 const SPEECH: [u8; 3] = [0x04, 0x01, 0xA0];
 /// Type of number unknown, ISDN numbering plan.
@@ -70,10 +72,10 @@ impl Message {
                 answer.encode().into(),
             ),
         };
-        if user_user.len() > 129 {
+        if user_user.len() > 1 + MAX_ITEMS {
             return Err(InvalidText::new(
                 "user-user element",
-                "holds at most 128 octets of items",
+                "of a SETUP holds at most 32 octets of items",
             ));
         }
         let header = Header {
@@ -110,19 +112,21 @@ impl Message {
 }
 
 /// Whether `bytes` are a SETUP or RELEASE COMPLETE whose user-user element, whole
-/// or cut short, starts with the tag of a confirmation.
+/// or cut short, has an item with the tag of a confirmation.
 pub fn carries_confirmation(bytes: &[u8]) -> bool {
     let mut octets = Octets::new(bytes);
     let header = Header::read(&mut octets, PROTOCOL);
     if !header.is_ok_and(|header| matches!(header.kind, SETUP | RELEASE_COMPLETE)) {
         return false;
     }
-    while !matches!(octets.rest(), [USER_USER, _, 0, 2 | 3, ..]) {
+    loop {
+        if let [USER_USER, len, rest @ ..] = octets.rest() {
+            return confirmation::is_among(rest.get(..usize::from(*len)).unwrap_or(rest));
+        }
         if !matches!(octets.element(), Ok(Some(_))) {
             return false;
         }
     }
-    true
 }
 
 fn find<'a>(mut octets: Octets<'a>, tag: u8, name: &'static str) -> Result<Octets<'a>, Malformed> {

@@ -1,7 +1,8 @@
 //! Confirmation of high priority calls (O-3151 §9.2): the contents of the user-user element.
 //!
 //! The layout is that of Wireshark's dissector for TS 102 610 V1.2.0. How V1.3.0
-//! codes its eREC addition is unconfirmed, so unknown items are kept as they came.
+//! codes its eREC addition is unconfirmed, so items are read in any order, and one
+//! that is not wholly understood is kept as it came.
 
 use erec::{CallReference, Digits, Priority, wire::Fault};
 use serde::{Deserialize, Serialize};
@@ -14,6 +15,9 @@ use super::{
 /// The user-user protocol discriminator: user-specific.
 const USER_SPECIFIC: u8 = 0;
 const FUNCTIONAL_NUMBER: u8 = 5;
+/// The octets of a report.
+const REPORT: usize = 13;
+const TAG: &str = "confirmation tag";
 
 /// The part that a mobile had in the call. Its number is the item's tag.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -26,15 +30,10 @@ pub enum Role {
 }
 
 impl Role {
-    fn read(octets: &mut Octets<'_>) -> Result<Self, Malformed> {
-        const NAME: &str = "confirmation tag";
-        octets.expect(USER_SPECIFIC, "user-user discriminator")?;
-        let unknown = octets.fault(Fault::UnknownType, NAME);
-        match octets.octet(NAME)? {
-            2 => Ok(Self::Receiver),
-            3 => Ok(Self::Originator),
-            _ => Err(unknown),
-        }
+    fn of(tag: u8) -> Option<Self> {
+        [Self::Receiver, Self::Originator]
+            .into_iter()
+            .find(|&role| role as u8 == tag)
     }
 }
 
@@ -81,7 +80,7 @@ pub struct Confirmation {
     pub reference: CallReference,
     /// The mobile's functional number as it was sent, which may be in national form.
     pub number: Option<Digits>,
-    /// Further items, tags and lengths included.
+    /// The other items, and those that were not wholly read, with their tags and lengths.
     pub extra: Vec<u8>,
 }
 
@@ -105,7 +104,7 @@ impl Confirmation {
         report.extend(self.since_end.to_le_bytes());
         report.extend([self.priority.map_or(0, Priority::code), self.cause.0]);
         report.extend(bcd::encode(self.reference));
-        report.resize(13, 0xFF);
+        report.resize(REPORT, 0xFF);
         let number = self.number.map(bcd::encode).unwrap_or_default();
         let items = [
             tagged(self.role as u8, &report),
@@ -114,56 +113,91 @@ impl Confirmation {
         [&[USER_SPECIFIC], &items.concat()[..], &self.extra].concat()
     }
 
-    /// Reads user-user contents, from the discriminator on.
+    /// Reads user-user contents, from the discriminator on. It fails only if no report can be read.
     pub fn decode(bytes: &[u8]) -> Result<Self, Malformed> {
         Self::read(Octets::new(bytes))
     }
 
     pub(super) fn read(mut octets: Octets<'_>) -> Result<Self, Malformed> {
-        let role = Role::read(&mut octets)?;
-        let mut report = octets.counted("confirmation")?;
+        octets.expect(USER_SPECIFIC, "user-user discriminator")?;
+        let missing = match octets.peek() {
+            Some(_) => octets.fault(Fault::UnknownType, TAG),
+            None => octets.fault(Fault::Truncated, TAG),
+        };
+        let (mut report, mut fault, mut number, mut extra) = (None, None, None, Vec::new());
+        for item in items(octets) {
+            let mut understood = false;
+            if let (None, Some(role)) = (&report, Role::of(item.tag)) {
+                match item.value.and_then(|value| Self::report(role, value)) {
+                    Ok((read, wholly)) => (report, understood) = (Some(read), wholly),
+                    Err(why) => fault = fault.or(Some(why)),
+                }
+            } else if number.is_none() && item.tag == FUNCTIONAL_NUMBER {
+                number = item.value.ok().and_then(|value| match value.rest() {
+                    [] => Some(None),
+                    packed => bcd::decode(packed).map(Some),
+                });
+                understood = number.is_some();
+            }
+            if !understood {
+                extra.extend(item.whole);
+            }
+        }
+        Ok(Self {
+            number: number.flatten(),
+            extra,
+            ..report.ok_or(fault.unwrap_or(missing))?
+        })
+    }
+
+    /// What a report says, and whether that is all that it holds.
+    fn report(role: Role, mut report: Octets<'_>) -> Result<(Self, bool), Malformed> {
         let [low, middle, high] = report.array("call duration")?;
         let since_end = u32::from_le_bytes(report.array("time since the call")?);
-        let reserved = report.fault(Fault::OutOfRange, "priority");
-        let priority = match report.octet("priority")? {
-            0 => None,
-            code => Some(Priority::from_code(code).ok_or(reserved)?),
-        };
+        let level = report.octet("priority")?;
         let cause = EndCause(report.octet("cause")?);
         let reference = report.take(4, "group call reference")?;
-        report.end("confirmation")?;
-        let (number, extra) = further_items(octets)?;
-        Ok(Self {
+        let read = Self {
             role,
             duration: u32::from_le_bytes([low, middle, high, 0]),
             since_end,
-            priority,
+            priority: Priority::from_code(level),
             cause,
             reference: bcd::decode(reference.rest())
                 .ok_or(reference.bad("group call reference"))?,
-            number,
-            extra,
-        })
+            number: None,
+            extra: Vec::new(),
+        };
+        let wholly = report.rest().is_empty() && (level == 0 || read.priority.is_some());
+        Ok((read, wholly))
     }
 }
 
-/// The functional number, wherever it stands, and everything else.
-fn further_items(mut octets: Octets<'_>) -> Result<(Option<Digits>, Vec<u8>), Malformed> {
-    const NAME: &str = "functional number";
-    let all = octets.rest();
-    while !octets.skip(FUNCTIONAL_NUMBER) {
-        // An item that we do not know need not have a length at all.
-        if octets.octet("").and_then(|_| octets.counted("")).is_err() {
-            return Ok((None, all.to_vec()));
+/// Whether user-user contents, whole or cut short, have an item with the tag of a confirmation.
+pub(super) fn is_among(contents: &[u8]) -> bool {
+    let mut octets = Octets::new(contents);
+    octets.skip(USER_SPECIFIC) && items(octets).any(|item| Role::of(item.tag).is_some())
+}
+
+struct Item<'a> {
+    tag: u8,
+    value: Result<Octets<'a>, Malformed>,
+    /// With its tag and length.
+    whole: &'a [u8],
+}
+
+/// An item that is cut short, or has no length at all, takes all that is left.
+fn items(mut octets: Octets<'_>) -> impl Iterator<Item = Item<'_>> {
+    std::iter::from_fn(move || {
+        let all = octets.rest();
+        let tag = octets.octet(TAG).ok()?;
+        let value = octets.counted("confirmation");
+        if value.is_err() {
+            octets = Octets::new(&[]);
         }
-    }
-    let before = &all[..all.len() - octets.rest().len() - 1];
-    let digits = octets.counted(NAME)?;
-    let number = match digits.rest() {
-        [] => None,
-        packed => Some(bcd::decode(packed).ok_or(digits.bad(NAME))?),
-    };
-    Ok((number, [before, octets.rest()].concat()))
+        let whole = &all[..all.len() - octets.rest().len()];
+        Some(Item { tag, value, whole })
+    })
 }
 
 /// The centre's answer to a [`Confirmation`].
@@ -200,7 +234,9 @@ impl Acknowledgement {
     }
 
     pub(super) fn read(mut octets: Octets<'_>) -> Result<Self, Malformed> {
-        Role::read(&mut octets)?;
+        octets.expect(USER_SPECIFIC, "user-user discriminator")?;
+        let unknown = octets.fault(Fault::UnknownType, TAG);
+        Role::of(octets.octet(TAG)?).ok_or(unknown)?;
         let value = octets.octet("acknowledgement")?;
         octets.end("acknowledgement").map(|()| Self(value))
     }

@@ -22,7 +22,7 @@ impl InvalidText {
         Self { element, problem }
     }
 
-    /// How a Follow Me node answers a request with this fault.
+    /// How a Follow Me node answers a request with this fault, unless that is in bulk.
     pub fn outcome(self) -> Outcome {
         match self.element {
             Self::NUMBER => Outcome::UNKNOWN_NUMBER,

@@ -13,6 +13,7 @@ const CLASS: u8 = 0x0A;
 const SESSION_ID: u8 = 0x30;
 const SESSION_STATE: u8 = 0x31;
 const SS_INFO: u8 = 0x35;
+const SOURCE_NAME: u8 = 0x60;
 
 const USSD_CLASS: u8 = 3;
 
@@ -53,6 +54,10 @@ pub struct Message {
     pub state: State,
     /// A [`Component`] of up to 255 octets, or none. It stays packed so that a faulty one can be answered.
     pub component: Vec<u8>,
+    /// The Message Class. An answer has that of its request, or osmo-hlr drops it.
+    pub class: Option<u8>,
+    /// The sender's name, of under 255 octets, if it is not the connection's.
+    pub source: Option<String>,
 }
 
 impl Message {
@@ -65,6 +70,8 @@ impl Message {
             session,
             state: State::Begin,
             component: invoke.encode(),
+            class: Some(USSD_CLASS),
+            source: None,
         }
     }
 
@@ -74,6 +81,7 @@ impl Message {
         Self {
             kind: Kind::Result,
             state: State::End,
+            class: self.class,
             ..Self::begin(self.imsi, self.session, answer)
         }
     }
@@ -88,7 +96,10 @@ impl Message {
         if !self.component.is_empty() {
             octets.extend(tagged(SS_INFO, &self.component));
         }
-        octets.extend(tagged(CLASS, &[USSD_CLASS]));
+        octets.extend(self.class.iter().flat_map(|&class| tagged(CLASS, &[class])));
+        if let Some(name) = &self.source {
+            octets.extend(tagged(SOURCE_NAME, &[name.as_bytes(), &[0]].concat()));
+        }
         octets
     }
 
@@ -127,6 +138,13 @@ impl Message {
                 _ => return Err(state.bad("session state")),
             },
             component: optional(SS_INFO).map_or(&[][..], Octets::rest).into(),
+            class: optional(CLASS).and_then(Octets::peek),
+            source: optional(SOURCE_NAME).and_then(name),
         })
     }
+}
+
+/// A peer's name, if it is text that ends in NUL, as Osmocom's are.
+fn name(octets: Octets<'_>) -> Option<String> {
+    String::from_utf8(octets.rest().strip_suffix(&[0])?.into()).ok()
 }

@@ -144,6 +144,7 @@ impl fmt::Display for FunctionCode {
 /// A functional number with its international code.
 ///
 /// A train number is padded to five digits, so 555 and 00555 are one train (SRS table 9-2).
+/// Further zeros stay, because records may be keyed by them: see [`plain`](Self::plain).
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FunctionalNumber {
     country: InternationalCode,
@@ -228,14 +229,24 @@ impl FunctionalNumber {
         format!("{}{}{}", self.call_type.digit(), self.root(), self.code)
     }
 
-    /// Whether it is train 00000 or a team at location 00000, which only carry
-    /// eREC information and are never held (O-3152 §2.3).
-    pub fn is_dummy(self) -> bool {
-        match self.call_type {
-            CallType::Train => self.root == 0,
-            CallType::Team => self.root / 100 == 0,
-            _ => false,
+    /// The same number without the zeros that pad a train number beyond five digits.
+    #[must_use]
+    pub fn plain(self) -> Self {
+        let root_digits = match self.call_type {
+            CallType::Train => self.root.max(10_000).ilog10() as u8 + 1,
+            _ => self.root_digits,
+        };
+        Self {
+            root_digits,
+            ..self
         }
+    }
+
+    /// Whether it is one of the two numbers that only carry eREC information,
+    /// and are never held (O-3152 §2.3).
+    pub fn is_dummy(self) -> bool {
+        let dummies = [Self::dummy_train, Self::dummy_shunting];
+        dummies.iter().any(|of| of(self.country) == self.plain())
     }
 
     /// Whether eREC registration may ride on it (O-3151 §4.1 a).

@@ -3,7 +3,7 @@
 use std::{fmt, str::FromStr};
 
 use super::{
-    FunctionCode, FunctionalNumber, InvalidText, Location, Msisdn, septets,
+    FunctionCode, FunctionalNumber, InvalidText, Location, Msisdn, Outcome, septets,
     text::{EREC, decimal, split_erec},
 };
 
@@ -79,6 +79,9 @@ impl Bulk {
 
     /// Reads what follows the tag. O-3152 §2.5.3 prints the count with two digits.
     fn parse(text: &str) -> Result<Self, InvalidText> {
+        // Words behind the list are not Follow Me's, as when the eREC tag is damaged.
+        let end = text.find(|c: char| !c.is_ascii_digit() && c != ' ');
+        let text = &text[..end.unwrap_or(text.len())];
         let (count, list) = text.split_once(' ').unwrap_or((text, ""));
         let codes = FunctionCode::parse_list(list.trim_matches(' '));
         let codes = codes.filter(|codes| Some(codes.len()) == decimal(count, 1..=2));
@@ -125,22 +128,49 @@ pub(super) fn information(text: &str) -> Result<[&str; 4], InvalidText> {
     if text.len() > septets::MAX_USSD {
         return Err(invalid("is longer than the 182 characters of USSD"));
     }
-    let body = text.strip_suffix('#').ok_or(invalid("must end with #"))?;
-    let mut parts = body.splitn(4, '*');
-    let mut fields: [&str; 4] = std::array::from_fn(|_| parts.next().unwrap_or_default());
-    // O-3152 §2.5.2 prints one star where three belong.
-    let tagged = |field: &str| field.starts_with(EREC) || field.starts_with(BULK);
-    let last = body.matches('*').count();
-    if matches!(last, 1 | 2) && tagged(fields[last]) {
-        fields.swap(last, 3);
-    }
-    Ok(fields)
+    text.strip_suffix('#')
+        .map(fields)
+        .ok_or(invalid("must end with #"))
 }
 
-impl FromStr for Request {
-    type Err = InvalidText;
+fn fields(mut rest: &str) -> [&str; 4] {
+    let mut fields = [""; 4];
+    for (at, field) in fields[..3].iter_mut().enumerate() {
+        // O-3152 §2.5.2 prints one star where three belong.
+        if at > 0 && (rest.starts_with(EREC) || rest.starts_with(BULK)) {
+            break;
+        }
+        (*field, rest) = rest.split_once('*').unwrap_or((rest, ""));
+    }
+    fields[3] = rest;
+    fields
+}
 
-    fn from_str(text: &str) -> Result<Self, InvalidText> {
+/// If `text` is meant as a bulk registration or erasure, however faulty: the outcome
+/// code that it is due, and the function codes that can be read in it.
+pub(super) fn as_bulk(text: &str) -> Option<(Outcome, Vec<FunctionCode>)> {
+    let (outcome, rest) = match text.split_once("214*")? {
+        ("**", rest) => (Outcome::BULK_REGISTERED, rest),
+        ("##", rest) => (Outcome::BULK_ERASED, rest),
+        _ => return None,
+    };
+    let [number, "", "", extra] = fields(rest.strip_suffix('#').unwrap_or(rest)) else {
+        return None;
+    };
+    let bulk = Bulk::parse(split_erec(extra).0.strip_prefix(BULK)?).unwrap_or_default();
+    let lead = number.parse();
+    let lead = lead.map_or(
+        FunctionCode::LEADING_DRIVER,
+        FunctionalNumber::function_code,
+    );
+    let others = bulk.0.into_iter().filter(|&code| code != lead);
+    Some((outcome, [lead].into_iter().chain(others).collect()))
+}
+
+impl Request {
+    /// Reads `text` as Follow Me does, to which the eREC part means nothing (O-3151 §6.1 b, c).
+    /// If only that part is faulty, the request lacks it, and comes with the fault.
+    pub fn parse_tolerantly(text: &str) -> Result<(Self, Option<InvalidText>), InvalidText> {
         let Some((code @ ("**" | "##" | "*#"), rest)) = text.split_once("214*") else {
             return Err(invalid("must start with **214*, ##214* or *#214*"));
         };
@@ -158,10 +188,11 @@ impl FromStr for Request {
         if bulk.is_some() && number.function_code() != FunctionCode::LEADING_DRIVER {
             return Err(Bulk::invalid("needs a number with function code 01"));
         }
+        let mut flaw = None;
         let operation = match (code, supervisor, holder) {
             ("**", "", "") => Operation::Register {
                 bulk,
-                erec: erec.map(str::parse).transpose()?,
+                erec: erec.and_then(|it| it.parse().map_err(|why| flaw = Some(why)).ok()),
             },
             ("##", "", "") => Operation::Erase {
                 bulk,
@@ -177,7 +208,16 @@ impl FromStr for Request {
                 ));
             }
         };
-        Ok(Self { number, operation })
+        Ok((Self { number, operation }, flaw))
+    }
+}
+
+impl FromStr for Request {
+    type Err = InvalidText;
+
+    fn from_str(text: &str) -> Result<Self, InvalidText> {
+        let (request, flaw) = Self::parse_tolerantly(text)?;
+        flaw.map_or(Ok(request), Err)
     }
 }
 

@@ -14,14 +14,39 @@ use crate::{
 type Action<'a> = fn(&mut Step<'a>, Msisdn, FunctionalNumber) -> Stored<Outcome>;
 
 impl<'a> Step<'a> {
-    pub(super) fn request(&mut self, from: Msisdn, request: &Request) -> Stored<Answer> {
-        let number = request.number;
-        if !self.node.network.keeps(number) {
-            return Ok(Outcome::UNKNOWN_NUMBER.into());
-        }
+    pub(super) fn ussd(&mut self, from: Msisdn, text: &str) -> Stored<Reply> {
+        let (answer, fault) = match Request::parse_tolerantly(text) {
+            Ok((request, _)) if !self.node.network.keeps(request.number) => {
+                (Answer::refusal(text, Outcome::UNKNOWN_NUMBER), None)
+            }
+            Ok((request, flaw)) => (self.request(from, &request)?, flaw),
+            Err(fault) => (Answer::refusal(text, fault.outcome()), Some(fault)),
+        };
+        Ok(Reply::Ussd {
+            answer,
+            fault,
+            doubt: self.doubt,
+        })
+    }
+
+    /// The form in which the records know `number`: the plain one, unless they hold
+    /// its train with just these surplus zeros. Such a train lasts until it is erased.
+    pub(super) fn as_kept(&mut self, number: FunctionalNumber) -> Stored<FunctionalNumber> {
+        let plain = number.plain();
+        let as_written = number != plain && !self.records.bindings_beside(number)?.is_empty();
+        Ok(if as_written { number } else { plain })
+    }
+
+    fn request(&mut self, from: Msisdn, request: &Request) -> Stored<Answer> {
+        let number = self.as_kept(request.number)?;
         match request.operation {
             Operation::Register { ref bulk, erec } => {
-                let mut answer = self.register_all(from, number, bulk.as_ref())?;
+                let mut answer = match bulk {
+                    Some(bulk) => {
+                        self.bulk(from, number, bulk, Outcome::BULK_REGISTERED, Self::register)?
+                    }
+                    None => self.register(from, number)?.into(),
+                };
                 if let Some(location) = erec.filter(|_| number.carries_erec() && granted(&answer)) {
                     answer.erec = Some(self.serve(from, number, location.cell())?);
                 }
@@ -34,8 +59,8 @@ impl<'a> Step<'a> {
                     self.deregister(from)?;
                 }
                 match bulk {
-                    _ if number.is_dummy() => Ok(Outcome::ERASED.into()),
                     Some(bulk) => self.bulk(from, number, bulk, Outcome::BULK_ERASED, Self::erase),
+                    None if number.is_dummy() => Ok(Outcome::ERASED.into()),
                     None => self.erase(from, number).map(Answer::from),
                 }
             }
@@ -47,27 +72,6 @@ impl<'a> Step<'a> {
                 },
                 None => Outcome::NOT_REGISTERED.into(),
             }),
-        }
-    }
-
-    fn register_all(
-        &mut self,
-        from: Msisdn,
-        number: FunctionalNumber,
-        bulk: Option<&Bulk>,
-    ) -> Stored<Answer> {
-        // O-3151 §6.4 b: a dummy only carries eREC information.
-        if number.is_dummy() {
-            return Ok(Outcome::REGISTERED.into());
-        }
-        let config = &self.node.config.follow_me;
-        let class = config.classes.get(from).unwrap_or(&config.may_register);
-        if !class.contains(&NumberKind::of(number)) {
-            return Ok(Outcome::NOT_AUTHORISED.into());
-        }
-        match bulk {
-            Some(bulk) => self.bulk(from, number, bulk, Outcome::BULK_REGISTERED, Self::register),
-            None => self.register(from, number).map(Answer::from),
         }
     }
 
@@ -83,14 +87,20 @@ impl<'a> Step<'a> {
         let config = &self.node.config.follow_me;
         let own = config.bulk_codes.as_ref();
         // A team's last digits name another team, not another function.
-        let own = own.filter(|_| super::positions::has_functions(lead));
+        let own = own.filter(|_| super::positions::has_functions(lead) && !lead.is_dummy());
         let own = own.filter(|_| config.bulk_override || asked.codes().is_empty());
         let (mut done, mut failed) = (Vec::new(), Vec::new());
         for &code in [lead.function_code()]
             .iter()
             .chain(own.unwrap_or(asked).codes())
         {
-            match action(self, from, lead.with_function_code(code))?.is_success() {
+            let number = lead.with_function_code(code);
+            // O-3151 §6.2 h: on a dummy, Follow Me does not act.
+            let succeeds = match lead.is_dummy() {
+                true => number == lead,
+                false => action(self, from, number)?.is_success(),
+            };
+            match succeeds {
                 true => done.push(code),
                 false => failed.push(code),
             }
@@ -102,13 +112,22 @@ impl<'a> Step<'a> {
     }
 
     fn register(&mut self, holder: Msisdn, number: FunctionalNumber) -> Stored<Outcome> {
+        // O-3151 §6.4 b: a dummy only carries eREC information.
+        if number.is_dummy() {
+            return Ok(Outcome::REGISTERED);
+        }
+        let config = &self.node.config.follow_me;
+        let class = config.classes.get(holder).unwrap_or(&config.may_register);
+        if !class.contains(&NumberKind::of(number)) {
+            return Ok(Outcome::NOT_AUTHORISED);
+        }
         match self.records.binding(number)? {
             // A repeat after a lost answer must succeed.
             Some(binding) if binding.holder == holder => return Ok(Outcome::REGISTERED),
             Some(_) => return Ok(Outcome::ALREADY_REGISTERED),
             None => {}
         }
-        if self.records.bindings_of(holder)?.len() >= self.node.config.follow_me.max_numbers {
+        if self.records.bindings_of(holder)?.len() >= config.max_numbers {
             return Ok(Outcome::OPERATOR_BARRED);
         }
         self.records.add_binding(&Binding {
@@ -149,6 +168,7 @@ impl<'a> Step<'a> {
         notify: bool,
         confirmed: bool,
     ) -> Stored<Reply> {
+        let number = self.as_kept(number)?;
         let Some(binding) = self.records.binding(number)? else {
             return Ok(Reply::Number(None));
         };

@@ -13,7 +13,7 @@ use erec::CellId;
 use crate::{
     Binding, Command, Config, Counts, Doubt, MAX_LISTED, MobileStatus, Network, Position, Records,
     Reply, Stored, Tick, Time,
-    codec::{Answer, FunctionalNumber, Msisdn, SectorList, Settings},
+    codec::{FunctionalNumber, Msisdn, SectorList, Settings},
 };
 
 /// How many records of a kind one tick withdraws or forgets, so that a backlog does not hold up requests.
@@ -119,7 +119,10 @@ impl Step<'_> {
                 sectors,
                 at,
             } => self.report_position(subject, sectors, at)?,
-            Command::Translate(number) => Reply::Number(self.records.binding(number)?),
+            Command::Translate(number) => {
+                let number = self.as_kept(number)?;
+                Reply::Number(self.records.binding(number)?)
+            }
             Command::Confirm { from, ref octets } => self.confirm(from, octets)?,
             Command::Delivery { id, outcome } => {
                 self.delivered(id, outcome)?;
@@ -154,18 +157,6 @@ impl Step<'_> {
             }
             Command::ListCalls(filter) => self.calls(filter)?,
             Command::Count => Reply::Counts(self.records.counts()?),
-        })
-    }
-
-    fn ussd(&mut self, from: Msisdn, text: &str) -> Stored<Reply> {
-        let (answer, fault) = match text.parse() {
-            Ok(request) => (self.request(from, &request)?, None),
-            Err(fault) => (Answer::from(fault.outcome()), Some(fault)),
-        };
-        Ok(Reply::Ussd {
-            answer,
-            fault,
-            doubt: self.doubt,
         })
     }
 

@@ -45,7 +45,7 @@ impl Step<'_> {
             Subject::Number(number) if number.is_dummy() || !self.node.network.keeps(number) => {
                 return Ok(Reply::Refused(Refusal::UnknownNumber));
             }
-            Subject::Number(number) => Subject::Number(unit(number)),
+            Subject::Number(number) => Subject::Number(unit(self.as_kept(number)?)),
             mobile => mobile,
         };
         // Reports are ordered by the feed's clock, and go stale by ours.

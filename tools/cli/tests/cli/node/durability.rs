@@ -14,7 +14,7 @@ use super::{DRIVER, Node, REGISTER, client::HANG, eventually};
 use crate::support::Lab;
 
 fn train(n: u32) -> String {
-    format!("0312{n:08}01")
+    format!("0312{n:05}01")
 }
 
 fn register(n: u32) -> String {

@@ -43,9 +43,10 @@ fn a_fault_of_the_mobile_gets_an_outcome_code() {
     let body = json!({"msisdn": DRIVER, "text": "**214*03120055501***ERECxyz#"});
     assert_eq!(
         client.post("/v1/ussd", body),
-        json!({"text": "81", "fault": "the LAC must be 4 hex digits"})
+        json!({"text": "01", "fault": "the LAC must be 4 hex digits"})
     );
-    assert!(client.list("numbers", 1).is_empty());
+    assert_eq!(client.list("numbers", 1).len(), 1);
+    assert!(client.list("mobiles", 1).is_empty());
 }
 
 #[test]

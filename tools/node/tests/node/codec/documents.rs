@@ -110,6 +110,7 @@ fn loose_requests_are_read_and_exact_ones_written() {
         ("***BULK4 02030708", "***BULK4 02030708"),
         ("***BULK02 0203", "***BULK2 0203"),
         ("*BULK0", "***BULK0"),
+        ("***BULK1 02 ERE0001,2BA3", "***BULK1 02"),
         ("***BULK0EREC0001,2ba3", "***BULK0 EREC0001,2BA3,,,,,,,"),
         (
             "***BULK0  EREC0001,2BA3,,,,,,,,,",
@@ -160,8 +161,39 @@ fn the_dummies() {
     ];
     assert_eq!(dummies, ["0336000005001", "03320000001"].map(parse));
     assert!(dummies.iter().all(|it| it.is_dummy() && it.carries_erec()));
-    // The leader of shunting team 01 at a real location.
-    assert!(!parse::<FunctionalNumber>("0336000015001").is_dummy());
+    for padded in ["0332001", "03320000000001"] {
+        assert!(parse::<FunctionalNumber>(padded).is_dummy());
+    }
+    for other in [
+        "0336000015001",
+        "0336000001234",
+        "0336000005002",
+        "0336000005101",
+        "03320000007",
+        "03330000000001",
+        "03370000001",
+    ] {
+        assert!(!parse::<FunctionalNumber>(other).is_dummy(), "{other}");
+    }
+}
+
+#[test]
+fn only_a_train_number_has_surplus_zeros() {
+    for (written, plain) in [
+        ("031200055501", "03120055501"),
+        ("03120000055501", "03120055501"),
+        ("03120009999901", "03129999901"),
+        ("03120010000001", "031210000001"),
+        ("03120123456701", "0312123456701"),
+        ("03121234567801", "03121234567801"),
+        ("03130000055501", "03130000055501"),
+    ] {
+        let number: FunctionalNumber = parse(written);
+        assert_eq!(
+            (&*number.to_string(), number.plain()),
+            (written, parse(plain))
+        );
+    }
 }
 
 #[test]
@@ -318,5 +350,112 @@ fn unknown_items_of_a_confirmation_are_kept() {
         let read = Confirmation::decode(&bytes(&format!("{report} {items}"))).unwrap();
         assert!(read.declined());
         assert_eq!((read.number, read.extra), (number.map(parse), bytes(extra)));
+    }
+}
+
+const REPORT: &str = "020d 640000 32000000 05 00 01102799";
+const NUMBER: &str = "0506 3021005505f1";
+
+fn confirmation(items: &[&str]) -> Result<Confirmation, Malformed> {
+    Confirmation::decode(&bytes(&format!("00 {}", items.concat())))
+}
+
+#[test]
+fn the_items_of_a_confirmation_are_read_in_any_order() {
+    const OTHER: &str = "0402 0205";
+    let read = confirmation(&[REPORT, NUMBER, OTHER]).unwrap();
+    assert_eq!((read.duration, read.reference), (100, parse("10017299")));
+    assert_eq!(read.functional_number(), Some(parse("03120055501")));
+    for items in [
+        [REPORT, OTHER, NUMBER],
+        [NUMBER, REPORT, OTHER],
+        [NUMBER, OTHER, REPORT],
+        [OTHER, REPORT, NUMBER],
+        [OTHER, NUMBER, REPORT],
+    ] {
+        assert_eq!(confirmation(&items).as_ref(), Ok(&read));
+        let setup = bytes(&format!("0305 5e03816121 7e1c00 {}", items.concat()));
+        assert!(call::carries_confirmation(&setup));
+        call::Message::decode(&setup).unwrap();
+    }
+    let ordinary_call = bytes(&format!("0305 5e03816121 7e0900 {NUMBER} 0200"));
+    assert!(!call::carries_confirmation(&ordinary_call));
+}
+
+#[test]
+fn an_item_that_cannot_be_read_is_kept_and_the_rest_is_used() {
+    let longer = "020f 640000 32000000 05 00 01102799 abcd";
+    let reserved_priority = "020d 640000 32000000 09 00 01102799";
+    let bad_reference = "030d 010000 32000000 05 00 0110a799";
+    let (bad_digit, too_long) = ("0506 30210a5505f1", "050a 11111111111111111111");
+    let sound = confirmation(&[REPORT, NUMBER]).unwrap();
+    let (number, priority) = (sound.number, sound.priority);
+    for (items, kept, number, priority) in [
+        (&[longer, NUMBER][..], longer, number, priority),
+        (
+            &[NUMBER, reserved_priority],
+            reserved_priority,
+            number,
+            None,
+        ),
+        (
+            &[bad_reference, REPORT, NUMBER],
+            bad_reference,
+            number,
+            priority,
+        ),
+        (&[REPORT, NUMBER, REPORT], REPORT, number, priority),
+        (&[bad_digit, REPORT], bad_digit, None, priority),
+        (&[REPORT, bad_digit, NUMBER], bad_digit, number, priority),
+        (&[REPORT, too_long], too_long, None, priority),
+        (&[REPORT, "0506 3021"], "0506 3021", None, priority),
+        // As `encode` writes a second number.
+        (&[REPORT, "0500", NUMBER], NUMBER, None, priority),
+    ] {
+        let read = confirmation(items).unwrap();
+        let extra = bytes(kept);
+        assert_eq!(
+            read,
+            Confirmation {
+                extra,
+                number,
+                priority,
+                ..sound
+            }
+        );
+        assert_eq!(Confirmation::decode(&read.encode()), Ok(read));
+    }
+    for (items, fault) in [
+        (&[][..], "the confirmation tag at octet 2 is truncated"),
+        (&[NUMBER], "the confirmation tag at octet 2 is unknown"),
+        (
+            &[NUMBER, "020d 6400"],
+            "the confirmation at octet 12 is truncated",
+        ),
+        (
+            &["0203 640000", NUMBER],
+            "the time since the call at octet 7 is truncated",
+        ),
+        (
+            &[bad_reference],
+            "the group call reference at octet 13 has the wrong length or content",
+        ),
+    ] {
+        assert_eq!(confirmation(items).unwrap_err().to_string(), fault);
+    }
+}
+
+#[test]
+fn a_setup_is_written_with_up_to_32_octets_of_items_and_read_with_more() {
+    for (other, fits) in [
+        ("0407 01020304050607", true),
+        ("0408 0102030405060708", false),
+    ] {
+        let items = bytes(&[REPORT, NUMBER, other].concat());
+        assert_eq!(items.len(), if fits { 32 } else { 33 });
+        let start = format!("0305 0401a0 5e03816121 7e{:02x}00", items.len() + 1);
+        let setup = [bytes(&start), items].concat();
+        let written = call::Message::decode(&setup).unwrap().encode();
+        assert_eq!(written.ok(), fits.then_some(setup));
     }
 }

@@ -183,8 +183,9 @@ proptest! {
     }
 
     #[test]
-    fn gsup_messages(imsi in of("[0-9]{6,15}"), session: u32, component in component()) {
-        let begin = gsup::Message::begin(imsi, session, &component);
+    fn gsup_messages(imsi in of("[0-9]{6,15}"), session: u32, component in component(), class: Option<u8>, source in option::of("[ -~]{0,40}")) {
+        let begin = gsup::Message { class, source, ..gsup::Message::begin(imsi, session, &component) };
+        prop_assert_eq!(begin.end(&component).class, class);
         for message in [begin.end(&component), begin] {
             let frame = ipa::Frame::Gsup(message.encode());
             prop_assert_eq!(ipa::Frame::decode(&frame.encode()), Ok(frame));

@@ -1,8 +1,8 @@
 //! Follow Me.
 
-use erec_node::{Command, Counts, Delivery, Refusal, Reply};
+use erec_node::{Binding, Command, Counts, Delivery, Refusal, Reply, Subject};
 
-use crate::rig::{ANN, BOB, BOSS, DRIVER, Rig, SUPERVISED, id};
+use crate::rig::{ANN, BOB, BOSS, DRIVER, Rig, START, SUPERVISED, id};
 
 on_every_store! {
     a_number_has_one_holder,
@@ -11,6 +11,11 @@ on_every_store! {
     a_mobile_holds_only_so_many_numbers,
     each_code_of_a_bulk_request_stands_alone,
     the_network_may_have_its_own_bulk_list,
+    a_bulk_request_is_refused_with_11_or_12,
+    an_unreadable_erec_part_leaves_follow_me_to_succeed,
+    a_number_that_resembles_a_dummy_is_held,
+    a_train_is_the_same_however_it_is_padded,
+    a_train_that_is_stored_with_surplus_zeros_lasts_until_it_is_erased,
     only_a_supervisor_forces_an_erasure,
     a_forced_erasure_is_notified_six_times_at_most,
     a_final_outcome_ends_the_repeats,
@@ -93,7 +98,7 @@ fn the_longest_pattern_gives_the_class(rig: &mut Rig) {
     rig.dialogue(
         BOB,
         &[
-            "**214*03120055601***BULK1 02 EREC0001,0001,,,,,,,# -> 22",
+            "**214*03120055601***BULK1 02 EREC0001,0001,,,,,,,# -> 11 0 2 0102",
             "**214*0316123455001***# -> 01",
             "**214*0316123456001***# -> 22",
         ],
@@ -145,6 +150,128 @@ fn the_network_may_have_its_own_bulk_list(rig: &mut Rig) {
     );
     rig.configure("follow_me = { bulk_codes = ['07'], bulk_override = true }");
     rig.dialogue(BOB, &["**214*03120055601***BULK1 02# -> 11 2 0107 0"]);
+}
+
+fn a_bulk_request_is_refused_with_11_or_12(rig: &mut Rig) {
+    rig.dialogue(
+        ANN,
+        &[
+            "**214*04920055501***BULK1 02# -> 11 0 2 0102",
+            "##214*04920055501***BULK2 0203 EREC# -> 12 0 3 010203",
+            "**214*03190055501***BULK1 02# -> 11 0 2 0102",
+            "**214*03120055502***BULK2 0203# -> 11 0 2 0203",
+            "**214*03120055501***BULK2 02 EREC0001,0001,,,,,,,# -> 11 0 1 01",
+            "**214*03120055501*BULK1 01# -> 11 0 1 01",
+            "##214*03120055501***BULK# -> 12 0 1 01",
+            "##214*03120055501***BULK1 02 -> 12 0 2 0102",
+            "##214*03120055501***BULK1 02# -> 12 0 2 0102",
+            "**214*0316000005001***BULK1 02# -> 11 1 01 1 02",
+            "##214*03120000001***BULK0# -> 12 1 01 0",
+            // These procedures have no bulk form.
+            "*#214*03120055501***BULK1 02# -> 81",
+            "##214*03120055501*88*31840000001*BULK1 02# -> 81",
+        ],
+    );
+    assert_eq!(rig.counts(), Counts::default());
+}
+
+fn an_unreadable_erec_part_leaves_follow_me_to_succeed(rig: &mut Rig) {
+    for part in [
+        "",
+        "1,2,,,,,,,",
+        "0001",
+        ",0001",
+        "0001,00G1",
+        "00001,0001",
+        "*,#é",
+    ] {
+        rig.dialogue(
+            ANN,
+            &[
+                &format!("**214*03120077701***EREC{part}# -> 01"),
+                &format!("**214*03120077702*EREC{part}# -> 01"),
+                &format!("**214*03120077701***BULK1 03 EREC{part}# -> 11 2 0103 0"),
+                &format!("**214*03120000001***EREC{part}# -> 01"),
+            ],
+        );
+        assert_eq!((rig.counts().numbers, rig.counts().mobiles), (3, 0));
+        let erase = format!("##214*03120077701***BULK2 0203 EREC{part}#");
+        assert_eq!(rig.ussd(ANN, &erase), "12 3 010203 0");
+    }
+}
+
+fn a_number_that_resembles_a_dummy_is_held(rig: &mut Rig) {
+    for number in [
+        "0316000001234",
+        "0316000005002",
+        "0316000005101",
+        "03120000007",
+    ] {
+        rig.register(ANN, number);
+        assert_eq!(holder(rig, number).unwrap(), ANN);
+        assert_eq!(rig.ussd(BOB, &format!("**214*{number}***#")), "61");
+        assert_eq!(rig.ussd(BOB, &format!("##214*{number}***#")), "63");
+        assert_eq!(rig.ussd(ANN, &format!("##214*{number}***#")), "02");
+    }
+    assert_eq!(rig.counts().numbers, 0);
+}
+
+fn remove(rig: &mut Rig, number: &str) -> Reply {
+    rig.run(Command::RemoveNumber {
+        number: id(number),
+        notify: false,
+        confirmed: false,
+    })
+}
+
+fn a_train_is_the_same_however_it_is_padded(rig: &mut Rig) {
+    let forms = [
+        "031255501",
+        DRIVER,
+        "031200055501",
+        "0312000055501",
+        "03120000055501",
+    ];
+    for registered in forms {
+        rig.register(ANN, registered);
+        for (sector, number) in (1..).zip(forms) {
+            assert_eq!(holder(rig, number).unwrap(), ANN);
+            assert_eq!(rig.ussd(BOB, &format!("**214*{number}***#")), "61");
+            let sectors = if sector % 2 == 0 { "7" } else { "8" };
+            rig.place(Subject::Number(id(number)), sectors);
+            assert_eq!(rig.pull(ANN, 1), sectors);
+        }
+        assert!(
+            matches!(remove(rig, registered), Reply::Number(Some(it)) if it.number == id(DRIVER))
+        );
+    }
+    assert_eq!(rig.ussd(ANN, "**214*03120000000001***#"), "01");
+    assert_eq!(rig.counts().numbers, 0);
+}
+
+fn a_train_that_is_stored_with_surplus_zeros_lasts_until_it_is_erased(rig: &mut Rig) {
+    let [driver, guard] = ["0312000055501", "0312000055510"];
+    let stored = [(driver, ANN), (guard, ANN), (DRIVER, BOB)].map(|(number, holder)| Binding {
+        number: id(number),
+        holder: id(holder),
+        since: START,
+    });
+    rig.with(|_, records| stored.iter().try_for_each(|it| records.add_binding(it)));
+    let list = Command::ListNumbers {
+        holder: None,
+        after: None,
+        limit: 9,
+    };
+    assert!(
+        matches!(rig.run(list), Reply::Numbers(all) if stored.iter().all(|it| all.contains(it)))
+    );
+    rig.register(ANN, driver);
+    assert_eq!(rig.place(Subject::Number(id(driver)), "7"), 1);
+    assert_eq!(rig.pull(ANN, 1), "7");
+    assert_eq!(holder(rig, driver).unwrap(), ANN);
+    assert_eq!(rig.ussd(ANN, &format!("##214*{driver}***#")), "02");
+    assert_eq!(remove(rig, guard), Reply::Number(Some(stored[1])));
+    assert_eq!(holder(rig, driver).unwrap(), BOB);
 }
 
 fn only_a_supervisor_forces_an_erasure(rig: &mut Rig) {
@@ -225,7 +352,7 @@ fn the_operator_removes_a_number(rig: &mut Rig) {
 }
 
 fn pages_list_every_number_once(rig: &mut Rig) {
-    let anns = ["03120055501", "0312005550101", "03121000001", "03171001001"];
+    let anns = ["03120055501", "0312100000101", "03121000001", "03171001001"];
     for number in anns {
         rig.ussd(ANN, &format!("**214*{number}***#"));
     }
