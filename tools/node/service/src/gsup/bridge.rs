@@ -2,7 +2,7 @@
 
 use erec_node::{
     Command, Reply,
-    codec::{Answer, Msisdn},
+    codec::{Answer, InternationalCode, Msisdn},
 };
 use tokio::{sync::watch, task::JoinSet, time::sleep};
 
@@ -12,9 +12,10 @@ use crate::{Handle, log};
 /// Notifications under way. Few, because each one's timer runs while it waits its turn.
 const ROOM: usize = 64;
 
-/// The names of the two ports in the node's health.
+/// The names of the two ports, and of the way of mobiles' requests, in the node's health.
 const GSUP: &str = "hlr";
 const CONTROL: &str = "hlr_control";
+const ROUTE: &str = "hlr_route";
 
 impl Answerer for Handle {
     async fn answer(&self, from: Msisdn, text: String) -> Option<Answer> {
@@ -23,18 +24,24 @@ impl Answerer for Handle {
             _ => None,
         }
     }
+
+    fn international_code(&self) -> InternationalCode {
+        self.logic().network.international_code
+    }
 }
 
-/// Serves the HLR until the node stops. The node is degraded from this call until the HLR answers.
+/// Serves the HLR until the node stops. The node is degraded from this call until the HLR routes to it.
 pub(crate) fn serve(options: Options, node: Handle) -> impl Future<Output = ()> {
     node.set_health(GSUP, Err("disconnected"));
     node.set_health(CONTROL, Err("unreachable"));
+    node.set_health(ROUTE, Err("unproven"));
     async move {
         let (hlr, client) = attach(options.clone());
         let work = async {
             tokio::join!(
                 client.run(node.clone(), node.stopping()),
-                carry(&hlr, &node)
+                carry(&hlr, &node),
+                watch_route(&hlr, &node)
             )
         };
         tokio::select! {
@@ -72,6 +79,14 @@ async fn carry(hlr: &Hlr, node: &Handle) {
         node.set_health(GSUP, Err("disconnected"));
     }
     reports.join_all().await;
+}
+
+async fn watch_route(hlr: &Hlr, node: &Handle) {
+    let mut routed = hlr.routed();
+    while routed.changed().await.is_ok() {
+        let proven = *routed.borrow_and_update();
+        node.set_health(ROUTE, proven.then_some(()).ok_or("unproven"));
+    }
 }
 
 /// Shows a wrong address before the first mobile meets it. It never ends.

@@ -9,6 +9,7 @@ mod link;
 mod notify;
 mod options;
 mod request;
+mod route;
 mod session;
 
 use std::{pin::pin, sync::Arc};
@@ -33,10 +34,11 @@ use session::Session;
 /// Prepares to attach. Nothing happens until [`Client::run`].
 pub fn attach(options: Options) -> (Hlr, Client) {
     let (orders, waiting) = mpsc::channel(options.queue.max(1));
-    let attached = watch::Sender::new(false);
+    let (attached, routed) = (watch::Sender::new(false), watch::Sender::new(false));
     let hlr = Hlr {
         orders,
         attached: attached.subscribe(),
+        routed: routed.subscribe(),
     };
     (
         hlr,
@@ -44,6 +46,7 @@ pub fn attach(options: Options) -> (Hlr, Client) {
             options,
             waiting,
             attached,
+            routed,
         },
     )
 }
@@ -53,6 +56,7 @@ pub fn attach(options: Options) -> (Hlr, Client) {
 pub struct Hlr {
     orders: mpsc::Sender<notify::Order>,
     attached: watch::Receiver<bool>,
+    routed: watch::Receiver<bool>,
 }
 
 impl Hlr {
@@ -76,9 +80,14 @@ impl Hlr {
         async { outcome.await.unwrap_or(Delivery::Failed) }
     }
 
-    /// Follows whether the HLR has the node's name, and answers its pings.
+    /// Follows whether the HLR answers the node's pings. That is enough for notifications.
     pub fn attached(&self) -> watch::Receiver<bool> {
         self.attached.clone()
+    }
+
+    /// Follows whether mobiles' requests are proven to reach this node.
+    pub fn routed(&self) -> watch::Receiver<bool> {
+        self.routed.clone()
     }
 }
 
@@ -87,6 +96,7 @@ pub struct Client {
     options: Options,
     waiting: mpsc::Receiver<notify::Order>,
     attached: watch::Sender<bool>,
+    routed: watch::Sender<bool>,
 }
 
 impl Client {
@@ -96,6 +106,7 @@ impl Client {
             options,
             waiting,
             attached,
+            routed,
         } = self;
         let directory = Arc::new(Directory::new(&options.control, options.timeout));
         let mut notifier =
@@ -105,7 +116,7 @@ impl Client {
         loop {
             let started = Instant::now();
             let opened = tokio::select! {
-                opened = Session::open(&options, &attached, node.clone(), directory.clone()) => opened,
+                opened = Session::open(&options, &attached, &routed, node.clone(), directory.clone()) => opened,
                 () = notifier.refuse() => return,
                 () = &mut stop => return,
             };
@@ -113,6 +124,7 @@ impl Client {
                 Ok(session) => session.run(&mut notifier, &mut stop).await,
                 Err(why) => Err(why),
             };
+            routed.send_replace(false);
             let was_attached = attached.send_replace(false);
             let Err(why) = ended else { return };
             let complaint = format!("the HLR at {}: {why}; trying again", options.gsup);

@@ -94,7 +94,7 @@ pub struct Options {
     pub name: Name,
     /// How long it may take to connect, to read a message or to answer.
     pub timeout: Duration,
-    /// From one ping to the next.
+    /// From one ping, or one check of the route, to the next. Without the route, checks are ten times as frequent.
     pub keep_alive: Duration,
     /// The first wait before reconnecting. It doubles up to 32 times this.
     pub back_off: Duration,

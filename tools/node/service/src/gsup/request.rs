@@ -4,7 +4,7 @@
 //! mobile would learn that there is no Follow Me. So each failure is an outcome code.
 
 use erec_node::codec::{
-    Answer, Component, Msisdn, OperationCode, Outcome, Ussd,
+    Answer, Component, InternationalCode, Msisdn, OperationCode, Outcome, Ussd,
     gsup::{Kind, Message, State},
 };
 
@@ -15,6 +15,9 @@ use crate::log;
 pub trait Answerer: Clone + Send + Sync + 'static {
     /// The answer to `text`, once it is durable; none if the node cannot give one now.
     fn answer(&self, from: Msisdn, text: String) -> impl Future<Output = Option<Answer>> + Send;
+
+    /// How the numbers that it keeps start.
+    fn international_code(&self) -> InternationalCode;
 }
 
 /// A session that a mobile has opened.
@@ -49,7 +52,8 @@ impl Request {
     /// The message that ends the session.
     pub async fn answer(self, directory: &Directory, node: &impl Answerer) -> Message {
         let answer = self.ask(directory, node).await;
-        self.end(&answer.unwrap_or_else(Answer::from))
+        let text = self.text.as_deref().unwrap_or_default();
+        self.end(&answer.unwrap_or_else(|outcome| Answer::refusal(text, outcome)))
     }
 
     /// The same when there is no room for the request.

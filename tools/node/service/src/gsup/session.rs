@@ -5,6 +5,7 @@ use std::{collections::VecDeque, io, sync::Arc};
 use erec_node::{
     Delivery,
     codec::{
+        FunctionalNumber,
         gsup::{Kind, Message},
         ipa::Frame,
     },
@@ -21,6 +22,7 @@ use super::{
     link::{Link, silence, within},
     notify::{Notifier, Report},
     request::Request,
+    route::{Route, is_check},
 };
 use crate::log;
 
@@ -35,6 +37,7 @@ struct Ping {
 pub struct Session<'a, A> {
     options: &'a Options,
     attached: &'a watch::Sender<bool>,
+    route: Route<'a>,
     node: A,
     directory: Arc<Directory>,
     link: Link,
@@ -48,6 +51,7 @@ impl<'a, A: Answerer> Session<'a, A> {
     pub async fn open(
         options: &'a Options,
         attached: &'a watch::Sender<bool>,
+        routed: &'a watch::Sender<bool>,
         node: A,
         directory: Arc<Directory>,
     ) -> io::Result<Self> {
@@ -61,6 +65,7 @@ impl<'a, A: Answerer> Session<'a, A> {
             link: within(options.timeout, handshake).await?,
             options,
             attached,
+            route: Route::new(options, routed),
             node,
             directory,
             answers: JoinSet::new(),
@@ -92,6 +97,7 @@ impl<'a, A: Answerer> Session<'a, A> {
         while !(self.stopping && self.answers.is_empty() && self.pings.is_empty()) {
             let overdue = self.pings.front().map(|ping| ping.deadline);
             let has_room = self.pings.len() < self.options.queue && !self.stopping;
+            let checks = *self.attached.borrow() && !self.stopping;
             tokio::select! {
                 frame = self.link.read() => self.receive(frame?).await?,
                 Some(Ok(answer)) = self.answers.join_next() => self.send(&answer).await?,
@@ -106,6 +112,7 @@ impl<'a, A: Answerer> Session<'a, A> {
                     next_ping = Instant::now() + self.options.keep_alive;
                     self.ping(None).await?;
                 }
+                () = sleep_until(self.route.due()), if checks => self.check_route().await?,
                 () = &mut stop, if !self.stopping => self.stopping = true,
             }
         }
@@ -118,12 +125,26 @@ impl<'a, A: Answerer> Session<'a, A> {
             Frame::Pong => self.pong(),
             Frame::IdentityRequest(_) => self.write(&identity(self.options)).await?,
             Frame::Gsup(octets) => match Message::decode(&octets) {
+                Ok(message) if is_check(&message) => self.route.receive(&message),
                 Ok(message) if message.kind == Kind::Error => self.refused(&message),
                 Ok(message) => self.request(message).await?,
                 Err(why) => log::warning(format_args!("a message from the HLR is ignored: {why}")),
             },
             // An identity ack is not echoed: the HLR would echo it again.
             _ => {}
+        }
+        Ok(())
+    }
+
+    async fn check_route(&mut self) -> io::Result<()> {
+        let dummy = FunctionalNumber::dummy_train(self.node.international_code());
+        let checks = self.route.check(dummy);
+        // The HLR then gives the name to this connection, if it has become free.
+        if !self.route.is_proven() {
+            self.write(&identity(self.options)).await?;
+        }
+        for message in checks {
+            self.send(&message).await?;
         }
         Ok(())
     }

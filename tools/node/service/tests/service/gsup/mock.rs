@@ -5,7 +5,8 @@ use std::{collections::HashSet, sync::Arc, time::Duration};
 use erec_node::{
     Delivery,
     codec::{
-        Answer, Component, Detail, Msisdn, Notification, OperationCode, Outcome,
+        Answer, Component, Detail, ErrorCode, InternationalCode, Msisdn, Notification,
+        OperationCode, Outcome,
         gsup::{Kind, Message, State},
         ipa::Frame,
     },
@@ -34,6 +35,10 @@ impl Answerer for Echo {
             detail,
             ..Outcome::INTERROGATED.into()
         })
+    }
+
+    fn international_code(&self) -> InternationalCode {
+        parse("031")
     }
 }
 
@@ -107,13 +112,34 @@ impl Rig {
     async fn accept(&self) -> Peer {
         let mut peer = self.greet().await;
         peer.write(Frame::Pong).await;
-        soon(self.hlr.attached().wait_for(|&it| it)).await.unwrap();
+        for check in checks(&mut peer).await {
+            peer.send(&check).await;
+        }
+        self.until_routed(true).await;
         peer
+    }
+
+    async fn until_routed(&self, wanted: bool) {
+        let mut routed = self.hlr.routed();
+        soon(routed.wait_for(|&it| it == wanted)).await.unwrap();
     }
 
     fn push(&self, to: &str, sector: u8) -> impl Future<Output = Delivery> + use<> {
         soon(self.hlr.notify(parse(to), update(sector)))
     }
+}
+
+/// The requests of the next check of the route. Each is ended at once.
+async fn checks(hlr: &mut Peer) -> Vec<Message> {
+    let mut requests = Vec::new();
+    for procedure in ["**", "##", "*#"] {
+        let (begin, end) = (hlr.message().await, hlr.message().await);
+        let string = format!("{procedure}214*03120000001***#");
+        assert_eq!(text(&begin, OperationCode::Process), string);
+        assert_eq!((end.session, end.state), (begin.session, State::End));
+        requests.push(begin);
+    }
+    requests
 }
 
 fn update(sector: u8) -> Notification {
@@ -143,6 +169,7 @@ async fn a_request_is_answered_for_the_msisdn_of_its_imsi() {
 
 #[tokio::test]
 async fn every_failure_is_an_outcome_code() {
+    const BULK: &str = "**214*03120055501***BULK1 02#";
     let rig = Rig::new(|_| {}).await;
     let mut hlr = rig.accept().await;
     let garbled = Message {
@@ -155,6 +182,8 @@ async fn every_failure_is_an_outcome_code() {
         (request("204210000000004", 1, "who"), "99"),
         (request(DRIVER_IMSI, 1, "broken"), "99"),
         (garbled, "81"),
+        (request("204210000000009", 1, BULK), "11 0 2 0102"),
+        (request("204210000000004", 1, BULK), "99"),
     ] {
         assert_eq!(hlr.ask(&request).await, outcome);
     }
@@ -258,10 +287,85 @@ async fn pings_go_on_and_a_silent_hlr_is_left() {
         options.timeout = Duration::from_secs(3);
     });
     let rig = rig.await;
-    let mut silent = rig.accept().await;
-    assert_eq!(silent.read().await, Some(Frame::Ping));
-    assert_eq!(silent.read().await, None);
+    let mut silent = rig.greet().await;
+    silent.write(Frame::Pong).await;
+    let mut pings = 0;
+    while let Some(frame) = silent.read().await {
+        pings += usize::from(frame == Frame::Ping);
+    }
+    assert_eq!(pings, 1);
     rig.greet().await;
+}
+
+#[tokio::test]
+async fn only_its_own_checks_of_every_procedure_prove_the_route() {
+    let rig = Rig::new(|_| {}).await;
+    let mut hlr = rig.greet().await;
+    hlr.write(Frame::Pong).await;
+    let own = checks(&mut hlr).await;
+    let foreign = Message {
+        session: own[2].session + 1,
+        ..own[2].clone()
+    };
+    for check in [&own[0], &own[1], &own[1], &foreign] {
+        hlr.send(check).await;
+    }
+    // The pong follows the checks, none of which is answered.
+    hlr.write(Frame::Ping).await;
+    assert_eq!(hlr.read().await, Some(Frame::Pong));
+    assert!(*rig.hlr.attached().borrow() && !*rig.hlr.routed().borrow());
+    hlr.send(&own[2]).await;
+    rig.until_routed(true).await;
+    drop(hlr);
+    rig.until_routed(false).await;
+}
+
+#[tokio::test]
+async fn a_route_that_is_lost_is_noticed_and_claimed_again() {
+    let rig = Rig::new(|options| {
+        options.keep_alive = Duration::from_millis(500);
+        options.timeout = Duration::from_secs(3);
+    });
+    let rig = rig.await;
+    let mut hlr = rig.accept().await;
+    for refusal in [Some(ErrorCode(34)), None] {
+        let lose = async {
+            loop {
+                let check = hlr.message().await;
+                if let Some(code) = refusal {
+                    hlr.send(&check.end(&Component::Error { id: 1, code }))
+                        .await;
+                }
+                if !*rig.hlr.routed().borrow() {
+                    break;
+                }
+            }
+        };
+        soon(lose).await;
+        let mut claimed = false;
+        while !*rig.hlr.routed().borrow() {
+            match hlr.read().await.unwrap() {
+                Frame::IdentityResponse(_) => claimed = true,
+                Frame::Ping => hlr.write(Frame::Pong).await,
+                check if claimed && matches!(&check, Frame::Gsup(it) if it[0] == 0x20) => {
+                    hlr.write(check).await;
+                }
+                _ => {}
+            }
+        }
+    }
+    assert!(*rig.hlr.attached().borrow());
+}
+
+#[tokio::test]
+async fn an_answer_has_the_message_class_of_its_request() {
+    let rig = Rig::new(|_| {}).await;
+    let mut hlr = rig.accept().await;
+    for class in [None, Some(1), Some(3)] {
+        let ask = request(DRIVER_IMSI, 1, "who");
+        hlr.send(&Message { class, ..ask }).await;
+        assert_eq!(hlr.message().await.class, class);
+    }
 }
 
 #[tokio::test]

@@ -107,11 +107,19 @@ impl OsmoHlr {
     }
 
     async fn provision(&mut self, imsi: &str, msisdn: &str) {
-        let mut terminal = self.connect(4258).await;
         let subscriber = format!("subscriber imsi {imsi}");
-        let script = format!(
-            "enable\r\n{subscriber} create\r\n{subscriber} update msisdn {msisdn}\r\nexit\r\n"
-        );
+        let lines = format!("{subscriber} create\r\n{subscriber} update msisdn {msisdn}");
+        self.enter(&lines).await;
+    }
+
+    async fn configure(&mut self, line: &str) {
+        let lines = format!("configure terminal\r\nhlr\r\n{line}\r\nend");
+        self.enter(&lines).await;
+    }
+
+    async fn enter(&mut self, lines: &str) {
+        let mut terminal = self.connect(4258).await;
+        let script = format!("enable\r\n{lines}\r\nexit\r\n");
         terminal.write_all(script.as_bytes()).await.unwrap();
         let mut said = Vec::new();
         _ = soon(terminal.read_to_end(&mut said)).await;
@@ -169,7 +177,7 @@ async fn notified(msc: &mut Peer) -> String {
     text(&notify, OperationCode::Notify)
 }
 
-fn start_node(hlr: &OsmoHlr) -> Service {
+fn start_node(hlr: &OsmoHlr, name: &str) -> Service {
     let folder = hlr.folder.path();
     let datafill = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../gcr-data/border");
     let settings = format!("[follow_me]\nsupervisors = [\"{SUPERVISOR}\"]");
@@ -181,7 +189,10 @@ fn start_node(hlr: &OsmoHlr) -> Service {
         tls: None,
         token_file: None,
         config: Config::load(&folder.join("node.toml")).unwrap(),
-        hlr: Some(gsup::Options::new(&parse(&hlr.address.to_string()), None)),
+        hlr: Some(gsup::Options {
+            name: parse(name),
+            ..gsup::Options::new(&parse(&hlr.address.to_string()), None)
+        }),
         limits: Limits::default(),
     };
     Service::start(Datafill::load(&datafill).unwrap(), options).unwrap()
@@ -243,7 +254,7 @@ async fn script(hlr: &mut OsmoHlr, node: &Service) {
     let register = format!("**214*{TRAIN}***BULK1 07 EREC0001,0001,,,,,,,#");
     assert_eq!(
         msc.ask(&request("204210000000009", 1, &register)).await,
-        "42"
+        "11 0 2 0107"
     );
     let answer = msc.ask(&request(DRIVER_IMSI, 2, &register)).await;
     assert_eq!(answer, "11 2 0107 0 EREC204,021,HXUX,S,21600,86400");
@@ -259,6 +270,12 @@ async fn script(hlr: &mut OsmoHlr, node: &Service) {
     push(node, &mut msc, 8).await;
 
     let interrogate = request(SUPERVISOR_IMSI, 4, "*#214*03120055507***#");
+    let classless = Message {
+        class: None,
+        session: 6,
+        ..interrogate.clone()
+    };
+    assert_eq!(msc.ask(&classless).await, format!("03 {DRIVER}"));
     assert_eq!(msc.ask(&interrogate).await, format!("03 {DRIVER}"));
     let erase = |msisdn| format!("##214*03120055507*88*{msisdn}*#");
     msc.send(&request(SUPERVISOR_IMSI, 5, &erase(DRIVER))).await;
@@ -278,9 +295,87 @@ async fn script(hlr: &mut OsmoHlr, node: &Service) {
 #[ignore = "needs osmo-hlr"]
 fn register_pull_push_and_forced_erasure_pass_through_osmo_hlr_and_its_restart() {
     let mut hlr = OsmoHlr::new();
-    let node = start_node(&hlr);
+    let node = start_node(&hlr, "erec");
     tokio::runtime::Runtime::new()
         .unwrap()
         .block_on(script(&mut hlr, &node));
+    node.stop().unwrap();
+}
+
+const HEALTHY: &str = r#""status":"ok""#;
+
+/// Waits for the link, and finds the node degraded although it has that.
+async fn is_unrouted(node: &Service) {
+    until(node, "/healthz", r#""hlr":"ok""#).await;
+    until(node, "/healthz", r#""hlr_route":"unproven""#).await;
+    assert_eq!(http(node, "GET /healthz", "").await["status"], "degraded");
+}
+
+#[test]
+#[ignore = "needs osmo-hlr"]
+fn the_node_gets_its_route_when_an_older_connection_of_its_name_closes() {
+    let (mut hlr, runtime) = (OsmoHlr::new(), tokio::runtime::Runtime::new().unwrap());
+    hlr.start();
+    let (mut msc, mut older) = runtime.block_on(async {
+        hlr.provision(DRIVER_IMSI, DRIVER).await;
+        let mut older = Peer(hlr.connect(4222).await);
+        older.read().await;
+        older
+            .write(Frame::IdentityResponse("EUSE-erec".into()))
+            .await;
+        older.write(Frame::Ping).await;
+        assert_eq!(older.read().await, Some(Frame::Pong));
+        (hlr.msc().await, older)
+    });
+    let first = start_node(&hlr, "erec");
+    runtime.block_on(async {
+        // Two rounds of checks go astray.
+        for _ in 0..6 {
+            older.message().await;
+        }
+        is_unrouted(&first).await;
+        // Notifications need no route.
+        let text = format!("**214*{TRAIN}***EREC0001,0001,,,,,,,#");
+        let register = json!({"msisdn": DRIVER, "text": text}).to_string();
+        http(&first, "POST /v1/ussd", &register).await;
+        push(&first, &mut msc, 7).await;
+        drop(older);
+        until(&first, "/healthz", HEALTHY).await;
+    });
+    // A rolling restart.
+    let interrogate = |session| request(DRIVER_IMSI, session, &format!("*#214*{TRAIN}***#"));
+    let held = format!("03 {DRIVER}");
+    let second = start_node(&hlr, "erec");
+    runtime.block_on(async {
+        is_unrouted(&second).await;
+        assert_eq!(msc.ask(&interrogate(1)).await, held);
+    });
+    first.stop().unwrap();
+    runtime.block_on(async {
+        until(&second, "/healthz", HEALTHY).await;
+        assert_eq!(msc.ask(&interrogate(2)).await, held);
+    });
+    second.stop().unwrap();
+}
+
+#[test]
+#[ignore = "needs osmo-hlr"]
+fn the_node_is_degraded_until_each_prefix_is_routed_to_its_name() {
+    let mut hlr = OsmoHlr::new();
+    hlr.start();
+    let node = start_node(&hlr, "other");
+    tokio::runtime::Runtime::new().unwrap().block_on(async {
+        hlr.configure("euse other").await;
+        for prefix in ["**214*", "##214*", "*#214*"] {
+            is_unrouted(&node).await;
+            hlr.configure(&format!("no ussd route prefix {prefix}"))
+                .await;
+            hlr.configure(&format!("ussd route prefix {prefix}031 external other"))
+                .await;
+        }
+        until(&node, "/healthz", HEALTHY).await;
+        hlr.configure("no ussd route prefix ##214*031").await;
+        is_unrouted(&node).await;
+    });
     node.stop().unwrap();
 }
