@@ -179,7 +179,7 @@ async fn notified(msc: &mut Peer) -> String {
 
 fn start_node(hlr: &OsmoHlr, name: &str) -> Service {
     let folder = hlr.folder.path();
-    let datafill = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../gcr-data/border");
+    let datafill = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../gcr-data/o3151");
     let settings = format!("[follow_me]\nsupervisors = [\"{SUPERVISOR}\"]");
     fs::write(folder.join("node.toml"), settings).unwrap();
     let options = Options {
