@@ -3,10 +3,7 @@
 
 use std::{collections::HashSet, io::Read};
 
-use erec_capacity::{
-    capture::{Event, Kind, Reader},
-    replay::Exchanges,
-};
+use erec_capture::{Event, Kind, Reader, replay::Exchanges};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(reader) = Reader::new(bytes) else {

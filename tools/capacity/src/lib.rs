@@ -5,12 +5,10 @@
 //! it, and a [`Race`] times them side by side.
 
 mod audit;
-pub mod capture;
 pub mod contenders;
 pub mod harness;
 mod model;
 mod race;
-pub mod replay;
 pub mod synthetic;
 mod workload;
 

@@ -3,7 +3,7 @@
 use std::{collections::BTreeMap, io, time::Duration};
 
 use erec::wire::{Body, Message};
-use erec_capacity::capture::{Connection, Writer};
+use erec_capture::{Connection, Writer};
 use erec_node::codec::{call, ss};
 
 use crate::{

@@ -3,9 +3,9 @@
 use std::{io, time::Duration};
 
 use erec::Reason;
+use erec_capture::Writer;
 
 use super::{Bench, pace::Arrivals, traffic::Input};
-use crate::capture::Writer;
 
 /// Some 3 MB of capture.
 const MOST_SETUPS: usize = 4000;

@@ -1,6 +1,5 @@
 //! The generator and the contenders.
 
-mod capture;
 mod channels;
 mod contenders;
 mod harness;

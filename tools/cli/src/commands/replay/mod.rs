@@ -10,8 +10,8 @@ use std::{
 };
 
 use erec::{CellId, wire::Bssap};
-use erec_capacity::{
-    capture::{self, Reader},
+use erec_capture::{
+    self as capture, Reader,
     replay::{Exchange, Exchanges, Verdict, compare},
 };
 use indicatif::{ProgressBar, ProgressFinish};

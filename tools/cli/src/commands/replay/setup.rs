@@ -3,8 +3,8 @@
 use std::{fmt::Display, time::UNIX_EPOCH};
 
 use erec::{Priority, wire::Message};
-use erec_capacity::{
-    capture::Reply,
+use erec_capture::{
+    Reply,
     replay::{Comparison, Exchange, Verdict},
 };
 use serde::Serialize;

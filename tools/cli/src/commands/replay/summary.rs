@@ -6,10 +6,7 @@ use erec::{
     CellId, Identity, Reason,
     unstable::datafill::{printable, quoted},
 };
-use erec_capacity::{
-    capture::{Reader, Skip},
-    replay::Verdict,
-};
+use erec_capture::{Reader, Skip, replay::Verdict};
 use serde::Serialize;
 
 use super::setup::Replayed;

@@ -8,7 +8,7 @@ use std::{
     time::Duration,
 };
 
-use erec_capacity::capture::Writer;
+use erec_capture::Writer;
 use serde_json::{Value, json};
 
 use crate::support::{Lab, SETUP_7299, assert_fields};

@@ -7,7 +7,7 @@ use std::{
 
 use erec::Identity;
 
-use crate::capture::{Error, Event, Kind, Place, Reader, Reply, Setup, Skip};
+use crate::{Error, Event, Kind, Place, Reader, Reply, Setup, Skip};
 
 /// Far longer than a mobile waits for its answer.
 const PATIENCE: Duration = Duration::from_secs(60);

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use erec_capacity::capture::Writer;
+use erec_capture::Writer;
 
 use super::{CALL, build::*, read};
 

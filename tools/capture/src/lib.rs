@@ -20,6 +20,7 @@ mod ipa;
 mod link;
 mod radio;
 mod recent;
+pub mod replay;
 mod sccp;
 mod sctp;
 mod sigtran;

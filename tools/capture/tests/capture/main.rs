@@ -7,8 +7,8 @@ mod radio;
 mod transport;
 
 use erec::wire::Message;
-use erec_capacity::{
-    capture::{Reader, Reply},
+use erec_capture::{
+    Reader, Reply,
     replay::{Exchange, Exchanges},
 };
 

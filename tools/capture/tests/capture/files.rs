@@ -5,10 +5,7 @@ use std::{
     time::Duration,
 };
 
-use erec_capacity::{
-    capture::{Error, Reader, Skip, Writer},
-    replay::Exchanges,
-};
+use erec_capture::{Error, Reader, Skip, Writer, replay::Exchanges};
 use flate2::{Compression, write::GzEncoder};
 
 use super::{CALL, build::*, read};
@@ -249,7 +246,7 @@ fn no_mutation_of_a_capture_causes_a_panic() {
 
 #[test]
 fn the_manual_explains_every_reason_to_skip() {
-    let manual = include_str!("../../../../../docs/replay.md");
+    let manual = include_str!("../../../../docs/replay.md");
     for why in Skip::ALL {
         assert!(manual.contains(&format!("| `{}` |", why.name())), "{why:?}");
     }

@@ -6,7 +6,7 @@ use erec::{
 };
 
 use super::Exchange;
-use crate::capture::Reply;
+use crate::Reply;
 
 /// What one exchange shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
