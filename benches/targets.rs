@@ -111,7 +111,7 @@ fn tail(bench: &mut Bench) -> Result {
                     .iter_mut()
                     .zip([all.p50_ns, all.p99_ns, all.p99_9_ns])
                 {
-                    runs.push(ns as f64);
+                    runs.push(ns.ok_or("too few calls were made")? as f64);
                 }
                 count += timed.reloads.len();
             }

@@ -5,6 +5,7 @@
 
 mod background;
 mod bench;
+mod budget;
 pub mod channels;
 mod compare;
 mod gate;
@@ -28,7 +29,8 @@ use std::io;
 use erec::{CellId, LoadError, ReloadError};
 
 pub use bench::{Bench, Load, Timed};
-pub use latency::Latency;
+pub use budget::{Budget, Trial};
+pub use latency::{Histogram, Latency};
 pub use line::Checks;
 pub use machine::{Machine, cores, on_one_core};
 pub use memory::{Memory, resident_bytes};
@@ -36,7 +38,7 @@ pub use page::{PAGE, page};
 pub use profile::{Burst, Class, Demand, Profile};
 pub use results::Results;
 pub use run::Settings;
-pub use sections::{Section, sections};
+pub use sections::{Section, contradiction, sections};
 pub use units::duration;
 
 /// Why nothing could be measured.

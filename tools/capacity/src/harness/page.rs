@@ -89,9 +89,9 @@ fn budget(results: &Results) -> Plot {
     let (limit, trials) = (results.budget.p99_9_ns as f64, &results.budget.trials);
     let points = trials
         .iter()
-        .map(|one| (one.calls_per_s, one.p99_9_ns as f64));
+        .filter_map(|one| Some((one.calls_per_s, one.p99_9_ns? as f64)));
     let points: Vec<_> = points.collect();
-    let highest = points.last().map_or(0.0, |point| point.0);
+    let highest = trials.last().map_or(0.0, |one| one.calls_per_s);
     let x = Axis::linear([highest].into_iter(), short);
     let y = Axis::logarithmic(points.iter().map(|point| point.1).chain([limit]), duration);
     let series = [

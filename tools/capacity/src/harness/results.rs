@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::{Checks, Demand, Latency, Machine, Memory, channels::CellChannels};
+use super::{Budget, Checks, Demand, Latency, Machine, Memory, channels::CellChannels};
 
 /// What a whole run found. docs/cli.md explains each field.
 #[derive(Clone, Debug, Serialize)]
@@ -90,27 +90,12 @@ impl Latencies {
     }
 }
 
-#[derive(Clone, Debug, Serialize)]
-pub struct Budget {
-    pub p99_9_ns: u64,
-    /// `None` if no rate that was tried kept to it.
-    pub highest_calls_per_s: Option<f64>,
-    /// By rate.
-    pub trials: Vec<Trial>,
-}
-
-#[derive(Clone, Debug, Serialize)]
-pub struct Trial {
-    pub calls_per_s: f64,
-    pub p99_9_ns: u64,
-    pub within: bool,
-}
-
 /// The worst of the latencies, as shares of the limit.
 #[derive(Clone, Debug, Serialize)]
 pub struct Eirene {
     pub limit_s: f64,
-    pub p99_share: f64,
+    /// Of the rows that have a p99, if any has.
+    pub p99_share: Option<f64>,
     pub max_share: f64,
 }
 

@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 use erec::{Gcr, unstable::Site};
 
 use super::{
-    Bench, Class, Error, Load, Machine, Memory, Results, Timed, channels,
+    Bench, Budget, Class, Error, Load, Machine, Memory, Results, Timed, Trial, channels,
     latency::clock_cost_ns,
-    results::{Budget, Channels, Eirene, Latencies, LoadTime, Network, Throughput, Trial},
+    results::{Channels, Eirene, Latencies, LoadTime, Network, Throughput},
 };
 
 /// EIRENE FRS table 3-1: the set-up of a railway emergency call.
@@ -91,7 +91,10 @@ impl Bench {
             pin: settings.pin,
         };
         let (latency, slowest_reload) = self.latencies(load, times)?;
-        let budget = self.search(load, throughput[0].calls_per_s, settings.budget, times)?;
+        let limit_ns = settings.budget.as_nanos() as u64;
+        let trials = self.search(load, throughput[0].calls_per_s, limit_ns, times)?;
+        let table = Trial::new(load.rate, latency.quiet.as_ref(), true, limit_ns);
+        let budget = Budget::new(limit_ns, trials, &table);
         let compared = match settings.compare {
             true => self.compare(times.take("baselines", COMPARE))?,
             false => None,
@@ -199,30 +202,20 @@ impl Bench {
         &mut self,
         load: Load,
         throughput: f64,
-        budget: Duration,
+        limit_ns: u64,
         times: &mut Timetable<'_>,
-    ) -> Result<Budget, Error> {
-        let budget = budget.as_nanos() as u64;
+    ) -> Result<Vec<Trial>, Error> {
         let (mut low, mut high, mut trials) = (0.0_f64, throughput, Vec::new());
         for _ in 0..TRIALS {
             let rate = low.midpoint(high).ceil();
             let time = times.take("highest rate", SEARCH / TRIALS as f64);
             let timed = self.latency(Load { rate, time, ..load })?;
-            let p99_9_ns = timed.all.map_or(0, |all| all.p99_9_ns);
-            let within = p99_9_ns <= budget && timed.unserved == 0;
-            *(if within { &mut low } else { &mut high }) = rate;
-            trials.push(Trial {
-                calls_per_s: rate,
-                p99_9_ns,
-                within,
-            });
+            let trial = Trial::new(rate, timed.all.as_ref(), timed.unserved == 0, limit_ns);
+            // After too few calls it goes up, since a lower rate would have fewer still.
+            *(if trial.exceeded { &mut high } else { &mut low }) = rate;
+            trials.push(trial);
         }
-        trials.sort_by(|a, b| a.calls_per_s.total_cmp(&b.calls_per_s));
-        Ok(Budget {
-            p99_9_ns: budget,
-            highest_calls_per_s: (low > 0.0).then_some(low),
-            trials,
-        })
+        Ok(trials)
     }
 
     fn network(&self, name: &str) -> Network {
@@ -251,13 +244,16 @@ impl Bench {
 }
 
 fn eirene(latencies: &Latencies) -> Eirene {
-    let worst = |figure: fn(&super::Latency) -> u64| {
-        let ns = latencies.rows().map(|(_, latency)| figure(latency)).max();
-        ns.unwrap_or(0) as f64 / 1e9 / SETUP_LIMIT_S
+    let worst = |figure: fn(&super::Latency) -> Option<u64>| {
+        let ns = latencies
+            .rows()
+            .filter_map(|(_, latency)| figure(latency))
+            .max();
+        ns.map(|ns| ns as f64 / 1e9 / SETUP_LIMIT_S)
     };
     Eirene {
         limit_s: SETUP_LIMIT_S,
         p99_share: worst(|latency| latency.p99_ns),
-        max_share: worst(|latency| latency.max_ns),
+        max_share: worst(|latency| Some(latency.max_ns)).unwrap_or_default(),
     }
 }

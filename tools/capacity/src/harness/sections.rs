@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::{
     Class, Profile, Results,
+    latency::BEYOND,
     units::{bytes, counted, digits, duration, whole},
 };
 
@@ -113,10 +114,9 @@ fn throughput(results: &Results) -> Section {
 fn latency(results: &Results) -> Section {
     let all = &results.latency;
     let rows = all.rows().map(|(label, one)| {
-        let times = [one.p50_ns, one.p90_ns, one.p99_ns];
-        let times = [times, [one.p99_9_ns, one.p99_99_ns, one.max_ns]].concat();
+        let times = one.percentiles().into_iter().chain([Some(one.max_ns)]);
         let mut row = row![label, whole(one.calls as f64)];
-        row.extend(times.into_iter().map(|ns| duration(ns as f64)));
+        row.extend(times.map(|ns| ns.map_or("-".into(), |ns| duration(ns as f64))));
         row
     });
     let mut notes = row![format!(
@@ -127,6 +127,12 @@ fn latency(results: &Results) -> Section {
         if all.pinned { ", pinned" } else { "" },
         duration(all.clock_ns),
     )];
+    if all.rows().any(|(_, one)| one.percentiles().contains(&None)) {
+        notes.push(format!(
+            "A percentile is left out if fewer than {BEYOND} calls lie beyond it: raise --seconds \
+             or --rate to see it."
+        ));
+    }
     if all.reloads_and_churn.is_some() {
         notes.push(format!(
             "The second run had {} and {}.",
@@ -160,26 +166,55 @@ fn latency(results: &Results) -> Section {
     }
 }
 
+/// A sentence, if the highest rate and the latency table cannot both be right.
+pub fn contradiction(results: &Results) -> Option<String> {
+    let (budget, rate) = (&results.budget, results.latency.calls_per_s);
+    let did = match budget.highest_calls_per_s >= Some(rate) {
+        true => "exceeded",
+        false => "kept to",
+    };
+    budget.contradicts_latency.then(|| {
+        format!(
+            "the highest rate contradicts the latency table, whose quiet run {did} the budget at \
+             {} calls/s: rely on neither, and measure for longer on an idle machine",
+            whole(rate)
+        )
+    })
+}
+
 fn budget(results: &Results) -> Section {
     let budget = &results.budget;
+    let undecided = budget.trials.iter().filter(|it| !it.within && !it.exceeded);
+    let undecided = undecided.count();
     let highest = match budget.highest_calls_per_s {
+        Some(rate) if budget.contradicts_latency => format!("{} calls/s, UNRELIABLE", whole(rate)),
         Some(rate) => format!("{} calls/s", whole(rate)),
+        None if undecided > 0 => "not known".into(),
         None => format!(
             "none, down to {} calls/s",
             whole(budget.trials[0].calls_per_s)
         ),
     };
     let limit = format!("p99.9 within {}", duration(budget.p99_9_ns as f64));
+    let rows = vec![row!["budget", limit], row!["highest", highest]];
+    let mut notes = row![format!(
+        "The highest of {} trials on {}, without reloads or bursts.",
+        budget.trials.len(),
+        counted(results.latency.threads, "thread", "threads"),
+    )];
+    notes.extend(contradiction(results).map(|text| format!("UNRELIABLE: {text}.")));
+    if undecided > 0 {
+        notes.push(format!(
+            "{} had too few calls for a p99.9: raise --seconds.",
+            counted(undecided, "trial", "trials")
+        ));
+    }
     Section {
         id: "budget",
         title: "Highest rate within the budget",
         columns: &[],
-        rows: vec![row!["budget", limit], row!["highest", highest]],
-        notes: row![format!(
-            "The highest of {} trials on {}, without reloads or bursts.",
-            budget.trials.len(),
-            counted(results.latency.threads, "thread", "threads"),
-        )],
+        rows,
+        notes,
     }
 }
 
@@ -189,18 +224,29 @@ fn eirene(results: &Results) -> Section {
         let time = duration(share * eirene.limit_s * 1e9);
         format!("{}% ({time})", digits(share * 100.0, 2))
     };
+    let mut notes = row![
+        "This is the register's part of set-up, not the radio's. Channel access, signalling \
+         and notification are not measured, and take nearly all of the 2 s."
+    ];
+    let short = results.latency.rows().filter(|(_, it)| it.p99_ns.is_none());
+    let short = Vec::from_iter(short.map(|(label, _)| label)).join("; ");
+    if !short.is_empty() {
+        notes.push(format!(
+            "The worst p99 leaves out the rows with too few calls: {short}."
+        ));
+    }
     Section {
         id: "eirene",
         title: "Share of EIRENE's 2 s set-up time",
         columns: &[],
         rows: vec![
-            row!["worst p99", part(eirene.p99_share)],
+            row![
+                "worst p99",
+                eirene.p99_share.map_or("too few calls".into(), part)
+            ],
             row!["slowest call", part(eirene.max_share)],
         ],
-        notes: row![
-            "This is the register's part of set-up, not the radio's. Channel access, signalling \
-             and notification are not measured, and take nearly all of the 2 s."
-        ],
+        notes,
     }
 }
 

@@ -1,5 +1,6 @@
 //! The generator and the contenders.
 
+mod budget;
 mod channels;
 mod contenders;
 mod harness;

@@ -38,9 +38,16 @@ fn json_has_every_figure() {
     assert_eq!(results["throughput"].as_array().unwrap().len(), 2);
     assert_fields(&results["latency"], &json!({"threads": 2, "reloads": 1}));
     assert_eq!(results["latency"]["in_burst"]["calls"], 100);
-    let quiet = ["p50", "p90", "p99", "p99_9", "p99_99", "max"]
-        .map(|name| results["latency"]["quiet"][format!("{name}_ns")].as_u64());
-    assert!(quiet.is_sorted() && quiet[0] > Some(0), "{quiet:?}");
+    // Its 100 calls carry no percentile past p90.
+    let burst = ["p50", "p90", "max", "p99", "p99_9", "p99_99"].map(|name| {
+        results["latency"]["in_burst"]
+            .get(format!("{name}_ns"))
+            .unwrap()
+            .as_u64()
+    });
+    assert!(burst[..3].is_sorted() && burst[0] > Some(0), "{burst:?}");
+    assert_eq!(burst[3..], [None; 3]);
+    assert!(results["budget"]["contradicts_latency"].is_boolean());
     assert_compared(&results);
     let figures = "throughput/0/calls_per_s latency/clock_ns load/open_s eirene/max_share \
                    memory/bytes_per_cell memory/bytes_per_entry channels/cells/0/channels";
@@ -51,6 +58,27 @@ fn json_has_every_figure() {
     // No less than an IMSI and a TMSI, and far less than a page.
     let subscriber = results["memory"]["bytes_per_subscriber"].as_u64().unwrap();
     assert!((12..2000).contains(&subscriber), "{subscriber}");
+}
+
+#[test]
+fn a_short_run_states_no_percentile_that_it_cannot_carry() {
+    let lab = Lab::new();
+    lab.write("calm.toml", "reload_every_s = 0\nchurn_per_s = 0");
+    let words = "gcr-data/o3151 --profile calm.toml --threads 1 --rate 1 --html page.html";
+    let text = bench(&lab, words).exits(0).stdout;
+    let burst = text.lines().find(|line| line.contains("in a burst"));
+    let dashes = burst.unwrap().split(' ').filter(|&word| word == "-");
+    assert_eq!(dashes.count(), 3, "{text}");
+    let page = lab.read("page.html");
+    assert!(page.contains("<td>-</td><td>-</td><td>-</td>"));
+    assert!(page.contains("<td>too few calls</td>") && !page.contains("NaN"));
+    let results = bench(&lab, &format!("{words} --json")).exits(0).json();
+    assert_eq!(results["eirene"].get("p99_share"), Some(&Value::Null));
+    for trial in results["budget"]["trials"].as_array().unwrap() {
+        let is_short = trial["calls"].as_u64().unwrap() < 10_000;
+        assert_eq!(trial["p99_9_ns"].is_null(), is_short);
+        assert!(!is_short || trial["within"] == false);
+    }
 }
 
 #[test]

@@ -55,6 +55,9 @@ pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
         let all = count(results.answers.wrong as usize, "wrong answer");
         diagnose(format_args!("error: {all}, such as: {wrong}"));
     }
+    if let Some(contradiction) = harness::contradiction(&results) {
+        diagnose(format_args!("warning: {contradiction}"));
+    }
     if let Some(target) = page {
         let html = harness::page(&results).map_err(Error::new)?;
         target.file(html.as_bytes()).map_err(Error::new)?;
