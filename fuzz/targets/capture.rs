@@ -17,14 +17,13 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     assert_eq!(exchanges.flatten().count(), setups);
 });
 
-/// Events come in the order of their packets, and none after its dialogue's end or an error.
+/// Each event is in a packet that has been read, and none comes after its dialogue's end or an error.
 fn count_setups(mut reader: Reader<'_>) -> usize {
-    let (mut setups, mut latest, mut ended) = (0, 0, HashSet::new());
+    let (mut setups, mut ended) = (0, HashSet::new());
     while let Some(Ok(event)) = reader.next() {
         let Event { place, kind, .. } = &event;
-        assert!((latest..=reader.packets()).contains(&place.packet));
+        assert!((1..=reader.packets()).contains(&place.packet));
         assert!(!ended.contains(&event.dialogue), "{event:?}");
-        latest = place.packet;
         match kind {
             Kind::Setup(_) => setups += 1,
             Kind::End => _ = ended.insert(event.dialogue),

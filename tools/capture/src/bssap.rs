@@ -2,11 +2,12 @@
 
 use erec::{CellId, wire::Bssap};
 
-use super::{
-    Skip,
+use crate::{
+    bytes::length_value,
     dialogue::{self, Dialogue},
     event::Sink,
-    length_value,
+    loss::Loss,
+    skip::Skip,
 };
 
 const BSSMAP: u8 = 0x00;
@@ -30,13 +31,13 @@ pub fn message(bytes: &[u8], dialogue: &mut Dialogue, sink: &mut Sink) -> Result
     match kind {
         _ if bytes[0] == DTAP => return dialogue.layer3(body, sink),
         COMPLETE_LAYER_3 => {
-            dialogue.cell = all(CELL).next().and_then(cell);
+            dialogue.locate(all(CELL).next().and_then(cell));
             return dialogue.layer3(all(LAYER_3).next().ok_or(Skip::Malformed)?, sink);
         }
         // A cell that cannot be read leaves none: the old one would be wrong.
-        HANDOVER_PERFORMED => dialogue.cell = all(CELL).next().and_then(cell),
+        HANDOVER_PERFORMED => dialogue.locate(all(CELL).next().and_then(cell)),
         // §3.2.1.8: the serving cell, then the target.
-        HANDOVER_REQUEST => dialogue.cell = all(CELL).nth(1).and_then(cell),
+        HANDOVER_REQUEST => dialogue.locate(all(CELL).nth(1).and_then(cell)),
         COMMON_ID => {}
         _ => return Err(Skip::OtherBssmap),
     }
@@ -65,7 +66,19 @@ pub fn comes_from_msc(bytes: &[u8]) -> bool {
 pub struct Bare(Option<Dialogue>);
 
 impl Bare {
-    pub fn message(&mut self, bytes: &[u8], sink: &mut Sink) -> Result<(), Skip> {
+    /// Nothing tells the two sides apart, so what either loses, both do.
+    pub fn message(&mut self, bytes: &[u8], is_cut: bool, sink: &mut Sink) -> Result<(), Skip> {
+        let result = match is_cut {
+            true => Err(Skip::SnapLength),
+            false => self.read(bytes, sink),
+        };
+        if let (Some(dialogue), true) = (&mut self.0, result.is_err_and(Skip::is_loss)) {
+            dialogue.gaps.add(0, Loss::PerhapsBothWays);
+        }
+        result
+    }
+
+    fn read(&mut self, bytes: &[u8], sink: &mut Sink) -> Result<(), Skip> {
         let is_wrapped = is_exact(bytes) && (bytes[0] == BSSMAP || Bssap::wraps(bytes));
         let opens = match bytes {
             [BSSMAP, _, kind, ..] if is_wrapped => *kind == COMPLETE_LAYER_3,

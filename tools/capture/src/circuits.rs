@@ -6,12 +6,14 @@
 
 use std::{collections::HashMap, time::Duration};
 
-use super::{
-    Place, Skip, bssap,
+use crate::{
+    bssap,
     dialogue::Dialogue,
-    event::Sink,
+    event::{Place, Sink},
+    loss::{Link, Loss, Losses, Watch},
     recent::{Recent, digest},
     sccp::{self, Message, Reference},
+    skip::Skip,
 };
 
 const BSSAP_SUBSYSTEM: u8 = 254;
@@ -25,8 +27,8 @@ const HOP_TIME: Duration = Duration::from_secs(2);
 /// Where a message went.
 #[derive(Clone, Copy)]
 pub enum Route {
-    /// `path` stands for the link, and `from` and `to` for the nodes.
-    Known { path: u64, from: u64, to: u64 },
+    /// `from` and `to` stand for the nodes.
+    Known { link: Link, from: u64, to: u64 },
     /// A capture of bare SCCP does not say.
     Unknown,
 }
@@ -44,6 +46,7 @@ pub struct Circuits {
     open: Recent<u64, Circuit, 65536>,
     /// Holds only the keys of open circuits.
     index: HashMap<Key, u64>,
+    pub losses: Losses,
 }
 
 struct Circuit {
@@ -55,14 +58,17 @@ struct Circuit {
     ignored: Option<Skip>,
     /// The start of a segmented message, in each direction.
     segments: [Vec<u8>; 2],
+    /// For each direction. Without its request, any earlier loss may have been its own.
+    watches: [Watch; 2],
 }
 
 impl Circuits {
     pub fn message(&mut self, bytes: &[u8], route: Route, sink: &mut Sink) -> Result<(), Skip> {
         let message = sccp::decode(bytes).ok_or(Skip::Malformed)?;
-        let (path, sender, receiver) = route.resolve(&message);
+        let (link, sender, receiver) = route.resolve(&message);
+        let side = usize::from(sender < receiver);
         let key = |owner, peer, reference| Key {
-            path: Some(path),
+            path: Some(link.path),
             owner,
             peer,
             reference,
@@ -80,11 +86,17 @@ impl Circuits {
                     circuit.ignored = Some(Skip::NotBssap);
                 }
                 self.bind(&mut circuit, own(from));
+                circuit.hear(side, link, false, &self.losses);
                 let result = circuit.deliver(data, sink);
                 self.keep(circuit, sink);
                 result
             }
-            Message::Confirm { to, from, data } => {
+            Message::Confirm {
+                is_first,
+                to,
+                from,
+                data,
+            } => {
                 let mut circuit = self.take(theirs(to)).unwrap_or_else(|| Circuit::new(sink));
                 // Known by other references, it is an old connection whose release was missed.
                 if circuit
@@ -97,6 +109,7 @@ impl Circuits {
                 }
                 self.bind(&mut circuit, theirs(to));
                 self.bind(&mut circuit, own(from));
+                circuit.hear(side, link, is_first, &self.losses);
                 let result = circuit.deliver(data, sink);
                 self.keep(circuit, sink);
                 result
@@ -106,12 +119,15 @@ impl Circuits {
                 if circuit.keys.is_empty() {
                     self.bind(&mut circuit, theirs(to));
                 }
-                let result = circuit.segment(usize::from(sender < receiver), more, data, sink);
+                circuit.hear(side, link, false, &self.losses);
+                let result = circuit.segment(side, more, data, sink);
                 self.keep(circuit, sink);
                 result
             }
             Message::Release { to, from, data } => {
                 let mut circuit = self.take(theirs(to)).unwrap_or_else(|| Circuit::new(sink));
+                // A refusal, like a confirmation, is its sender's first word.
+                circuit.hear(side, link, from.is_none(), &self.losses);
                 let result = circuit.deliver(data, sink);
                 self.close(circuit, sink);
                 // Without its confirmation, each direction was a circuit of its own.
@@ -155,6 +171,7 @@ impl Circuits {
         Circuit {
             request: Some((content, sink.place)),
             ignored: is_copy.then_some(Skip::Duplicate),
+            watches: [self.losses.watch(); 2],
             ..Circuit::new(sink)
         }
     }
@@ -208,6 +225,22 @@ impl Circuit {
             request: None,
             ignored: None,
             segments: Default::default(),
+            watches: Default::default(),
+        }
+    }
+
+    /// `side` speaks on `link`. Tells the dialogue what either side may have lost until now.
+    fn hear(&mut self, side: usize, link: Link, is_first: bool, losses: &Losses) {
+        let gaps = &mut self.dialogue.gaps;
+        gaps.speaker = side;
+        if let Some(loss) = losses.news(&mut self.watches[1 - side], None) {
+            gaps.add(1 - side, loss);
+        }
+        match losses.news(&mut self.watches[side], Some(link)) {
+            // What only this side lost before its first word belonged to other connections.
+            Some(Loss::OneWay) if is_first && gaps.is_empty() => {}
+            Some(loss) => gaps.add(side, loss),
+            None => {}
         }
     }
 
@@ -220,7 +253,10 @@ impl Circuit {
         if self.request.is_none() && !bssap::is_exact(data) {
             return Err(Skip::NotBssap);
         }
-        bssap::message(data, &mut self.dialogue, sink)
+        // Counted here, since a fault in it concerns no other connection of the link.
+        let result = bssap::message(data, &mut self.dialogue, sink);
+        sink.note(self.dialogue.note(result));
+        Ok(())
     }
 
     /// Q.714 §3.5.3.
@@ -252,16 +288,18 @@ impl Key {
 }
 
 impl Route {
-    /// The path, the sender and the receiver.
-    fn resolve(self, message: &Message<'_>) -> (u64, u64, u64) {
+    /// The link, the sender and the receiver.
+    fn resolve(self, message: &Message<'_>) -> (Link, u64, u64) {
         const BSC: u64 = u64::MAX;
         const MSC: u64 = u64::MAX - 1;
         match (self, message) {
-            (Self::Known { path, from, to }, _) => (path, from, to),
+            (Self::Known { link, from, to }, _) => (link, from, to),
             // A mobile's connection is opened by the BSC and released by the MSC.
-            (_, Message::Confirm { .. } | Message::Release { .. }) => (0, MSC, BSC),
-            (_, Message::Data { data, .. }) if bssap::comes_from_msc(data) => (0, MSC, BSC),
-            _ => (0, BSC, MSC),
+            (_, Message::Confirm { .. } | Message::Release { .. }) => (Link::default(), MSC, BSC),
+            (_, Message::Data { data, .. }) if bssap::comes_from_msc(data) => {
+                (Link::default(), MSC, BSC)
+            }
+            _ => (Link::default(), BSC, MSC),
         }
     }
 }

@@ -5,7 +5,12 @@ use erec::{
     wire::{Body, Message},
 };
 
-use super::{Kind, Reply, Setup, Skip, event::Sink, length_value};
+use crate::{
+    bytes::length_value,
+    event::{Kind, Reply, Setup, Sink},
+    loss::{Gaps, Loss},
+    skip::Skip,
+};
 
 // Protocol discriminators (TS 24.007 §11.2.3.1.1).
 const GCC: u8 = 0;
@@ -25,7 +30,8 @@ const CM_SERVICE_REQUEST: u8 = 0x24;
 
 pub struct Dialogue {
     pub id: u64,
-    pub cell: Option<CellId>,
+    pub gaps: Gaps,
+    cell: Option<CellId>,
     caller: Option<Identity>,
     has_setup: bool,
 }
@@ -34,10 +40,24 @@ impl Dialogue {
     pub fn new(sink: &mut Sink) -> Self {
         Self {
             id: sink.next_dialogue(),
+            gaps: Gaps::default(),
             cell: None,
             caller: None,
             has_setup: false,
         }
+    }
+
+    pub fn locate(&mut self, cell: Option<CellId>) {
+        self.cell = cell;
+        self.gaps.cell_named();
+    }
+
+    /// A message that cannot be read is as good as lost.
+    pub fn note(&mut self, result: Result<(), Skip>) -> Result<(), Skip> {
+        if result.is_err_and(Skip::is_loss) {
+            self.gaps.add(self.gaps.speaker, Loss::OneWay);
+        }
+        result
     }
 
     pub fn layer3(&mut self, bytes: &[u8], sink: &mut Sink) -> Result<(), Skip> {
@@ -53,6 +73,7 @@ impl Dialogue {
                     caller: self.caller,
                     transaction,
                     message: bytes.to_vec(),
+                    doubts: self.gaps.setup(),
                 };
                 sink.emit(self.id, Kind::Setup(setup));
             }
@@ -62,7 +83,15 @@ impl Dialogue {
                     Ok(Body::Termination(cause)) => Reply::Termination(cause),
                     _ => return Err(Skip::Malformed),
                 };
-                sink.emit(self.id, Kind::Reply { transaction, reply });
+                let doubts = self.gaps.answer(matches!(reply, Reply::Connect(_)));
+                sink.emit(
+                    self.id,
+                    Kind::Reply {
+                        transaction,
+                        reply,
+                        doubts,
+                    },
+                );
             }
             // §9.2.9: the service type, classmark 2, the identity.
             (MOBILITY, CM_SERVICE_REQUEST) => {

@@ -7,12 +7,15 @@ use erec::{
     wire::{CallField, Cause},
 };
 
-use super::{Skip, Skipped};
+use crate::{
+    loss::Doubts,
+    skip::{Skip, Skipped},
+};
 
 /// Something that happened in one mobile's dialogue with the network.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Event {
-    /// The packet that completed it.
+    /// The packet that completed it. Events that were put in order keep their own packets.
     pub place: Place,
     /// Stands for the SCCP connection or radio channel. No two dialogues share it.
     pub dialogue: u64,
@@ -40,6 +43,8 @@ pub enum Kind {
         transaction: u8,
         /// What it says.
         reply: Reply,
+        /// What had been lost by then.
+        doubts: Doubts,
     },
     /// The mobile's IMSI becomes known after a set-up.
     Identified(Imsi),
@@ -58,6 +63,8 @@ pub struct Setup {
     pub transaction: u8,
     /// The GCC or BCC message, which may be malformed.
     pub message: Vec<u8>,
+    /// What lost messages leave uncertain.
+    pub doubts: Doubts,
 }
 
 /// The network's word on a call.

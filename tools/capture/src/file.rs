@@ -8,7 +8,10 @@ use std::{
 use flate2::read::MultiGzDecoder;
 use pcap_parser::{Block, parse_block_be, parse_block_le, parse_pcap_header};
 
-use super::format::{Error, Format, what_it_is};
+use crate::{
+    bytes::be32,
+    format::{Error, Format, what_it_is},
+};
 
 /// Four times the longest packet that tcpdump and Wireshark write.
 const MAX_RECORD: usize = 1 << 20;
@@ -24,6 +27,8 @@ const ENHANCED_PACKET: u32 = 6;
 pub struct Frame<'a> {
     /// `None` for a block that holds a packet in a form that is not read.
     pub link_type: Option<u16>,
+    /// Its number in the section.
+    pub interface: u32,
     pub time: Option<Duration>,
     pub data: &'a [u8],
     /// How many bytes the snap length cut off.
@@ -38,6 +43,7 @@ pub enum Next<'a> {
 
 #[derive(Clone, Copy)]
 struct Interface {
+    number: u32,
     link_type: u16,
     ticks_per_second: u128,
     offset_s: i64,
@@ -88,6 +94,7 @@ impl<'a> File<'a> {
             6
         };
         let interface = Interface {
+            number: 0,
             // The upper half says whether frames end in a checksum.
             link_type: header.network.0 as u16,
             ticks_per_second: 10_u128.pow(digits),
@@ -179,6 +186,7 @@ impl<'a> File<'a> {
         };
         let base: u128 = if block.if_tsresol & 0x80 == 0 { 10 } else { 2 };
         let interface = Interface {
+            number: self.interfaces.len() as u32,
             link_type: block.linktype.0 as u16,
             ticks_per_second: base.saturating_pow((block.if_tsresol & 0x7F).into()),
             // The parser takes this option as little-endian in any section.
@@ -199,6 +207,7 @@ impl<'a> File<'a> {
             _ if kind == OBSOLETE_PACKET => {
                 return Ok(Next::Frame(Frame {
                     link_type: None,
+                    interface: 0,
                     time: None,
                     data: &[],
                     missing: 0,
@@ -258,7 +267,7 @@ impl<'a> File<'a> {
 
     /// Whether the section whose header is being read is big-endian.
     fn byte_order(&self) -> Option<bool> {
-        match super::be32(&self.record, 8)? {
+        match be32(&self.record, 8)? {
             0x1A2B_3C4D => Some(true),
             0x4D3C_2B1A => Some(false),
             _ => None,
@@ -266,7 +275,7 @@ impl<'a> File<'a> {
     }
 
     fn word(&self, at: usize) -> u32 {
-        let word = super::be32(&self.record, at).unwrap_or_default();
+        let word = be32(&self.record, at).unwrap_or_default();
         if self.big_endian {
             word
         } else {
@@ -284,6 +293,7 @@ impl Interface {
     fn frame<'a>(&self, ticks: Option<u128>, data: &'a [u8], original: u32) -> Next<'a> {
         Next::Frame(Frame {
             link_type: Some(self.link_type),
+            interface: self.number,
             time: ticks.and_then(|ticks| self.time(ticks)),
             data,
             missing: (original as usize).saturating_sub(data.len()),

@@ -8,39 +8,66 @@ use std::{
 
 use etherparse::{IpFragOffset, Ipv6ExtensionSlice, LaxIpSlice, defrag::IpDefragBuf};
 
-use super::{
-    Place, Skip, be16,
-    event::Sink,
+use crate::{
+    bytes::be16,
+    event::{Place, Sink},
     recent::{Recent, digest},
+    skip::Skip,
 };
 
 pub const TCP: u8 = 6;
-const UDP: u8 = 17;
+pub const UDP: u8 = 17;
 pub const SCTP: u8 = 132;
 
 /// After this an identification may belong to another datagram (RFC 8200 §4.5).
 const REASSEMBLY_TIME: Duration = Duration::from_secs(60);
 
-/// The payload of an IP packet: SCTP, TCP or UDP.
+/// The payload of an IP packet. Its ports are 0 unless it is SCTP, TCP or UDP.
 pub struct Datagram<'a> {
     pub protocol: u8,
     pub from: SocketAddr,
     pub to: SocketAddr,
     /// From the transport header on.
     pub payload: Cow<'a, [u8]>,
-    /// How much of the payload the snap length cut off.
+    /// How much of the payload was cut off.
     pub missing: usize,
 }
 
-impl Datagram<'_> {
+impl<'a> Datagram<'a> {
+    pub fn new(
+        protocol: u8,
+        from: IpAddr,
+        to: IpAddr,
+        payload: Cow<'a, [u8]>,
+    ) -> Result<Self, Skip> {
+        let port = |at| match protocol {
+            TCP | UDP | SCTP => be16(&payload, at).ok_or(Skip::Malformed),
+            _ => Ok(0),
+        };
+        Ok(Self {
+            protocol,
+            from: SocketAddr::new(from, port(0)?),
+            to: SocketAddr::new(to, port(2)?),
+            payload,
+            missing: 0,
+        })
+    }
+
     /// Stands for the two ends, the same in both directions.
     pub fn path(&self) -> u64 {
         digest((self.from.min(self.to), self.from.max(self.to)))
     }
 }
 
+/// The addresses, the protocol and the identification.
+type Key = (IpAddr, IpAddr, u8, u32);
+
 #[derive(Default)]
-pub struct Fragments(Recent<(IpAddr, IpAddr, u8, u32), Partial, 256>);
+pub struct Fragments {
+    partial: Recent<Key, Partial, 256>,
+    /// The latest that were put together, to know a second copy of a fragment.
+    whole: Recent<Key, (Vec<u8>, Place), 256>,
+}
 
 struct Partial {
     buffer: IpDefragBuf,
@@ -53,7 +80,7 @@ impl Fragments {
     pub fn datagram<'a>(
         &mut self,
         packet: &'a [u8],
-        missing: usize,
+        is_cut: bool,
         sink: &mut Sink,
     ) -> Result<Option<Datagram<'a>>, Skip> {
         if packet
@@ -67,19 +94,27 @@ impl Fragments {
         };
         let (from, to, content) = (ip.source_addr(), ip.destination_addr(), ip.payload());
         let protocol = content.ip_number.0;
-        if !matches!(protocol, TCP | UDP | SCTP) {
+        // ICMP, IGMP, OSPF and VRRP hide no call, however they are cut.
+        if matches!(protocol, 1 | 2 | 58 | 89 | 112) {
             return Err(Skip::OtherIp);
         }
-        if content.incomplete && (missing == 0 || content.fragmented) {
+        if content.incomplete && (!is_cut || content.fragmented) {
             return Err(Skip::Malformed);
         }
         let mut payload = Cow::Borrowed(content.payload);
         if content.fragmented {
             let (id, offset, more) = fragment(&ip).ok_or(Skip::Malformed)?;
             let key = (from, to, protocol, id);
-            let mut partial = self.0.take(&key);
+            let mut partial = self.partial.take(&key);
             if let Some(old) = partial.take_if(|it| sink.place.since(it.first) > REASSEMBLY_TIME) {
                 old.abandon(sink);
+            }
+            let is_copy = |(whole, at): &(Vec<u8>, Place)| {
+                let rest = whole.get(offset.byte_offset().into()..).unwrap_or_default();
+                rest.starts_with(content.payload) && sink.place.since(*at) <= REASSEMBLY_TIME
+            };
+            if partial.is_none() && self.whole.get(&key).is_some_and(is_copy) {
+                return Err(Skip::Duplicate);
             }
             let mut partial = partial.unwrap_or_else(|| Partial {
                 buffer: IpDefragBuf::new(content.ip_number, Vec::new(), Vec::new()),
@@ -92,28 +127,26 @@ impl Fragments {
             }
             if !partial.buffer.is_complete() {
                 partial.pieces += 1;
-                if let Some(oldest) = self.0.put(key, partial) {
+                if let Some(oldest) = self.partial.put(key, partial) {
                     oldest.abandon(sink);
                 }
                 return Ok(None);
             }
-            payload = Cow::Owned(partial.buffer.take_bufs().0);
+            let whole = partial.buffer.take_bufs().0;
+            _ = self.whole.put(key, (whole.clone(), sink.place));
+            payload = Cow::Owned(whole);
         }
-        let port = |at| be16(&payload, at).ok_or(Skip::Malformed);
         Ok(Some(Datagram {
-            protocol,
-            from: SocketAddr::new(from, port(0)?),
-            to: SocketAddr::new(to, port(2)?),
             missing: match content.incomplete {
                 true => stated_len(&ip).saturating_sub(packet.len()),
                 false => 0,
             },
-            payload,
+            ..Datagram::new(protocol, from, to, payload)?
         }))
     }
 
     pub fn finish(&mut self, sink: &mut Sink) {
-        while let Some(partial) = self.0.take_oldest() {
+        while let Some(partial) = self.partial.take_oldest() {
             partial.abandon(sink);
         }
     }

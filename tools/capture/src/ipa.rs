@@ -3,11 +3,13 @@
 //! A stream is known as IPA by its content, whatever its port. Where the capture
 //! starts or resumes inside a frame, the next whole one is searched for.
 
-use super::{
-    Skip, be16,
+use crate::{
+    bytes::be16,
     circuits::{Circuits, Route},
     event::Sink,
+    loss::{Link, Loss},
     sccp,
+    skip::Skip,
 };
 
 const SCCP: u8 = 0xFD;
@@ -17,7 +19,9 @@ const MAX_FRAME: usize = 8192;
 const MAX_FIRST_FRAME: usize = 512;
 
 pub struct Framer {
-    route: Route,
+    link: Link,
+    /// Stand for the sender and the receiver.
+    nodes: [u64; 2],
     buffer: Vec<u8>,
     /// Whether the buffer starts on a frame, and whether it ever has.
     in_step: bool,
@@ -31,9 +35,10 @@ pub struct Framer {
 }
 
 impl Framer {
-    pub fn new(route: Route) -> Self {
+    pub fn new(link: Link, nodes: [u64; 2]) -> Self {
         Self {
-            route,
+            link,
+            nodes,
             buffer: Vec::new(),
             in_step: false,
             is_ipa: false,
@@ -47,7 +52,7 @@ impl Framer {
     pub fn fresh(&self) -> Self {
         Self {
             is_ipa: self.is_ipa,
-            ..Self::new(self.route)
+            ..Self::new(self.link, self.nodes)
         }
     }
 
@@ -57,29 +62,31 @@ impl Framer {
         }
         let mut buffer = std::mem::take(&mut self.buffer);
         buffer.extend_from_slice(bytes);
-        let mut rest = &buffer[..];
+        let (mut rest, link, [from, to]) = (&buffer[..], self.link, self.nodes);
         while self.in_step || self.search(&mut rest, sink) {
             if !could_start_frame(rest) {
                 self.in_step = false;
                 self.lost = true;
+                circuits.losses.add(link, Loss::OneWay);
                 continue;
             }
             let Some((stream, payload, after)) = frame(rest) else {
                 break;
             };
             let result = match stream {
-                SCCP => circuits.message(payload, self.route, sink),
+                SCCP => circuits.message(payload, Route::Known { link, from, to }, sink),
                 CONTROL => Err(Skip::Transport),
                 _ => Err(Skip::NotSccp),
             };
-            sink.note(result);
+            sink.note(circuits.losses.note(link, result));
             rest = after;
         }
         self.buffer = rest.to_vec();
     }
 
     /// Bytes are missing here.
-    pub fn hole(&mut self, why: Skip, sink: &mut Sink) {
+    pub fn hole(&mut self, why: Skip, loss: Loss, circuits: &mut Circuits, sink: &mut Sink) {
+        circuits.losses.add(self.link, loss);
         if self.is_ipa {
             sink.skip(why);
         } else if why == Skip::SnapLength {
@@ -88,6 +95,18 @@ impl Framer {
         self.lost = !self.is_ipa;
         self.in_step = false;
         self.buffer.clear();
+    }
+
+    /// The stream is forgotten, so a hole before its next segment would not be seen.
+    pub fn evict(&self, circuits: &mut Circuits, sink: &mut Sink) {
+        if self.is_ipa {
+            circuits.losses.add(self.link, Loss::PerhapsBothWays);
+            sink.skip(Skip::Evicted);
+        }
+    }
+
+    pub fn is_ipa(&self) -> bool {
+        self.is_ipa
     }
 
     pub fn repeated(&mut self, sink: &mut Sink) {

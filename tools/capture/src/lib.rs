@@ -1,16 +1,20 @@
 //! Packet captures of the A interface and of the radio path.
 //!
 //! A [`Reader`] turns pcap or pcapng into [`Event`]s, in bounded memory. What it
-//! cannot use it counts in [`Skipped`]. A [`Writer`] makes such a capture.
+//! cannot use it counts in [`Skipped`]. A [`Writer`] makes such a capture,
+//! and [`replay`] compares its calls with a datafill.
 //!
 //! ```text
-//! file → link → ip ┬ sctp → sigtran ┬ sccp → circuits → bssap ┬ dialogue → Event
-//!                  ├ tcp → ipa ─────┘                         │
-//!                  └ udp → radio ─────────────────────────────┘
+//! file → link → ip ┬ sctp → tsn → sigtran ┬ sccp → circuits → bssap ┬ dialogue → Event
+//!         ↑        ├ tcp → ipa ───────────┘                         │
+//!         │        ├ udp → copies → radio ──────────────────────────┘
+//!         └ tunnel ┘
 //! ```
 
 mod bssap;
+mod bytes;
 mod circuits;
+mod copies;
 mod dialogue;
 mod event;
 mod file;
@@ -18,7 +22,9 @@ mod format;
 mod ip;
 mod ipa;
 mod link;
+mod loss;
 mod radio;
+mod reader;
 mod recent;
 pub mod replay;
 mod sccp;
@@ -26,112 +32,13 @@ mod sctp;
 mod sigtran;
 mod skip;
 mod tcp;
+mod tsn;
+mod tunnel;
 mod writer;
-
-use std::io::Read;
 
 pub use event::{Event, Kind, Place, Reply, Setup};
 pub use format::{Error, Format};
+pub use loss::Doubts;
+pub use reader::Reader;
 pub use skip::{Skip, Skipped, Tally};
 pub use writer::{Connection, Writer};
-
-use event::Sink;
-use file::{File, Next};
-use link::Stack;
-
-/// The events of a capture, in its order. After an error it yields nothing more.
-///
-/// No input makes it panic, or hold more than its fixed limits allow.
-pub struct Reader<'a> {
-    file: File<'a>,
-    stack: Stack,
-    sink: Sink,
-    ended: bool,
-    cut_short: bool,
-    /// Kept until the events before it have been taken.
-    failure: Option<Error>,
-}
-
-impl<'a> Reader<'a> {
-    /// Reads the start of a pcap or pcapng file, which may be compressed with gzip.
-    ///
-    /// # Errors
-    /// It is no such file, or cannot be read.
-    pub fn new(input: impl Read + 'a) -> Result<Self, Error> {
-        Ok(Self {
-            file: File::open(input)?,
-            stack: Stack::default(),
-            sink: Sink::default(),
-            ended: false,
-            cut_short: false,
-            failure: None,
-        })
-    }
-
-    /// The file's format.
-    pub fn format(&self) -> Format {
-        self.file.format()
-    }
-
-    /// How many packets have been read.
-    pub fn packets(&self) -> u64 {
-        self.sink.place.packet
-    }
-
-    /// Whether the file ended in the middle of a packet.
-    pub fn cut_short(&self) -> bool {
-        self.cut_short
-    }
-
-    /// What has been passed over. It is complete once the events have ended.
-    pub fn skipped(&self) -> &Skipped {
-        &self.sink.skipped
-    }
-
-    pub(crate) fn skipped_mut(&mut self) -> &mut Skipped {
-        &mut self.sink.skipped
-    }
-
-    fn advance(&mut self) {
-        match self.file.next() {
-            Ok(Next::Frame(frame)) => {
-                self.sink.place.packet += 1;
-                self.sink.place.time = frame.time;
-                return self.stack.frame(&frame, &mut self.sink);
-            }
-            Ok(Next::End) => {}
-            Ok(Next::CutShort) => self.cut_short = true,
-            Err(error) => self.failure = Some(error),
-        }
-        self.ended = true;
-        self.stack.finish(&mut self.sink);
-    }
-}
-
-impl Iterator for Reader<'_> {
-    type Item = Result<Event, Error>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        while self.sink.events.is_empty() && !self.ended {
-            self.advance();
-        }
-        let event = self.sink.events.pop_front().map(Ok);
-        event.or_else(|| self.failure.take().map(Err))
-    }
-}
-
-/// The big-endian number at `offset`, if all of it is there.
-fn be16(bytes: &[u8], offset: usize) -> Option<u16> {
-    Some(u16::from_be_bytes(*bytes.get(offset..)?.first_chunk()?))
-}
-
-/// Likewise.
-fn be32(bytes: &[u8], offset: usize) -> Option<u32> {
-    Some(u32::from_be_bytes(*bytes.get(offset..)?.first_chunk()?))
-}
-
-/// The value after a length octet, and what follows it.
-fn length_value(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
-    let (&len, rest) = bytes.split_first()?;
-    rest.split_at_checked(len.into())
-}

@@ -2,12 +2,15 @@
 
 use std::{net::IpAddr, time::Duration};
 
-use super::{
-    Place, Skip, be16,
+use crate::{
+    bytes::{be16, be32},
+    copies::Copies,
     dialogue::{self, Dialogue},
-    event::Sink,
+    event::{Place, Sink},
     ip::Datagram,
+    loss::Loss,
     recent::{Recent, digest},
+    skip::Skip,
 };
 
 const UM: u8 = 1;
@@ -31,6 +34,7 @@ pub struct Radio {
     channels: Recent<(IpAddr, u16, u8, u8), Channel, 4096>,
     /// Dialogues on their way to another channel, by the tap's address and its timeslot.
     moving: Recent<(IpAddr, u8), (Dialogue, Place), 256>,
+    copies: Copies,
 }
 
 struct Channel {
@@ -43,6 +47,8 @@ struct Channel {
 
 #[derive(Default)]
 struct Link {
+    /// Whether its numbers are known to have started from 0.
+    is_established: bool,
     /// The last I frame's N(S), and its digest.
     last: Option<(u8, u64)>,
     /// The segments so far.
@@ -50,34 +56,33 @@ struct Link {
 }
 
 impl Radio {
-    /// GSMTAP is known by its header, whatever its port.
-    pub fn udp(&mut self, datagram: &Datagram<'_>, sink: &mut Sink) -> Result<(), Skip> {
+    /// GSMTAP is known by its header, whatever its port. `way` stands for how it was captured.
+    pub fn udp(&mut self, datagram: &Datagram<'_>, way: u64, sink: &mut Sink) -> Result<(), Skip> {
         let bytes = datagram.payload.get(8..).ok_or(Skip::Malformed)?;
         let [2, words @ 4..=8, kind @ (UM | ABIS), timeslot @ 0..=7, ..] = *bytes else {
             return Err(Skip::OtherUdp);
         };
         let split = bytes.split_at_checked(usize::from(words) * 4);
-        let (header, payload) = split
-            .filter(|_| datagram.missing == 0)
-            .ok_or(Skip::Malformed)?;
+        let (header, payload) = split.ok_or(Skip::Malformed)?;
         // SDCCH and FACCH.
         if kind == UM && !matches!(header[12], 6..=10) {
             return Err(Skip::OtherRadio);
         }
         let (tap, arfcn) = (datagram.from.ip(), be16(header, 4).unwrap_or_default());
         let key = (tap, arfcn & !UPLINK, timeslot, header[14]);
+        let (uplink, is_cut) = (arfcn & UPLINK != 0, datagram.missing > 0);
+        let origin = (digest(key), digest((way, datagram.to)));
+        let has_frame_number = be32(header, 8) != Some(0);
+        if !is_cut && (self.copies).is_copy(origin, bytes, has_frame_number, sink.place) {
+            return Err(Skip::Duplicate);
+        }
         let mut channel = self
             .channels
             .take(&key)
             .unwrap_or_else(|| Channel::new(sink));
         let message = match kind {
-            UM => self.lapdm(
-                &mut channel,
-                (tap, timeslot),
-                arfcn & UPLINK != 0,
-                payload,
-                sink,
-            ),
+            _ if is_cut => Err(Skip::SnapLength),
+            UM => self.lapdm(&mut channel, (tap, timeslot), uplink, payload, sink),
             _ => {
                 if dialogue::is_first(payload) {
                     channel.restart(Dialogue::new(sink), sink);
@@ -85,6 +90,9 @@ impl Radio {
                 Ok(Some(payload.to_vec()))
             }
         };
+        channel.dialogue.gaps.speaker = uplink.into();
+        // No frame names the cell, so no lost one could have.
+        channel.dialogue.gaps.cell_named();
         let result = match message.as_ref().map(Option::as_deref) {
             // ASSIGNMENT COMMAND (TS 44.018 §9.1.2): the answer may come on the new channel.
             Ok(Some(&[0x06, 0x2E, description, ..])) if kind == UM => {
@@ -101,6 +109,7 @@ impl Radio {
             Ok(None) => Ok(()),
             Err(&why) => Err(why),
         };
+        let result = channel.dialogue.note(result);
         if let Some(oldest) = self.channels.put(key, channel) {
             sink.skip(Skip::Evicted);
             oldest.close(sink);
@@ -140,6 +149,7 @@ impl Radio {
                     Some((dialogue, _)) => channel.restart(dialogue, sink),
                     None => channel.links = Default::default(),
                 }
+                channel.establish();
                 Err(Skip::OtherRadio)
             }
             (SABM, _) => {
@@ -148,6 +158,7 @@ impl Radio {
                     return Err(Skip::Duplicate);
                 }
                 channel.restart(Dialogue::new(sink), sink);
+                channel.establish();
                 channel.opening = Some((digest(data), sink.place));
                 Ok(Some(data.to_vec()))
             }
@@ -159,7 +170,12 @@ impl Radio {
             (control, [_, ..]) if control & 1 == 0 => {
                 channel.opening = None;
                 let link = &mut channel.links[usize::from(uplink)];
-                link.information(control >> 1 & 7, length & 2 != 0, data, sink)
+                let number = control >> 1 & 7;
+                if link.skips(number, data) {
+                    sink.skip(Skip::RadioGap);
+                    channel.dialogue.gaps.add(uplink.into(), Loss::OneWay);
+                }
+                link.information(number, length & 2 != 0, data, sink)
             }
             // Among these is UA, which echoes the SABM's message (§5.4.1.4).
             _ => Err(Skip::OtherRadio),
@@ -180,6 +196,12 @@ impl Channel {
         }
     }
 
+    fn establish(&mut self) {
+        for link in &mut self.links {
+            link.is_established = true;
+        }
+    }
+
     fn restart(&mut self, dialogue: Dialogue, sink: &mut Sink) {
         std::mem::replace(self, Self::with(dialogue)).close(sink);
     }
@@ -193,6 +215,12 @@ impl Channel {
 }
 
 impl Link {
+    /// Whether frames are missing before this one, which is neither the next nor the last again.
+    fn skips(&self, number: u8, data: &[u8]) -> bool {
+        let next = self.last.map_or(0, |(last, _)| (last + 1) % 8);
+        self.is_established && number != next && self.last != Some((number, digest(data)))
+    }
+
     /// An I frame (§5.5.2).
     fn information(
         &mut self,

@@ -27,6 +27,15 @@ impl<K: Copy + Eq + Hash, V, const LIMIT: usize> Recent<K, V, LIMIT> {
         self.entries.get(key).map(|(_, value)| value)
     }
 
+    /// Does not count as a use.
+    pub fn get_mut(&mut self, key: &K) -> Option<&mut V> {
+        self.entries.get_mut(key).map(|(_, value)| value)
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.entries.len() >= LIMIT
+    }
+
     pub fn take(&mut self, key: &K) -> Option<V> {
         let (used, value) = self.entries.remove(key)?;
         self.by_use.remove(&used);

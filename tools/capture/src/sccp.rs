@@ -1,6 +1,6 @@
 //! SCCP messages (ITU-T Q.713 §4).
 
-use super::length_value;
+use crate::bytes::length_value;
 
 const DATA: u8 = 0x0F;
 
@@ -17,6 +17,8 @@ pub enum Message<'a> {
     },
     /// CC, and IT, which also gives both references.
     Confirm {
+        /// Whether it is CC, before which its sender says nothing in the connection.
+        is_first: bool,
         to: Reference,
         from: Reference,
         data: Option<&'a [u8]>,
@@ -50,11 +52,13 @@ pub fn decode(bytes: &[u8]) -> Option<Message<'_>> {
             data: optional_data(bytes, 6)?,
         },
         0x02 => Message::Confirm {
+            is_first: true,
             to: reference(1)?,
             from: reference(4)?,
             data: optional_data(bytes, 8)?,
         },
         0x10 => Message::Confirm {
+            is_first: false,
             to: reference(1)?,
             from: reference(4)?,
             data: None,

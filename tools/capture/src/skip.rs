@@ -2,6 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+/// How many kinds of tunnel are kept by name.
+const MAX_TUNNELS: usize = 16;
+
 macro_rules! reasons {
     ($($variant:ident $name:literal $loss:literal $meaning:literal,)+) => {
         /// A reason to pass over a packet, or a message in one.
@@ -34,7 +37,7 @@ macro_rules! reasons {
 
 reasons! {
     NotIp "not_ip" false "frames without IP",
-    OtherIp "other_ip" false "IP packets without SCTP, TCP or UDP",
+    OtherIp "other_ip" false "IP packets without SCTP, TCP, UDP or a tunnel",
     OtherUdp "other_udp" false "UDP packets without GSMTAP signalling",
     OtherTcp "other_tcp" false "TCP segments without IPA",
     OtherSctp "other_sctp" false "SCTP data of other protocols",
@@ -49,11 +52,15 @@ reasons! {
     Unpaired "unpaired" false "CONNECT or TERMINATION with no set-up waiting, as at a call's end",
     LinkType "link_type" true "frames of a link type that is not read",
     Unsupported "unsupported" true "SCTP I-DATA chunks and obsolete pcapng packet blocks",
-    SnapLength "snap_length" true "packets cut by the capture's snap length",
+    Tunnel "tunnel" true "packets in a tunnel that is not opened",
+    SnapLength "snap_length" true "packets truncated by a mirror port or cut by the capture's snap length",
     Malformed "malformed" true "packets or messages whose lengths or fields are wrong",
     Incomplete "incomplete" true "fragments whose other parts are missing",
+    SctpGap "sctp_gap" true "holes in the TSNs of an SCTP association",
+    SctpLate "sctp_late" true "SCTP chunks that came too late to fill their hole",
+    RadioGap "radio_gap" true "holes in the numbers of LAPDm frames",
     TcpGap "tcp_gap" true "holes in an IPA stream",
-    Evicted "evicted" true "open connections or waiting set-ups dropped to bound memory",
+    Evicted "evicted" true "associations, open connections or waiting set-ups dropped to bound memory",
 }
 
 /// How often one reason applied.
@@ -70,6 +77,7 @@ pub struct Tally {
 pub struct Skipped {
     tallies: BTreeMap<Skip, Tally>,
     pub(super) link_types: BTreeSet<u16>,
+    tunnels: BTreeSet<String>,
 }
 
 impl Skipped {
@@ -86,6 +94,24 @@ impl Skipped {
     /// The link types behind [`Skip::LinkType`].
     pub fn link_types(&self) -> impl Iterator<Item = u16> {
         self.link_types.iter().copied()
+    }
+
+    /// The first kinds of tunnel behind [`Skip::Tunnel`], such as `GTP-U`.
+    pub fn tunnels(&self) -> impl Iterator<Item = &str> {
+        self.tunnels.iter().map(String::as_str)
+    }
+
+    /// Whether a set-up or its answer may have been missed.
+    pub fn has_loss(&self) -> bool {
+        self.tallies.keys().any(|why| why.is_loss())
+    }
+
+    /// Keeps the name, and gives the reason to count.
+    pub(crate) fn tunnel(&mut self, name: String) -> Skip {
+        if self.tunnels.len() < MAX_TUNNELS {
+            self.tunnels.insert(name);
+        }
+        Skip::Tunnel
     }
 
     pub(crate) fn add(&mut self, why: Skip, count: u64, first_packet: u64) {

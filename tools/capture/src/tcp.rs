@@ -2,13 +2,15 @@
 
 use std::{collections::BTreeMap, net::SocketAddr};
 
-use super::{
-    Skip, be32,
-    circuits::{Circuits, Route},
+use crate::{
+    bytes::be32,
+    circuits::Circuits,
     event::Sink,
     ip::Datagram,
     ipa::Framer,
+    loss::{Link, Loss},
     recent::{Recent, digest},
+    skip::Skip,
 };
 
 const FIN: u8 = 0x01;
@@ -31,14 +33,18 @@ struct Stream {
     /// The lowest position delivered, and the one after the highest.
     start: i64,
     next: i64,
+    /// The one after the highest that the receiver has acknowledged, and the packet that says so.
+    received: (i64, u64),
     held: BTreeMap<i64, Segment>,
     framer: Framer,
 }
 
 struct Segment {
     data: Vec<u8>,
-    /// What the snap length cut off.
+    /// What was cut off.
     missing: usize,
+    /// What a hole before it is: one-way if the capture has all that it acknowledges.
+    loss: Loss,
 }
 
 impl Tcp {
@@ -59,15 +65,16 @@ impl Tcp {
         let sequence = sequence.wrapping_add((flags & SYN != 0).into());
 
         // First, so that a set-up behind a hole comes before the answer to it.
-        if flags & ACK != 0
-            && self
-                .0
-                .get(&(to, from))
-                .is_some_and(|it| !it.held.is_empty())
-            && let Some(mut reverse) = self.0.take(&(to, from))
-        {
-            reverse.release(reverse.position(acknowledged), circuits, sink);
-            _ = self.0.put((to, from), reverse);
+        let mut loss = Loss::PerhapsBothWays;
+        if let (Some(reverse), true) = (self.0.get_mut(&(to, from)), flags & ACK != 0) {
+            let received = reverse.position(acknowledged);
+            if received > reverse.received.0 && received - reverse.next < FAR.into() {
+                reverse.received = (received, sink.place.packet);
+            }
+            reverse.release(received, circuits, sink);
+            if received <= reverse.next {
+                loss = Loss::OneWay;
+            }
         }
         let is_empty = data.is_empty() && datagram.missing == 0;
         if is_empty && flags & (SYN | FIN | RST) == 0 {
@@ -86,11 +93,13 @@ impl Tcp {
             let segment = Segment {
                 data: data.to_vec(),
                 missing: datagram.missing,
+                loss,
             };
             stream.accept(stream.position(sequence), segment, circuits, sink);
         }
         // It stays after a FIN, since retransmissions may follow.
         if let Some(oldest) = self.0.put((from, to), stream) {
+            oldest.framer.evict(circuits, sink);
             oldest.close(circuits, sink);
         }
         if is_empty {
@@ -111,13 +120,18 @@ impl Stream {
     fn new(datagram: &Datagram<'_>, origin: u32) -> Self {
         // SCCPlite has no point codes: the two sockets are the two nodes.
         let (path, from, to) = (datagram.path(), datagram.from, datagram.to);
-        let [from, to] = [from, to].map(|end| digest((path, end)));
+        let link = Link {
+            id: digest((from, to)),
+            path,
+        };
+        let nodes = [from, to].map(|end| digest((path, end)));
         Self {
             origin,
             start: 0,
             next: 0,
+            received: (0, 0),
             held: BTreeMap::new(),
-            framer: Framer::new(Route::Known { path, from, to }),
+            framer: Framer::new(link, nodes),
         }
     }
 
@@ -176,7 +190,7 @@ impl Stream {
             return self.framer.repeated(sink);
         }
         if at > self.next {
-            self.framer.hole(Skip::TcpGap, sink);
+            self.framer.hole(Skip::TcpGap, segment.loss, circuits, sink);
         }
         let known = (self.next - at).max(0) as usize;
         (self.framer).feed(
@@ -185,13 +199,19 @@ impl Stream {
             sink,
         );
         if segment.missing > 0 {
-            self.framer.hole(Skip::SnapLength, sink);
+            self.framer
+                .hole(Skip::SnapLength, segment.loss, circuits, sink);
         }
         self.next = end;
     }
 
     fn close(mut self, circuits: &mut Circuits, sink: &mut Sink) {
         self.release(i64::MAX, circuits, sink);
+        // A hole that no later segment shows. A FIN takes one number.
+        let (received, packet) = self.received;
+        if self.framer.is_ipa() && received > self.next + 1 {
+            sink.skipped.add(Skip::TcpGap, 1, packet);
+        }
         self.framer.close(sink);
     }
 }

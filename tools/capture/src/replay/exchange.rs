@@ -7,7 +7,12 @@ use std::{
 
 use erec::Identity;
 
-use crate::{Error, Event, Kind, Place, Reader, Reply, Setup, Skip};
+use crate::{
+    event::{Event, Kind, Place, Reply, Setup},
+    format::Error,
+    reader::Reader,
+    skip::Skip,
+};
 
 /// Far longer than a mobile waits for its answer.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -18,7 +23,8 @@ const MAX_QUEUED: usize = 65536;
 pub struct Exchange {
     /// Where the set-up is.
     pub place: Place,
-    /// Its caller is the IMSI if the dialogue gave that before the answer.
+    /// Its caller is the IMSI if the dialogue gave that before the answer, and its doubts
+    /// include those at the answer.
     pub setup: Setup,
     /// The answer and where it is, if the capture has one.
     pub reply: Option<(Place, Reply)>,
@@ -78,8 +84,16 @@ impl<'a> Exchanges<'a> {
                     },
                 ));
             }
-            Kind::Reply { transaction, reply } => match self.settle(&mut open, transaction) {
-                Some(exchange) => exchange.reply = Some((place, reply)),
+            Kind::Reply {
+                transaction,
+                reply,
+                doubts,
+            } => match self.settle(&mut open, transaction) {
+                Some(exchange) => {
+                    exchange.reply = Some((place, reply));
+                    exchange.setup.doubts.caller |= doubts.caller;
+                    exchange.setup.doubts.answer = doubts.answer;
+                }
                 None => self
                     .reader
                     .skipped_mut()

@@ -7,4 +7,4 @@ mod exchange;
 mod verdict;
 
 pub use exchange::{Exchange, Exchanges};
-pub use verdict::{Comparison, Verdict, compare};
+pub use verdict::{Basis, Comparison, Verdict, compare};

@@ -1,12 +1,12 @@
 //! Whether the network's answer bears out the datafill's.
 
 use erec::{
-    Decision, Outcome,
+    Decision, Identity, Outcome, Reason,
     wire::{CallField, Cause, Message},
 };
 
-use super::Exchange;
-use crate::Reply;
+use super::exchange::Exchange;
+use crate::event::Reply;
 
 /// What one exchange shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,7 +15,8 @@ pub enum Verdict {
     Agree,
     /// With this datafill, the call would have gone otherwise.
     Disagree,
-    /// The network's answer does not show what its register decided.
+    /// The network's answer does not show what its register decided, or a lost message could
+    /// change the verdict.
     Inconclusive,
     /// The capture has no answer.
     Unanswered,
@@ -54,21 +55,50 @@ pub struct Comparison {
     pub why: Option<(&'static str, &'static str)>,
 }
 
+/// What a decision made of its caller.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Basis {
+    /// It looked at the caller's subscription.
+    pub vlr_checked: bool,
+    /// The datafill has a rule that asks whose IMSI it is.
+    pub imsi_rules: bool,
+}
+
 /// Sets the network's answer beside `decision`, which is `None` for want of a cell.
-/// `vlr_checked` is whether that decision looked at the caller's subscription.
-pub fn compare(
-    exchange: &Exchange,
-    decision: Option<&Decision<'_>>,
-    vlr_checked: bool,
-) -> Comparison {
-    match (decision, exchange.reply) {
-        (None, _) => Verdict::NoCell.plainly(),
-        (_, None) => Verdict::Unanswered.plainly(),
-        (Some(decision), Some((_, Reply::Connect(call)))) => connected(exchange, decision, call),
-        (Some(decision), Some((_, Reply::Termination(cause)))) => {
-            terminated(decision, cause, vlr_checked)
-        }
+pub fn compare(exchange: &Exchange, decision: Option<&Decision<'_>>, basis: Basis) -> Comparison {
+    let Some(decision) = decision else {
+        return Verdict::NoCell.plainly();
+    };
+    let seen = match exchange.reply {
+        None => return Verdict::Unanswered.plainly(),
+        Some((_, Reply::Connect(call))) => connected(exchange, decision, call),
+        Some((_, Reply::Termination(cause))) => terminated(decision, cause, basis.vlr_checked),
+    };
+    match seen.verdict {
+        Verdict::Agree | Verdict::Disagree => doubted(exchange, decision, basis).unwrap_or(seen),
+        _ => seen,
     }
+}
+
+/// Why a lost message could change the verdict, if it could.
+fn doubted(exchange: &Exchange, decision: &Decision<'_>, basis: Basis) -> Option<Comparison> {
+    let doubts = exchange.setup.doubts;
+    // A malformed set-up is refused from any cell and any caller.
+    let was_read = decision.outcome() != Outcome::Refused(Reason::Malformed);
+    let lacks_imsi = !matches!(exchange.setup.caller, Some(Identity::Imsi(_)));
+    let (name, text) = if doubts.answer {
+        ("lost_answer", "the first answer may have been lost")
+    } else if doubts.cell && was_read {
+        ("lost_cell", "a lost message may have named another cell")
+    } else if doubts.caller && was_read && lacks_imsi && (basis.vlr_checked || basis.imsi_rules) {
+        (
+            "lost_caller",
+            "a lost message may have named the caller's IMSI",
+        )
+    } else {
+        return None;
+    };
+    Some(Verdict::Inconclusive.because(name, text))
 }
 
 fn connected(exchange: &Exchange, decision: &Decision<'_>, call: CallField) -> Comparison {

@@ -233,13 +233,47 @@ pub fn raw(packets: &[Vec<u8>]) -> Vec<u8> {
     USUAL.pcap(101, packets)
 }
 
+/// Likewise, each packet at its millisecond.
+pub fn timed(packets: &[(u32, &Vec<u8>)]) -> Vec<u8> {
+    let mut file = raw(&[]);
+    for &(ms, packet) in packets {
+        let len = packet.len() as u32;
+        file.extend(USUAL.words(&[ms / 1000, ms % 1000 * 1000, len, len]));
+        file.extend(packet);
+    }
+    file
+}
+
 /// SCCP messages with their point codes, which are also the hosts, as IP packets.
 pub fn over_m3ua(messages: &[(u8, u8, Vec<u8>)]) -> Vec<Vec<u8>> {
-    let packet = |(tsn, (from, to, sccp)): (u32, &(u8, u8, Vec<u8>))| {
-        let chunk = chunk(3, tsn, &m3ua((*from).into(), (*to).into(), sccp));
-        ipv4(*from, *to, 132, 0, &sctp((*to).into(), &[chunk]))
+    over_m3ua_from(1, messages)
+}
+
+/// Each direction counts its TSNs from `first`.
+pub fn over_m3ua_from(first: u32, messages: &[(u8, u8, Vec<u8>)]) -> Vec<Vec<u8>> {
+    let packet = |(index, &(from, to, ref sccp)): (usize, &(u8, u8, Vec<u8>))| {
+        let before = messages[..index]
+            .iter()
+            .filter(|it| (it.0, it.1) == (from, to));
+        let tsn = first.wrapping_add(before.count() as u32);
+        let chunk = chunk(3, tsn, &m3ua(from.into(), to.into(), sccp));
+        let tag = u32::from(from) << 8 | u32::from(to);
+        ipv4(from, to, 132, 0, &sctp(tag, &[chunk]))
     };
-    (1..).zip(messages).map(packet).collect()
+    messages.iter().enumerate().map(packet).collect()
+}
+
+/// Messages between hosts 1 and 2, in segments of up to `size` bytes. The sequence numbers wrap.
+pub fn over_ipa(messages: &[(u8, u8, Vec<u8>)], size: usize) -> Vec<Vec<u8>> {
+    let (mut next, mut packets) = ([u32::MAX - 20; 2], Vec::new());
+    for (from, _, sccp) in messages {
+        let side = usize::from(*from == 1);
+        for part in ipa(sccp).chunks(size) {
+            packets.push(tcp(*from == 1, next[side], next[1 - side], part));
+            next[side] = next[side].wrapping_add(part.len() as u32);
+        }
+    }
+    packets
 }
 
 /// A call by SETUP between BSC 1 and MSC 2, which [`super::CALL`] describes.

@@ -152,11 +152,8 @@ fn each_snap_length_is_counted_and_never_taken_for_a_fault() {
     for snap in 1..packets[0].len() {
         let lines = read(&Form { snap, ..USUAL }.pcap(101, &packets));
         let cut = packets.iter().filter(|packet| packet.len() > snap).count();
-        assert_eq!(
-            lines.last().unwrap(),
-            &format!("snap_length {cut}"),
-            "{snap}"
-        );
+        assert!(lines.contains(&format!("snap_length {cut}")), "{snap}");
+        assert!(!lines.concat().contains("malformed"), "{snap}");
     }
 }
 
@@ -221,12 +218,16 @@ fn what_is_written_is_read_back_at_any_length() {
 #[test]
 fn no_mutation_of_a_capture_causes_a_panic() {
     let mut packets = over_m3ua(&call());
-    packets.extend(super::transport::over_tcp(7));
+    packets.extend(over_ipa(&call(), 7));
     packets.extend(super::radio::call());
-    let files = [raw(&packets), USUAL.pcapng(101, &packets)];
+    let tunnelled = super::tunnels::FORMS
+        .iter()
+        .map(|(_, wrap)| wrap(&packets[0]));
+    let tunnelled = USUAL.pcap(1, &Vec::from_iter(tunnelled));
+    let files = [tunnelled, raw(&packets), USUAL.pcapng(101, &packets)];
     let (mut random, mut malformed) = (fastrand::Rng::with_seed(1), 0);
-    for round in 0..3000 {
-        let mut file = files[round % 2].clone();
+    for round in 0..4500 {
+        let mut file = files[round % 3].clone();
         for _ in 0..random.usize(1..12) {
             let at = random.usize(..file.len());
             file[at] =

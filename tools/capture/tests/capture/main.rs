@@ -3,19 +3,22 @@
 mod build;
 mod connections;
 mod files;
+mod losses;
 mod radio;
 mod transport;
+mod truth;
+mod tunnels;
 
 use erec::wire::Message;
 use erec_capture::{
-    Reader, Reply,
+    Doubts, Reader, Reply,
     replay::{Exchange, Exchanges},
 };
 
 /// What [`build::call`] holds.
 const CALL: &str = "1-2 tmsi:12345678 8299 10028299";
 
-/// Each exchange as "CELL CALLER DIALLED ANSWER", then each reason to skip as "NAME COUNT".
+/// Each exchange as "CELL CALLER DIALLED ANSWER" and any doubts, then each reason to skip as "NAME COUNT".
 #[track_caller]
 fn read(file: &[u8]) -> Vec<String> {
     let mut exchanges = Exchanges::new(Reader::new(file).unwrap());
@@ -40,5 +43,15 @@ fn describe(exchange: &Exchange) -> String {
             Reply::Termination(cause) => format!("cause {}", cause.0),
         }),
     ];
-    fields.map(|field| field.unwrap_or("-".into())).join(" ")
+    let line = fields.map(|field| field.unwrap_or("-".into())).join(" ");
+    let Doubts {
+        cell,
+        caller,
+        answer,
+    } = setup.doubts;
+    let doubts = [(cell, " cell"), (caller, " caller"), (answer, " answer")];
+    match String::from_iter(doubts.iter().filter_map(|&(is, name)| is.then_some(name))) {
+        doubts if doubts.is_empty() => line,
+        doubts => format!("{line} doubts{doubts}"),
+    }
 }

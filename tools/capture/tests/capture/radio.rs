@@ -63,3 +63,52 @@ fn layer_3_may_come_without_lapdm() {
     let packets = [SERVICE_REQUEST, SETUP, &connect(10028299)].map(packet);
     assert_eq!(read(&raw(&packets)), ["- tmsi:12345678 8299 10028299"]);
 }
+
+/// An immediate set-up and its answer, without LAPDm.
+pub fn bare_call(frame_number: u32) -> Vec<Vec<u8>> {
+    let packet = |(arfcn, layer3): (u16, &str)| {
+        let gsmtap = format!("02040200 {arfcn:04x} 0000 {frame_number:08x} 00000000 {layer3}");
+        ipv4(1, 2, 17, 0, &hex(&format!("c001 1279 0000 0000 {gsmtap}")))
+    };
+    [(0x43C0, IMMEDIATE), (0x03C0, &connect(10027299))]
+        .map(packet)
+        .into()
+}
+
+#[test]
+fn a_copy_counts_once_and_a_redial_twice() {
+    let (answered, unanswered) = ("- tmsi:c0ffee01 7299 10027299", "- tmsi:c0ffee01 7299 -");
+    let [plain, first, second] = [0, 100, 200].map(bare_call);
+    let (setup, answer) = (&plain[0], &plain[1]);
+    let copied = timed(&[(0, setup), (10, setup), (20, answer), (30, answer)]);
+    assert_eq!(read(&copied), [answered, "duplicate 2"]);
+    let after_silence = timed(&[(0, setup), (5000, setup), (5020, answer)]);
+    assert_eq!(read(&after_silence), [unanswered, answered]);
+    let at_once = timed(&[(0, setup), (10, answer), (20, setup), (30, answer)]);
+    assert_eq!(read(&at_once), [answered; 2]);
+    // A frame number tells them apart in any order.
+    let numbered = raw(&[first.clone(), second, first].concat());
+    assert_eq!(read(&numbered), [answered, answered, "duplicate 2"]);
+    // A redial, and both calls once more in a tunnel.
+    let tunnelled = plain
+        .iter()
+        .map(|it| super::tunnels::erspan(it)[14..].to_vec());
+    let tunnelled: Vec<_> = tunnelled.collect();
+    let both = raw(&[&plain[..], &tunnelled, &plain, &tunnelled].concat());
+    assert_eq!(read(&both), [answered, answered, "duplicate 4"]);
+}
+
+#[test]
+fn a_missing_frame_may_have_been_the_first_answer() {
+    let packets = [
+        um(true, 1, SABM, false, IMMEDIATE),
+        um(false, 1, 0x02, false, "80340190"),
+    ];
+    assert_eq!(
+        read(&raw(&packets)),
+        [
+            "- tmsi:c0ffee01 7299 cause 16 doubts caller answer",
+            "radio_gap 1"
+        ]
+    );
+}

@@ -42,7 +42,14 @@ fn sctp_fragments_are_joined_in_any_order_across_the_last_tsn() {
     for order in [[0, 1, 2], [2, 1, 0], [0, 2, 1], [1, 2, 0]] {
         assert_eq!(read(&file(&order)), [CALL]);
     }
-    assert_eq!(read(&file(&[0, 2])), ["- - 8299 10028299", "incomplete 2"]);
+    assert_eq!(
+        read(&file(&[0, 2])),
+        [
+            "- - 8299 10028299 doubts cell caller",
+            "incomplete 2",
+            "sctp_gap 1"
+        ]
+    );
 }
 
 #[test]
@@ -77,23 +84,10 @@ fn m2ua_and_m2pa_carry_the_same_call() {
     }
 }
 
-/// The call in segments of up to `size` bytes. The sequence numbers wrap.
-pub fn over_tcp(size: usize) -> Vec<Vec<u8>> {
-    let (mut next, mut packets) = ([u32::MAX - 20; 2], Vec::new());
-    for (from, _, sccp) in call() {
-        let side = usize::from(from == 1);
-        for part in ipa(&sccp).chunks(size) {
-            packets.push(tcp(from == 1, next[side], next[1 - side], part));
-            next[side] = next[side].wrapping_add(part.len() as u32);
-        }
-    }
-    packets
-}
-
 #[test]
 fn tcp_segments_of_any_size_give_the_call_once() {
     for size in 1..50 {
-        let packets = over_tcp(size);
+        let packets = over_ipa(&call(), size);
         assert_eq!(read(&raw(&packets)), [CALL], "{size}");
         let twice: Vec<_> = packets
             .iter()

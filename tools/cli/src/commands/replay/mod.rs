@@ -12,7 +12,7 @@ use std::{
 use erec::{CellId, wire::Bssap};
 use erec_capture::{
     self as capture, Reader,
-    replay::{Exchange, Exchanges, Verdict, compare},
+    replay::{Basis, Exchange, Exchanges, Verdict, compare},
 };
 use indicatif::{ProgressBar, ProgressFinish};
 
@@ -23,8 +23,9 @@ use summary::Totals;
 
 /// Decide each set-up in a packet capture, and compare with the network's answer
 ///
-/// Reads the A interface (SCTP/M3UA and SCCPlite) and GSMTAP, on any port. Exits 1 if the network
-/// and the datafill disagree on a call.
+/// Reads the A interface (SCTP/M3UA and SCCPlite) and GSMTAP, on any port, and through GRE, ERSPAN,
+/// VXLAN and MPLS. Exits 1 if the network and the datafill disagree on a call, and otherwise 2 if
+/// the capture has lost messages.
 #[derive(clap::Args)]
 pub struct Args {
     /// A TOML file, or a folder of them
@@ -78,7 +79,13 @@ pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
     if totals.setups() > 0 && totals.count(Verdict::NoCell) == totals.setups() {
         return Err(Error::new("no set-up could be decided: use --cell"));
     }
-    Ok((totals.count(Verdict::Disagree) == 0).into())
+    let none_disagrees = totals.count(Verdict::Disagree) == 0;
+    if none_disagrees && exchanges.reader().skipped().has_loss() {
+        return Err(Error::new(
+            "no call that was read disagrees, but the capture may hide one that does",
+        ));
+    }
+    Ok(none_disagrees.into())
 }
 
 impl Args {
@@ -131,12 +138,16 @@ impl Args {
         let setup = &exchange.setup;
         // A capture that starts after the CM SERVICE REQUEST leaves no one to look up.
         let use_vlr = self.subscribers.is_some() && setup.caller.is_some();
+        let basis = Basis {
+            vlr_checked: use_vlr,
+            imsi_rules: register.imsi_rules,
+        };
         let resolved = setup.cell.or(self.cell).map(|cell| {
             let (cell, bytes) = (Some(cell), unambiguous(&setup.message));
             register.ask_as(&Question::Message { cell, bytes }, setup.caller, use_vlr)
         });
         let resolved = resolved.transpose().map_err(Error::new)?;
-        let comparison = compare(exchange, resolved.as_ref().map(|it| &it.decision), use_vlr);
+        let comparison = compare(exchange, resolved.as_ref().map(|it| &it.decision), basis);
         let replayed = Replayed {
             exchange,
             resolved,

@@ -34,9 +34,11 @@ struct Json {
     format: String,
     packets: u64,
     complete: bool,
+    all_agree: bool,
     setups: usize,
     verdicts: BTreeMap<&'static str, usize>,
     skipped: BTreeMap<&'static str, Skipped>,
+    tunnels: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -72,7 +74,8 @@ impl Totals {
     }
 
     pub fn print(&self, reader: &Reader<'_>, is_sound: bool, json: bool, out: &mut Output) {
-        let complete = is_sound && !reader.cut_short();
+        let has_loss = reader.skipped().has_loss();
+        let complete = is_sound && !reader.cut_short() && !has_loss;
         if json {
             return out.json(&self.json(reader, complete));
         }
@@ -92,9 +95,14 @@ impl Totals {
                 it.name().replace("no_", "without a ")
             )
         });
+        let caveat = if has_loss {
+            "; calls may be missing"
+        } else {
+            ""
+        };
         out.row(
             "set-ups",
-            format!("{}: {}", self.setups(), list(counts, ", ")),
+            format!("{}: {}{caveat}", self.setups(), list(counts, ", ")),
         );
         let mut label = "skipped";
         for (why, tally) in reader.skipped().iter() {
@@ -120,9 +128,11 @@ impl Totals {
             format: reader.format().to_string(),
             packets: reader.packets(),
             complete,
+            all_agree: complete && self.setups() > 0 && self.count(Verdict::Agree) == self.setups(),
             setups: self.setups(),
             verdicts: Verdict::ALL.map(|it| (it.name(), self.count(it))).into(),
             skipped: skipped.collect(),
+            tunnels: reader.skipped().tunnels().map(String::from).collect(),
         }
     }
 
@@ -137,6 +147,7 @@ impl Totals {
                 Skip::LinkType => {
                     format!(" ({})", list(reader.skipped().link_types().take(8), ", "))
                 }
+                Skip::Tunnel => format!(" ({})", list(reader.skipped().tunnels(), ", ")),
                 _ => String::new(),
             };
             diagnose(format!(

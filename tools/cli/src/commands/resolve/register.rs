@@ -36,6 +36,8 @@ pub struct Register {
     caller: Option<Identity>,
     has_vlr: bool,
     pub several_mscs: bool,
+    /// Whether a rule asks whose IMSI the caller's is.
+    pub imsi_rules: bool,
 }
 
 pub struct Resolved<'a> {
@@ -99,6 +101,7 @@ impl Register {
             caller: None,
             has_vlr: subscribers.is_some(),
             several_mscs,
+            imsi_rules: datafill.rules.iter().any(|rule| rule.when.imsi.is_some()),
         })
     }
 

@@ -1,5 +1,6 @@
 //! `erec replay`.
 
+mod losses;
 mod wireshark;
 
 use std::{
@@ -132,6 +133,7 @@ fn json_holds_the_decision_of_resolve() {
     );
     let summary = json!({
         "type": "summary", "format": "pcap", "packets": 28, "complete": true, "setups": 4,
+        "all_agree": false, "tunnels": [],
         "verdicts": {"agree": 2, "disagree": 1, "inconclusive": 1, "unanswered": 0, "no_cell": 0},
         "skipped": {"other_bssmap": {"count": 8, "first_packet": 4, "loss": false}},
     });
