@@ -3,7 +3,7 @@
 
 use std::{sync::Arc, time::Duration};
 
-use erec_node::{Command, Mobile, Reply, UpdateState};
+use erec_node::{Command, Reply};
 use erec_node_store::Failure;
 use tokio::time::{Instant, sleep};
 
@@ -88,16 +88,11 @@ async fn review_all(node: &Handle) -> Result<(), Failure> {
         && let Some(last) = page.last()
     {
         after = Some(last.msisdn);
-        let unsettled = page.iter().filter(|mobile| may_have_sectors(mobile));
+        let unsettled = page.iter().filter(|mobile| mobile.may_have_sectors());
         let reviews = Vec::from_iter(unsettled.map(|it| node.call(Command::Review(it.msisdn))));
         for review in reviews {
             review.await?;
         }
     }
     Ok(())
-}
-
-fn may_have_sectors(mobile: &Mobile) -> bool {
-    use UpdateState::{Failed, Pending};
-    (mobile.told).is_some_and(|it| !it.sectors.is_empty() || matches!(it.state, Failed | Pending))
 }

@@ -139,7 +139,7 @@ impl Step<'_> {
             } => self.remove_number(number, notify, confirmed)?,
             Command::RemoveMobile(msisdn) => {
                 let before = self.status(msisdn)?;
-                self.deregister(msisdn)?;
+                self.remove_mobile(msisdn)?;
                 before
             }
             Command::ListNumbers {

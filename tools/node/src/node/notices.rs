@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::Step;
 use crate::{
     Delivery, Mobile, Notice, Outgoing, Stored, Tick, Told, Topic, UpdateState,
-    codec::{FunctionalNumber, Msisdn, Notification},
+    codec::{FunctionalNumber, Msisdn, Notification, SectorList},
 };
 
 /// How long a notification waits for a way to send it. All its repeats fit in this.
@@ -53,7 +53,7 @@ impl Step<'_> {
         Ok(())
     }
 
-    fn add_notice(&mut self, to: Msisdn, topic: Topic) -> Stored<Notice> {
+    pub(super) fn add_notice(&mut self, to: Msisdn, topic: Topic) -> Stored<Notice> {
         let mut notice = Notice {
             id: 0,
             to,
@@ -105,12 +105,10 @@ impl Step<'_> {
             let still_lost = holder != Some(notice.to);
             return Ok(still_lost.then_some(Notification::ForcedErasure { number, supervisor }));
         }
-        let Some(mobile) = self.registered(notice.to)? else {
-            return Ok(None);
-        };
-        // Without an update, it has registered anew since Tsr expired.
-        let Some(old) = mobile.told else {
-            return Ok(None);
+        let mobile = self.registered(notice.to)?;
+        // Its registration has ended since, so nothing vouches for any sectors that it has.
+        let Some((mobile, old)) = mobile.and_then(|mobile| Some((mobile, mobile.told?))) else {
+            return Ok(Some(Notification::Update(self.update(SectorList::NULL))));
         };
         let new = self.told(notice.to)?;
         if new.sectors != old.sectors {

@@ -6,7 +6,7 @@ use erec::CellId;
 
 use super::Step;
 use crate::{
-    Mobile, Stored, Told, UpdateState,
+    Mobile, Stored, Told, Topic, UpdateState,
     codec::{CallType, FunctionalNumber, Grant, Msisdn, SectorList, Update},
 };
 
@@ -82,6 +82,17 @@ impl Step<'_> {
     pub(super) fn deregister(&mut self, msisdn: Msisdn) -> Stored<()> {
         self.cancel_push(msisdn)?;
         self.records.remove_mobile(msisdn)
+    }
+
+    /// The mobile does not know that it is out of service, and no update will follow
+    /// it out of its sectors. So they are taken back.
+    pub(super) fn remove_mobile(&mut self, msisdn: Msisdn) -> Stored<()> {
+        let mobile = self.registered(msisdn)?;
+        self.deregister(msisdn)?;
+        if mobile.is_some_and(|mobile| mobile.may_have_sectors()) {
+            self.add_notice(msisdn, Topic::Sectors)?;
+        }
+        Ok(())
     }
 
     pub(super) fn update(&self, sectors: SectorList) -> Update {

@@ -40,6 +40,15 @@ pub struct Mobile {
     pub told: Option<Told>,
 }
 
+impl Mobile {
+    /// Whether it was told sectors, or may not have got the update that took them back.
+    pub fn may_have_sectors(&self) -> bool {
+        use UpdateState::{Failed, Pending};
+        let unsure = |told: Told| matches!(told.state, Failed | Pending);
+        (self.told).is_some_and(|told| !told.sectors.is_empty() || unsure(told))
+    }
+}
+
 /// An update for a mobile, and what became of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Told {

@@ -11,6 +11,7 @@ on_every_store! {
     a_sector_that_was_pulled_is_taken_back_too,
     another_fresh_position_takes_over,
     a_null_that_failed_is_tried_until_tsi_has_run_out,
+    a_mobile_that_the_operator_removes_loses_its_sector,
     a_sector_that_no_cell_has_is_null,
     a_cell_that_lacks_the_sector_disputes_the_position,
     a_registration_disputes_a_position_too,
@@ -82,6 +83,14 @@ fn a_null_that_failed_is_tried_until_tsi_has_run_out(rig: &mut Rig) {
     assert_eq!(review(rig), [NULL]);
     rig.wait(120);
     assert_eq!(review(rig), [""; 0]);
+}
+
+fn a_mobile_that_the_operator_removes_loses_its_sector(rig: &mut Rig) {
+    placed(rig, train(), "7");
+    rig.run(Command::RemoveMobile(id(ANN)));
+    assert_eq!(rig.wait(10), [NULL, "10 000000000"]);
+    rig.deliver(Delivery::Acknowledged);
+    assert_eq!(rig.wait(1000), [""; 0]);
 }
 
 fn a_sector_that_no_cell_has_is_null(rig: &mut Rig) {
