@@ -256,3 +256,12 @@ pub struct Tick {
     /// How many positions went stale.
     pub stale: u64,
 }
+
+impl Tick {
+    /// Adds what further timers did.
+    pub fn add(&mut self, more: Self) {
+        self.outgoing.extend(more.outgoing);
+        self.abandoned.extend(more.abandoned);
+        self.stale += more.stale;
+    }
+}

@@ -19,6 +19,6 @@ pub use network::Network;
 pub use node::{ConfirmedCall, Node, Report};
 pub use records::{
     Binding, Counts, Deadlines, Memory, Mobile, Notice, Position, Receipt, ReceiptFilter, Records,
-    StoreError, Stored, Subject, Told, Topic, UpdateState,
+    StoreError, Stored, Subject, Timer, Told, Topic, UpdateState,
 };
 pub use time::Time;

@@ -11,8 +11,8 @@ pub use centre::{ConfirmedCall, Report};
 use erec::CellId;
 
 use crate::{
-    Binding, Command, Config, Counts, Doubt, MAX_LISTED, MobileStatus, Network, Position, Records,
-    Reply, Stored, Tick, Time,
+    Binding, Command, Config, Counts, Doubt, MAX_LISTED, MobileStatus, Network, Notice, Position,
+    Records, Reply, Stored, Tick, Time, Timer,
     codec::{FunctionalNumber, Msisdn, SectorList, Settings},
 };
 
@@ -68,13 +68,33 @@ impl Node {
     /// The others stay due, and lose no attempt.
     pub fn tick(&self, records: &mut dyn Records, now: Time, room: usize) -> Stored<Tick> {
         let mut tick = Tick::default();
-        let mut step = self.step(records, now);
-        for subject in step.records.stale_positions(now, EXPIRED_A_TICK)? {
-            step.withdraw(subject)?;
-            tick.stale += 1;
+        for subject in records.stale_positions(now, EXPIRED_A_TICK)? {
+            tick.add(self.fire(records, now, Timer::Stale(subject))?);
         }
-        for notice in step.records.due_notices(now, room)? {
-            step.attempt(notice, &mut tick)?;
+        for Notice { to, id, .. } in records.due_notices(now, room)? {
+            tick.add(self.fire(records, now, Timer::Due { to, id })?);
+        }
+        Ok(tick)
+    }
+
+    /// One part of a [`tick`](Self::tick), for a driver that shares its records with other
+    /// nodes. Does nothing if the timer has been stopped or set anew since it was found.
+    pub fn fire(&self, records: &mut dyn Records, now: Time, timer: Timer) -> Stored<Tick> {
+        let mut tick = Tick::default();
+        let mut step = self.step(records, now);
+        match timer {
+            Timer::Stale(subject) => {
+                if (step.records.position(subject)?).is_some_and(|it| it.expires <= now) {
+                    step.withdraw(subject)?;
+                    tick.stale = 1;
+                }
+            }
+            Timer::Due { to, id } => {
+                let is_due = |it: &Notice| it.id == id && it.due.is_some_and(|due| due <= now);
+                if let Some(notice) = step.records.notices_to(to)?.into_iter().find(is_due) {
+                    step.attempt(notice, &mut tick)?;
+                }
+            }
         }
         Ok(tick)
     }

@@ -96,7 +96,8 @@ fn up_to<K: Copy>(timers: &BTreeSet<(Time, K)>, now: Time) -> impl Iterator<Item
 }
 
 impl Memory {
-    fn put_notice(&mut self, notice: Notice) {
+    /// Adds a notice under the ID that another store has given it.
+    pub fn put_notice(&mut self, notice: Notice) {
         self.notices.put(notice.id, notice, Some(notice.expires));
         self.notices_to.insert((notice.to, notice.id));
         self.due.extend(notice.due.map(|due| (due, notice.id)));

@@ -237,6 +237,20 @@ impl Deadlines {
     }
 }
 
+/// A timer that was found to have run out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Timer {
+    /// A position has gone stale.
+    Stale(Subject),
+    /// A notification is due.
+    Due {
+        /// Who is told.
+        to: Msisdn,
+        /// The notice.
+        id: u64,
+    },
+}
+
 /// A store failed. What the command had written must be rolled back.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
@@ -245,7 +259,8 @@ pub struct StoreError(pub String);
 /// What a store answers.
 pub type Stored<T> = Result<T, StoreError>;
 
-/// The node's records, as one transaction sees them. Nobody else writes meanwhile.
+/// The node's records, as one transaction sees them. Nobody else changes
+/// what it has read, except to [`expire`](Self::expire) it.
 ///
 /// Only [`counts`](Self::counts) and [`last_written`](Self::last_written)
 /// may take time in proportion to all records.
@@ -283,9 +298,9 @@ pub trait Records {
 
     /// The notice `id`.
     fn notice(&mut self, id: u64) -> Stored<Option<Notice>>;
-    /// The notices for a mobile, oldest first.
+    /// The notices for a mobile, in the order of their IDs.
     fn notices_to(&mut self, msisdn: Msisdn) -> Stored<Vec<Notice>>;
-    /// A page of the notices that have a due time, oldest first.
+    /// A page of the notices that have a due time, in the order of their IDs.
     fn notices(&mut self, after: u64, limit: usize) -> Stored<Vec<Notice>>;
     /// Notices that are due by `now`, the longest due first.
     fn due_notices(&mut self, now: Time, limit: usize) -> Stored<Vec<Notice>>;
