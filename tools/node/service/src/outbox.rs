@@ -2,9 +2,9 @@
 
 use std::sync::{Arc, Mutex};
 
-use erec_node::{Command, Notice, Outgoing, Topic};
+use erec_node::{Notice, Outgoing, Topic};
 use erec_node_store::Sink;
-use tokio::sync::{Notify, mpsc};
+use tokio::sync::{Notify, mpsc, oneshot};
 
 use crate::{Handle, handle::lock, log};
 
@@ -66,7 +66,7 @@ impl Sink for Takers {
     }
 }
 
-/// Notifications to send. Report each one's fate with [`Command::Delivery`].
+/// Notifications to send. Report each one's fate with [`erec_node::Command::Delivery`].
 pub struct Outbox {
     node: Handle,
     takers: Takers,
@@ -87,8 +87,6 @@ impl Outbox {
 
     /// Takes one batch: all that is due, or else the first to come before `enough` ends.
     pub(crate) async fn collect(mut self, enough: impl Future<Output = ()>) -> Vec<Outgoing> {
-        // The timers run after each commit, so between these two.
-        self.barrier().await;
         self.barrier().await;
         // Not `recv`, which would make room for one more than was asked for.
         tokio::select! {
@@ -103,10 +101,11 @@ impl Outbox {
         std::iter::from_fn(|| self.receiver.try_recv().ok()).collect()
     }
 
-    /// Waits until the committer has finished what it is doing.
+    /// Waits until the committer has finished what it is doing, and has run its timers anew.
     async fn barrier(&self) {
-        let nothing = Command::ListNotifications { after: 0, limit: 0 };
-        _ = self.node.call(nothing).await;
+        let (passed, wait) = oneshot::channel();
+        self.node.committer().barrier(|| _ = passed.send(()));
+        _ = wait.await;
     }
 }
 

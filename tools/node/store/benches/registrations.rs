@@ -6,16 +6,13 @@
 //! commit; only the size of a group differs. The files are in `target/tmp`, since
 //! `/tmp` may be in memory.
 
-use std::{
-    collections::HashMap,
-    env,
-    sync::mpsc,
-    time::{Duration, Instant},
-};
+mod support;
 
-use erec::Plmn;
-use erec_node::{Command, Config, Network, Node, Reply, codec::Outcome};
+use std::time::{Duration, Instant};
+
+use erec_node::Command;
 use erec_node_store::{Committer, Location, NoSink, Options, Store};
+use support::{arguments, load, node, requests};
 
 const TARGET: f64 = 3.0;
 
@@ -26,36 +23,16 @@ struct Run {
     per_commit: f64,
 }
 
-/// Every mobile registers a train number with eREC. Neither key comes in order, as in service.
-fn requests(mobiles: usize) -> Vec<Command> {
-    let mut rng = fastrand::Rng::with_seed(3151);
-    let [msisdns, trains] = [(); 2].map(|()| {
-        let mut numbers = Vec::from_iter(1..=mobiles);
-        rng.shuffle(&mut numbers);
-        numbers
-    });
-    let request = |(msisdn, train)| Command::Ussd {
-        from: format!("3184{msisdn:07}").parse().expect("an MSISDN"),
-        text: format!("**214*0312{train:05}01***EREC0001,0002,,,,,,,#"),
-    };
-    msisdns.into_iter().zip(trains).map(request).collect()
-}
-
 fn run(requests: &[Command], clients: usize, group: usize) -> Run {
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).expect("a folder");
     let location = Location::Sqlite(folder.path().join("node.db"));
-    let network = Network::new(
-        Plmn::new(204, 21).expect("a network"),
-        "031".parse().expect("a code"),
-    );
     let options = Options {
         group,
         queue: clients,
         ..Options::default()
     };
     let store = Store::open(&location).expect("a new store");
-    let node = Node::new(network, Config::default());
-    let committer = Committer::start(store, node, NoSink, options).expect("a thread");
+    let committer = Committer::start(store, node(), NoSink, options).expect("a thread");
 
     let start = Instant::now();
     let mut waits = load(&committer, requests, clients);
@@ -77,30 +54,8 @@ fn run(requests: &[Command], clients: usize, group: usize) -> Run {
     }
 }
 
-/// Each client sends its next request when it has its answer. Returns how long each took.
-fn load(committer: &Committer, requests: &[Command], clients: usize) -> Vec<Duration> {
-    let (sender, replies) = mpsc::channel();
-    let send = |request: &Command| {
-        let (sender, sent) = (sender.clone(), Instant::now());
-        let done = move |reply| drop(sender.send((sent, reply)));
-        committer.submit(request.clone(), done).expect("room");
-    };
-    let mut unsent = requests.iter();
-    unsent.by_ref().take(clients).for_each(send);
-    let waits = replies.iter().take(requests.len()).map(|(sent, reply)| {
-        let wait = sent.elapsed();
-        assert!(matches!(reply, Ok(Reply::Ussd { answer, .. })
-            if answer.outcome == Outcome::REGISTERED && answer.erec.is_some()));
-        unsent.next().map(send);
-        wait
-    });
-    waits.collect()
-}
-
 fn main() {
-    let arguments = env::args().skip(1).filter(|it| !it.starts_with("--"));
-    let mut numbers = arguments.map(|it| it.parse().ok().filter(|&n| n > 0).expect("a count"));
-    let [mobiles, clients, rounds] = [50_000, 64, 3].map(|it| numbers.next().unwrap_or(it));
+    let [mobiles, clients, rounds] = arguments([50_000, 64, 3]);
     let requests = requests(mobiles);
     println!("{mobiles} mobiles, {clients} clients, SQLite in WAL mode with synchronous=FULL\n");
     println!("round  commits      registrations/s  median ms  p99 ms  per commit");

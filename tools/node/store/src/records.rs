@@ -8,11 +8,11 @@ use erec_node::{
 
 use crate::{
     rows,
-    sql::{Database, Row, Value, integer, optional_text, present, text, time},
+    sql::{Row, Sql, Value, integer, optional_text, present, text, time},
 };
 
-/// The tables, within a transaction.
-pub struct Tables<'a>(pub &'a mut dyn Database);
+/// The tables, read and written one statement at a time.
+pub struct Tables<'a>(pub &'a mut dyn Sql);
 
 macro_rules! select {
     (numbers $rest:literal) => {
@@ -22,6 +22,12 @@ macro_rules! select {
         concat!(
             "SELECT msisdn, number, cell, since, expires, told_sectors, told_source, told_at, ",
             "told_state FROM erec_mobiles ",
+            $rest
+        )
+    };
+    (positions $rest:literal) => {
+        concat!(
+            "SELECT subject, sectors, reported, expires, disputed FROM erec_positions ",
             $rest
         )
     };
@@ -41,7 +47,54 @@ macro_rules! select {
     };
 }
 
+pub(crate) use select;
+
+pub const DEADLINES: &str = "SELECT
+    (SELECT min(due) FROM erec_notifications),
+    (SELECT min(expires) FROM erec_positions),
+    (SELECT max(expires) FROM erec_positions),
+    (SELECT min(expires) FROM erec_mobiles),
+    (SELECT min(expires) FROM erec_notifications),
+    (SELECT min(expires) FROM erec_confirmations)";
+
+/// The numbers from $1 to $2. Longer train numbers that start alike lie in the same range.
+pub const BESIDE: &str = select!(numbers "WHERE number BETWEEN $1 AND $2 AND length(number) = length($1) ORDER BY number");
+
+/// The parameters of [`BESIDE`].
+pub fn beside(number: FunctionalNumber) -> [Value; 2] {
+    let digits = number.to_string();
+    let root = &digits[..digits.len() - 2];
+    ["00", "99"].map(|code| text(format_args!("{root}{code}")))
+}
+
+/// The statement that finds confirmations, with its parameters.
+pub fn find_receipts(filter: &ReceiptFilter) -> (&'static str, Vec<Value>) {
+    let from = optional_text(filter.from);
+    let mut parameters = vec![time(filter.since), time(filter.until), from];
+    // Two statements, so that each can use its index.
+    let sql = match filter.reference {
+        Some(reference) => {
+            parameters.push(integer(reference.value()));
+            select!(confirmations "AND reference = $4 ORDER BY received DESC, id DESC LIMIT $5")
+        }
+        None => select!(confirmations "ORDER BY received DESC, id DESC LIMIT $4"),
+    };
+    parameters.push(integer(filter.limit));
+    (sql, parameters)
+}
+
 impl Tables<'_> {
+    /// Adds a notice under the ID that it has.
+    pub fn put_notice(&mut self, notice: &Notice) -> Stored<()> {
+        let sql = "
+            INSERT INTO erec_notifications (msisdn, number, supervisor, attempts, due, expires, id)
+            VALUES ($1, $2, $3, $4, $5, $6, $7)";
+        self.run(
+            sql,
+            &[&rows::of_notice(notice)[..], &[integer(notice.id)]].concat(),
+        )
+    }
+
     fn all<T>(
         &mut self,
         sql: &str,
@@ -57,15 +110,16 @@ impl Tables<'_> {
     }
 
     fn run(&mut self, sql: &str, parameters: &[Value]) -> Stored<()> {
-        self.0.execute(sql, parameters).map(drop)
+        self.0.query(sql, parameters).map(drop)
     }
 
     fn expire_in(&mut self, table: &str, key: &str, now: Time, limit: usize) -> Stored<u64> {
         let sql = format!(
-            "DELETE FROM {table} WHERE {key} IN
-             (SELECT {key} FROM {table} WHERE expires <= $1 ORDER BY expires LIMIT $2)"
+            "DELETE FROM {table} WHERE {key} {{among}}
+             SELECT {key} FROM {table} WHERE expires <= $1 ORDER BY expires LIMIT $2 {{unlocked}}
+             RETURNING expires"
         );
-        self.0.execute(&sql, &[time(now), integer(limit)])
+        Ok(self.0.query(&sql, &[time(now), integer(limit)])?.len() as u64)
     }
 }
 
@@ -88,13 +142,7 @@ impl Records for Tables<'_> {
     }
 
     fn bindings_beside(&mut self, number: FunctionalNumber) -> Stored<Vec<Binding>> {
-        // Longer train numbers that start alike lie in the same range.
-        let sql = select!(numbers
-            "WHERE number BETWEEN $1 AND $2 AND length(number) = length($1) ORDER BY number");
-        let digits = number.to_string();
-        let root = &digits[..digits.len() - 2];
-        let range = ["00", "99"].map(|code| text(format_args!("{root}{code}")));
-        self.all(sql, &range, rows::binding)
+        self.all(BESIDE, &beside(number), rows::binding)
     }
 
     fn bindings(&mut self, after: Option<FunctionalNumber>, limit: usize) -> Stored<Vec<Binding>> {
@@ -140,10 +188,9 @@ impl Records for Tables<'_> {
     }
 
     fn position(&mut self, subject: Subject) -> Stored<Option<Position>> {
-        let sql =
-            "SELECT sectors, reported, expires, disputed FROM erec_positions WHERE subject = $1";
-        let read = |row: &mut Row| rows::position(subject, row);
-        Ok(self.all(sql, &[rows::of_subject(subject)], read)?.pop())
+        let sql = select!(positions "WHERE subject = $1");
+        let key = text(rows::of_subject(subject));
+        Ok(self.all(sql, &[key], rows::position)?.pop())
     }
 
     fn put_position(&mut self, it: &Position) -> Stored<()> {
@@ -152,7 +199,7 @@ impl Records for Tables<'_> {
             VALUES ($1, $2, $3, $4, $5)
             ON CONFLICT (subject) DO UPDATE SET sectors = $2, reported = $3, expires = $4,
                 disputed = $5";
-        let subject = rows::of_subject(it.subject);
+        let subject = text(rows::of_subject(it.subject));
         let parameters = [
             subject,
             text(it.sectors),
@@ -171,7 +218,7 @@ impl Records for Tables<'_> {
 
     fn remove_position(&mut self, subject: Subject) -> Stored<()> {
         let sql = "DELETE FROM erec_positions WHERE subject = $1";
-        self.run(sql, &[rows::of_subject(subject)])
+        self.run(sql, &[text(rows::of_subject(subject))])
     }
 
     fn notice(&mut self, id: u64) -> Stored<Option<Notice>> {
@@ -214,31 +261,22 @@ impl Records for Tables<'_> {
     }
 
     fn receipts(&mut self, filter: &ReceiptFilter) -> Stored<Vec<Receipt>> {
-        let from = optional_text(filter.from);
-        let mut parameters = vec![time(filter.since), time(filter.until), from];
-        // Two statements, so that each can use its index.
-        let sql = match filter.reference {
-            Some(reference) => {
-                parameters.push(integer(reference.value()));
-                select!(confirmations "AND reference = $4 ORDER BY received DESC, id DESC LIMIT $5")
-            }
-            None => select!(confirmations "ORDER BY received DESC, id DESC LIMIT $4"),
-        };
-        parameters.push(integer(filter.limit));
+        let (sql, parameters) = find_receipts(filter);
         self.all(sql, &parameters, rows::receipt)
     }
 
     fn add_receipt(&mut self, receipt: &Receipt, keep: u64) -> Stored<()> {
-        // IDs without gaps tell how many follow a row, without counting them.
         let sql = "
             INSERT INTO erec_confirmations (id, reference, msisdn, received, expires, octets)
-            VALUES ((SELECT coalesce(max(id), 0) + 1 FROM erec_confirmations), $1, $2, $3, $4, $5)
-            RETURNING id";
-        let id = self.row(sql, &rows::of_receipt(receipt))?.integer()?;
-        // A little at a time, in case the operator has lowered the limit by millions.
-        let sql = "DELETE FROM erec_confirmations WHERE id IN
-                   (SELECT id FROM erec_confirmations WHERE id <= $1 ORDER BY id LIMIT 1000)";
-        self.run(sql, &[integer(id.saturating_sub(keep))])
+            VALUES ({next_confirmation}, $1, $2, $3, $4, $5)";
+        self.run(sql, &rows::of_receipt(receipt))?;
+        // The IDs tell how many follow a row, without counting them. Rows go a
+        // little at a time, in case the operator has lowered the limit by millions.
+        let sql = "
+            DELETE FROM erec_confirmations WHERE id {among} SELECT id FROM erec_confirmations
+                WHERE id <= (SELECT max(id) FROM erec_confirmations) - $1
+                ORDER BY id LIMIT 1000 {unlocked}";
+        self.run(sql, &[integer(keep)])
     }
 
     fn expire(&mut self, now: Time, limit: usize) -> Stored<Counts> {
@@ -252,24 +290,7 @@ impl Records for Tables<'_> {
     }
 
     fn deadlines(&mut self) -> Stored<Deadlines> {
-        let sql = "SELECT
-            (SELECT min(due) FROM erec_notifications),
-            (SELECT min(expires) FROM erec_positions),
-            (SELECT max(expires) FROM erec_positions),
-            (SELECT min(expires) FROM erec_mobiles),
-            (SELECT min(expires) FROM erec_notifications),
-            (SELECT min(expires) FROM erec_confirmations)";
-        let mut row = self.row(sql, &[])?;
-        let notice = row.optional_time()?;
-        let (stale, last_stale) = (row.optional_time()?, row.optional_time()?);
-        let expiries: Vec<_> = (0..3).map(|_| row.optional_time()).collect::<Stored<_>>()?;
-        let expiry = expiries.into_iter().flatten().min();
-        Ok(Deadlines {
-            expiry,
-            stale,
-            last_stale,
-            notice,
-        })
+        rows::deadlines(&mut self.row(DEADLINES, &[])?)
     }
 
     fn last_written(&mut self) -> Stored<Option<Time>> {

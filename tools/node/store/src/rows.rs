@@ -1,7 +1,8 @@
 //! Records to columns and back, in the order of the tables.
 
 use erec_node::{
-    Binding, Mobile, Notice, Position, Receipt, Stored, Subject, Told, Topic, UpdateState,
+    Binding, Deadlines, Mobile, Notice, Position, Receipt, Stored, Subject, Told, Topic,
+    UpdateState,
 };
 
 use crate::sql::{Row, Value, damaged, integer, optional_text, text, time};
@@ -54,9 +55,9 @@ pub fn of_mobile(mobile: &Mobile) -> [Value; 9] {
     ]
 }
 
-pub fn position(subject: Subject, row: &mut Row) -> Stored<Position> {
+pub fn position(row: &mut Row) -> Stored<Position> {
     Ok(Position {
-        subject,
+        subject: subject(row)?,
         sectors: row.parsed()?,
         at: row.time()?,
         expires: row.time()?,
@@ -73,10 +74,10 @@ pub fn subject(row: &mut Row) -> Stored<Subject> {
     subject.ok_or_else(|| damaged(key))
 }
 
-pub fn of_subject(subject: Subject) -> Value {
+pub fn of_subject(subject: Subject) -> String {
     match subject {
-        Subject::Mobile(msisdn) => text(format_args!("+{msisdn}")),
-        Subject::Number(number) => text(number),
+        Subject::Mobile(msisdn) => format!("+{msisdn}"),
+        Subject::Number(number) => number.to_string(),
     }
 }
 
@@ -132,4 +133,16 @@ pub fn of_receipt(receipt: &Receipt) -> [Value; 5] {
         time(receipt.expires),
         text(hex::encode(&receipt.octets)),
     ]
+}
+
+pub fn deadlines(row: &mut Row) -> Stored<Deadlines> {
+    let notice = row.optional_time()?;
+    let (stale, last_stale) = (row.optional_time()?, row.optional_time()?);
+    let expiries: Vec<_> = (0..3).map(|_| row.optional_time()).collect::<Stored<_>>()?;
+    Ok(Deadlines {
+        expiry: expiries.into_iter().flatten().min(),
+        stale,
+        last_stale,
+        notice,
+    })
 }

@@ -2,7 +2,7 @@
 
 use erec_node::{StoreError, Stored};
 
-use crate::sql::{Database, integer, present};
+use crate::sql::{Database, Row, integer, present};
 
 /// The nth leads to version n. One that has been released never changes: add another.
 pub const MIGRATIONS: &[&str] = &[
@@ -13,9 +13,15 @@ pub const MIGRATIONS: &[&str] = &[
 /// The version of the schema that this release reads and writes.
 pub const VERSION: u64 = MIGRATIONS.len() as u64;
 
+pub const READ_VERSION: &str = "SELECT version FROM erec_schema";
+
 /// The stored version. Fails if it is beyond `known`.
 pub fn version(database: &mut dyn Database, known: usize) -> Stored<usize> {
-    let mut rows = database.query("SELECT version FROM erec_schema", &[])?;
+    version_in(database.query(READ_VERSION, &[])?, known)
+}
+
+/// The same, from the answer to [`READ_VERSION`].
+pub fn version_in(mut rows: Vec<Row>, known: usize) -> Stored<usize> {
     let version = present(rows.first_mut())?.integer()?;
     if version > known as u64 {
         return Err(StoreError(format!(
@@ -33,14 +39,10 @@ pub fn migrate(database: &mut dyn Database, migrations: &[&str]) -> Stored<()> {
         false => 0,
     };
     for (to, &migration) in (1_u64..).zip(migrations).skip(from) {
-        let words = database.dialect().into_iter();
-        let sql = words.fold(migration.to_owned(), |sql, (word, meaning)| {
-            sql.replace(word, meaning)
-        });
-        database.batch(&sql).map_err(|error| {
+        database.batch(migration).map_err(|error| {
             StoreError(format!("cannot bring the schema to version {to}: {error}"))
         })?;
-        database.execute("UPDATE erec_schema SET version = $1", &[integer(to)])?;
+        database.query("UPDATE erec_schema SET version = $1", &[integer(to)])?;
     }
     Ok(())
 }

@@ -1,6 +1,12 @@
 //! The embedded store.
 
-use std::{fs::OpenOptions, io, os::unix::fs::OpenOptionsExt, path::Path, time::Duration};
+use std::{
+    fs::OpenOptions,
+    io,
+    os::unix::fs::OpenOptionsExt,
+    path::{Path, PathBuf},
+    time::Duration,
+};
 
 use erec_node::{StoreError, Stored};
 use rusqlite::{
@@ -8,12 +14,20 @@ use rusqlite::{
     types::{Assign, ValueRef},
 };
 
-use crate::sql::{Database, Row, Value, damaged};
+use crate::{
+    sql::{Database, Dialect, Row, Sql, Value, damaged},
+    sqlite_files::{Files, Progress},
+};
 
 /// "eRCn", which the first migration puts in the file's header.
 const APPLICATION_ID: i64 = 1_699_890_030;
 
-pub struct Sqlite(Connection);
+pub struct Sqlite {
+    connection: Connection,
+    path: PathBuf,
+    /// As the connection that writes last saw them.
+    files: Option<Files>,
+}
 
 fn not_ours() -> StoreError {
     StoreError("this is not a database of erec node; name a new file, or one that it made".into())
@@ -29,13 +43,46 @@ fn failed(error: rusqlite::Error) -> StoreError {
 impl Sqlite {
     pub fn open(path: &Path) -> Stored<Self> {
         // SQLite gives names such as ":memory:" a meaning, unless they are absolute.
-        let path = std::path::absolute(path).and_then(|path| prepare(&path).map(|()| path));
-        let path = path.map_err(|error| StoreError(error.to_string()))?;
+        let path = std::path::absolute(path).and_then(|path| {
+            prepare(&path)?;
+            path.canonicalize()
+        });
+        Self::connect(path.map_err(|error| StoreError(error.to_string()))?)
+    }
+
+    /// Another connection to the same file, for reading.
+    pub fn reader(&self) -> Stored<Self> {
+        let mut reader = Self::connect(self.path.clone())?;
+        // Opens the log, while it is the one that the writer has.
+        reader.has_schema()?;
+        Ok(reader)
+    }
+
+    /// Called once the database is known to be the node's.
+    pub fn adopt(&mut self) -> Stored<()> {
+        self.batch("PRAGMA journal_mode = WAL")?;
+        // The first read makes the log.
+        self.has_schema()?;
+        self.files = Some(Files::at(&self.path, progress(&self.connection)?)?);
+        Ok(())
+    }
+
+    /// Fails unless a restart would find what is committed now.
+    pub fn check_files(&mut self) -> Stored<()> {
+        let check = |files: &mut Files| files.check(|| progress(&self.connection));
+        self.files.as_mut().map_or(Ok(()), check)
+    }
+
+    fn connect(path: PathBuf) -> Stored<Self> {
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-        let connection = Connection::open_with_flags(path, flags).map_err(failed)?;
+        let connection = Connection::open_with_flags(&path, flags).map_err(failed)?;
         connection.set_prepared_statement_cache_capacity(64);
         (connection.busy_timeout(Duration::from_secs(5))).map_err(failed)?;
-        let mut sqlite = Self(connection);
+        let mut sqlite = Self {
+            connection,
+            path,
+            files: None,
+        };
         // None of these changes the file. FULL syncs the log at every commit.
         // A long log lets a checkpoint write each page once for many commits.
         sqlite.batch(
@@ -44,10 +91,20 @@ impl Sqlite {
         )?;
         Ok(sqlite)
     }
+}
 
-    fn number(&self, sql: &str) -> Stored<i64> {
-        self.0.query_row(sql, [], |row| row.get(0)).map_err(failed)
-    }
+fn number(connection: &Connection, sql: &str, column: usize) -> Stored<i64> {
+    let mut statement = connection.prepare_cached(sql).map_err(failed)?;
+    (statement.query_row([], |row| row.get(column))).map_err(failed)
+}
+
+fn progress(connection: &Connection) -> Stored<Progress> {
+    let log = |column| number(connection, "PRAGMA wal_checkpoint(NOOP)", column);
+    Ok(Progress {
+        logged: log(1)?,
+        copied: log(2)?,
+        others: number(connection, "PRAGMA data_version", 0)?,
+    })
 }
 
 /// Makes the file if it is missing, for its owner only: it tells where people are.
@@ -82,24 +139,10 @@ fn column(value: ValueRef<'_>) -> Stored<Value> {
     }
 }
 
-impl Database for Sqlite {
-    fn begin(&mut self, writes: bool) -> Stored<()> {
-        let sql = if writes { "BEGIN IMMEDIATE" } else { "BEGIN" };
-        self.execute(sql, &[]).map(drop)
-    }
-
-    fn batch(&mut self, sql: &str) -> Stored<()> {
-        self.0.execute_batch(sql).map_err(failed)
-    }
-
-    fn execute(&mut self, sql: &str, parameters: &[Value]) -> Stored<u64> {
-        let mut statement = self.0.prepare_cached(sql).map_err(failed)?;
-        let changed = statement.execute(params_from_iter(parameters));
-        Ok(changed.map_err(failed)? as u64)
-    }
-
+impl Sql for Sqlite {
     fn query(&mut self, sql: &str, parameters: &[Value]) -> Stored<Vec<Row>> {
-        let mut statement = self.0.prepare_cached(sql).map_err(failed)?;
+        let sql = Dialect::Sqlite.render(sql);
+        let mut statement = self.connection.prepare_cached(&sql).map_err(failed)?;
         let width = statement.column_count();
         let mut rows = (statement.query(params_from_iter(parameters))).map_err(failed)?;
         let mut all = Vec::new();
@@ -109,6 +152,23 @@ impl Database for Sqlite {
         }
         Ok(all)
     }
+}
+
+impl Database for Sqlite {
+    fn begin(&mut self, writes: bool) -> Stored<()> {
+        self.check_files()?;
+        let sql = if writes { "BEGIN IMMEDIATE" } else { "BEGIN" };
+        self.query(sql, &[]).map(drop)
+    }
+
+    fn batch(&mut self, sql: &str) -> Stored<()> {
+        (self.connection.execute_batch(&Dialect::Sqlite.render(sql))).map_err(failed)
+    }
+
+    fn commit(&mut self) -> Stored<()> {
+        self.query("COMMIT", &[])?;
+        self.check_files()
+    }
 
     fn roll_back(&mut self) {
         // Fails if SQLite has rolled back by itself, as it does when the disk is full.
@@ -116,23 +176,11 @@ impl Database for Sqlite {
     }
 
     fn has_schema(&mut self) -> Stored<bool> {
-        match self.number("PRAGMA application_id")? {
+        let number = |sql| number(&self.connection, sql, 0);
+        match number("PRAGMA application_id")? {
             APPLICATION_ID => Ok(true),
-            0 if self.number("SELECT count(*) FROM sqlite_schema")? == 0 => Ok(false),
+            0 if number("SELECT count(*) FROM sqlite_schema")? == 0 => Ok(false),
             _ => Err(not_ours()),
         }
-    }
-
-    fn dialect(&self) -> [(&'static str, &'static str); 4] {
-        [
-            ("{mark}", "PRAGMA application_id = 1699890030;"),
-            ("{serial}", "INTEGER PRIMARY KEY AUTOINCREMENT"),
-            ("{key}", "TEXT"),
-            ("{keyed}", "WITHOUT ROWID"),
-        ]
-    }
-
-    fn adopt(&mut self) -> Stored<()> {
-        self.batch("PRAGMA journal_mode = WAL")
     }
 }

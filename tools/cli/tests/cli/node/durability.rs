@@ -186,3 +186,24 @@ fn a_lost_database_is_reported_and_found_again() {
         assert!(!lab.read("log").contains(Cluster::PASSWORD));
     });
 }
+
+#[test]
+#[ignore = "needs postgresql"]
+fn a_demand_for_tls_in_the_environment_is_never_met_in_clear() {
+    with_postgres(|_, url| {
+        let start = format!("PGSSLMODE=require erec node gcr-data/o3151 --listen 0 --db {url}");
+        Lab::new().sh(&start).fails("server does not support TLS");
+    });
+}
+
+#[test]
+fn health_fails_once_the_database_file_is_deleted() {
+    let lab = Lab::new();
+    let Node { client, .. } = &Node::start(&lab, "--db n.db");
+    client.ussd(DRIVER, REGISTER);
+    std::fs::remove_file(lab.path("n.db")).unwrap();
+    eventually(|| client.ask("GET /healthz", "").status == 503);
+    let body = json!({"msisdn": "312", "text": register(2)}).to_string();
+    assert_eq!(client.ask("POST /v1/ussd", &body).status, 503);
+    eventually(|| lab.read("log").contains("n.db has been deleted"));
+}

@@ -7,7 +7,6 @@ use std::{
         mpsc::{self, Receiver, Sender},
     },
     thread,
-    time::Duration,
 };
 
 use erec_node::{Command, Outgoing, Reply, Time};
@@ -15,7 +14,10 @@ use erec_node_store::{
     Committer, Failure, Location, NoSink, Options, Sink, Store, testing::run_sql,
 };
 
-use crate::rig::{ANN, BOB, DRIVER, Rig, START, answer, id, node, position, register, train, ussd};
+use crate::rig::{
+    ANN, BOB, DRIVER, PATIENCE, Rig, START, answer, eventually, id, node, position, register,
+    train, ussd,
+};
 
 crate::on_both_databases! {
     waiting_commands_share_a_commit,
@@ -24,16 +26,16 @@ crate::on_both_databases! {
     a_failed_commit_is_never_acknowledged,
     notifications_resume_after_a_restart,
     a_reloaded_network_is_used,
+    look_ups_do_not_wait_for_a_writer,
+    a_translation_does_not_wait_for_a_count,
+    deletion_lags_after_a_start_long_after_the_last_write,
     two_nodes_racing_for_a_number_give_one_holder,
     two_nodes_send_each_attempt_once,
 }
 
-/// Only turns a hang into a failure.
-const PATIENCE: Duration = Duration::from_secs(120);
-
 type Replies = Receiver<Result<Reply, Failure>>;
 
-struct Channel(Sender<Outgoing>);
+pub struct Channel(pub Sender<Outgoing>);
 
 impl Sink for Channel {
     fn room(&mut self) -> usize {
@@ -76,18 +78,20 @@ pub fn number(n: usize) -> String {
 /// Holds the committer's thread, and queues `commands` meanwhile. Dropping the sender lets it go on.
 fn queue_up(committer: &Committer, commands: Vec<Command>) -> (Sender<()>, Vec<Replies>) {
     let ((held, is_held), (release, released)) = (mpsc::channel(), mpsc::channel());
-    let hold = move |_| {
+    let hold = move || {
         held.send(()).unwrap();
         let _ = released.recv();
     };
-    committer.submit(Command::Count, hold).unwrap();
+    committer.barrier(hold);
     is_held.recv_timeout(PATIENCE).unwrap();
-    let submit = |command| {
-        let (sender, replies) = mpsc::channel();
-        (committer.submit(command, move |reply| drop(sender.send(reply)))).unwrap();
-        replies
-    };
-    (release, commands.into_iter().map(submit).collect())
+    let replies = commands.into_iter().map(|it| submit(committer, it));
+    (release, replies.collect())
+}
+
+pub fn submit(committer: &Committer, command: Command) -> Replies {
+    let (sender, replies) = mpsc::channel();
+    (committer.submit(command, move |reply| drop(sender.send(reply)))).unwrap();
+    replies
 }
 
 fn as_one_group(committer: &Committer, commands: Vec<Command>) -> Vec<Result<Reply, Failure>> {
@@ -105,7 +109,7 @@ fn waiting_commands_share_a_commit(location: &Location) {
     let health = committer.health();
     assert_eq!(
         (health.commands, health.commits, health.error),
-        (4, 2, None)
+        (3, 1, None)
     );
     committer.shutdown();
 }
@@ -161,12 +165,12 @@ fn a_failed_commit_is_never_acknowledged(location: &Location) {
         }
     };
     run_sql(location, &format!("{trap}{spring}")).unwrap();
-    let commands = vec![
+    let commands = [
         register(BOB, &number(1)),
         Command::Translate(id(&number(1))),
         Command::Translate(id(DRIVER)),
     ];
-    let replies = as_one_group(&committer, commands);
+    let replies = commands.map(|it| committer.call(it));
     assert!(matches!(replies[0], Err(Failure::Store(_))), "{replies:?}");
     assert!(matches!(
         replies[1..],
@@ -204,6 +208,56 @@ fn a_reloaded_network_is_used(location: &Location) {
     network.sectors.insert(id("1-1"), id("400000000"));
     committer.set_network(network);
     assert!(pull().starts_with("01 EREC400000000,"));
+    committer.shutdown();
+}
+
+fn look_ups_do_not_wait_for_a_writer(location: &Location) {
+    let committer = start(location);
+    committer.call(register(ANN, DRIVER)).unwrap();
+    let written = Store::open(location).unwrap().write(|records| {
+        records.remove_binding(id(DRIVER))?;
+        let written = submit(&committer, register(BOB, DRIVER));
+        let held = committer.call(Command::Translate(id(DRIVER)));
+        assert!(matches!(held, Ok(Reply::Number(Some(_)))));
+        let interrogation = committer.call(ussd(BOB, "*#214*03120055501***#"));
+        assert_eq!(answer(interrogation.unwrap()), format!("03 {ANN}"));
+        assert!(matches!(committer.call(Command::Count), Ok(Reply::Counts(it)) if it.numbers == 1));
+        assert!(written.try_recv().is_err());
+        Ok(written)
+    });
+    let reply = written.unwrap().recv_timeout(PATIENCE).unwrap();
+    assert!(answer(reply.unwrap()).starts_with("01 "));
+    committer.shutdown();
+}
+
+fn a_translation_does_not_wait_for_a_count(location: &Location) {
+    let (committer, counting) = (start(location), Arc::new(Barrier::new(2)));
+    let slow = counting.clone();
+    let count = move |_| _ = [slow.wait(), slow.wait()];
+    committer.submit(Command::Count, count).unwrap();
+    counting.wait();
+    let translated = submit(&committer, Command::Translate(id(DRIVER))).recv_timeout(PATIENCE);
+    counting.wait();
+    assert_eq!(translated, Ok(Ok(Reply::Number(None))));
+    committer.shutdown();
+}
+
+fn deletion_lags_after_a_start_long_after_the_last_write(location: &Location) {
+    const TSR: u64 = 86_400;
+    let (mut rig, clock) = (Rig::at(location), Clock::default());
+    rig.register(ANN, DRIVER);
+    clock.set(400 * TSR);
+    let committer = clock.start(location, NoSink);
+    for seconds in [0, TSR / 2 - 1] {
+        clock.set(400 * TSR + seconds);
+        let (passed, barrier) = mpsc::channel();
+        committer.barrier(move || passed.send(()).unwrap());
+        barrier.recv_timeout(PATIENCE).unwrap();
+        assert_eq!(rig.counts().mobiles, 1);
+    }
+    clock.set(400 * TSR + TSR / 2);
+    eventually(|| committer.health().expired == 1);
+    assert_eq!(rig.counts().mobiles, 0);
     committer.shutdown();
 }
 

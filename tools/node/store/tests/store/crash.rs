@@ -12,7 +12,7 @@ use erec_node_store::{Failure, Location, Store, testing::Cluster};
 
 use crate::{
     committer::{number, start},
-    rig::{ANN, BOB, DRIVER, Rig, id, register, sqlite},
+    rig::{ANN, BOB, DRIVER, Rig, eventually, id, register, sqlite},
 };
 
 /// Set for the copy of this program that is killed.
@@ -100,6 +100,6 @@ fn the_node_reconnects_to_postgresql_and_never_shows_the_password() {
     committer.call(register(BOB, &number(1))).unwrap();
     let held = committer.call(Command::Translate(id(DRIVER)));
     assert!(matches!(held, Ok(Reply::Number(Some(_)))));
-    assert_eq!(committer.health().error, None);
+    eventually(|| committer.health().error.is_none());
     committer.shutdown();
 }

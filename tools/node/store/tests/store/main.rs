@@ -1,11 +1,15 @@
 //! The node's state in SQLite or PostgreSQL, committed in groups: tests.
 
+mod cluster;
 mod committer;
 mod crash;
+mod files;
 mod location;
+mod nodes;
 mod rig;
 mod schema;
 mod suite;
+mod tls;
 
 use std::panic::catch_unwind;
 
@@ -38,6 +42,7 @@ fn every_case_passes_on_postgresql() {
     let modules = [
         suite::cases(),
         committer::CASES.into(),
+        nodes::CASES.into(),
         schema::CASES.into(),
     ];
     let mut failed = Vec::new();

@@ -1,13 +1,18 @@
 //! A node on any store, with a clock that the test moves.
 
-use std::{fmt::Debug, str::FromStr, time::Duration};
+use std::{
+    fmt::Debug,
+    str::FromStr,
+    thread,
+    time::{Duration, Instant},
+};
 
 use erec::unstable::datafill::{Datafill, SourceFile, Sources};
 use erec_node::{
     Command, Config, Counts, Delivery, Memory, MobileStatus, Network, Node, Outgoing, Records,
-    Reply, Stored, Subject, Time, UpdateState,
+    Reply, Stored, Subject, Tick, Time, UpdateState,
 };
-use erec_node_store::{Location, Store};
+use erec_node_store::{Location, Store, testing};
 use tempfile::TempDir;
 
 pub const ANN: &str = "31840000001";
@@ -40,6 +45,18 @@ pub fn sqlite() -> (TempDir, Location) {
     let folder = tempfile::tempdir().unwrap();
     let location = Location::Sqlite(folder.path().join("node.db"));
     (folder, location)
+}
+
+/// Only turns a hang into a failure.
+pub const PATIENCE: Duration = Duration::from_secs(120);
+
+#[track_caller]
+pub fn eventually(mut holds: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !holds() {
+        assert!(start.elapsed() < PATIENCE, "it never came to hold");
+        thread::sleep(Duration::from_millis(10));
+    }
 }
 
 pub fn ussd(from: &str, text: &str) -> Command {
@@ -113,8 +130,31 @@ impl Rig {
     }
 
     pub fn run(&mut self, command: Command) -> Reply {
-        let now = self.now;
-        self.with(|node, records| node.handle(records, now, &command))
+        self.run_all(&[command]).remove(0)
+    }
+
+    /// On a database, as one group.
+    pub fn run_all(&mut self, commands: &[Command]) -> Vec<Reply> {
+        let (node, now) = (&self.node, self.now);
+        let replies: Vec<_> = match &mut self.backend {
+            Backend::Memory(memory) => {
+                let handle = |it| node.handle(&mut **memory, now, it).ok();
+                commands.iter().map(handle).collect()
+            }
+            Backend::Disk(store) => testing::carry_out(store, node, &|| now, commands).unwrap(),
+        };
+        replies.into_iter().map(Option::unwrap).collect()
+    }
+
+    fn tick(&mut self) -> Tick {
+        let (node, now) = (&self.node, self.now);
+        let tick = match &mut self.backend {
+            Backend::Memory(memory) => {
+                (node.forget(&mut **memory, now)).and_then(|_| node.tick(&mut **memory, now, 100))
+            }
+            Backend::Disk(store) => testing::tick(store, node, now, 100),
+        };
+        tick.unwrap()
     }
 
     pub fn ussd(&mut self, from: &str, text: &str) -> String {
@@ -169,8 +209,7 @@ impl Rig {
         {
             let now = self.now.max(next);
             self.now = now;
-            self.with(|node, it| node.forget(it, now));
-            for message in self.with(|node, it| node.tick(it, now, 100)).outgoing {
+            for message in self.tick().outgoing {
                 let text = message.notification.to_string();
                 let text = (text.strip_prefix("##214*EREC")).map_or(&*text, |rest| &rest[..9]);
                 log.push(format!("{} {text}", now.since(start).as_secs()));

@@ -2,7 +2,7 @@
 
 use std::{fs, os::unix::fs::MetadataExt};
 
-use erec_node::{Command, ReceiptFilter, Reply, UpdateState};
+use erec_node::{Command, Doubt, ReceiptFilter, Reply, UpdateState};
 use erec_node_store::{
     Location, Store,
     testing::{open_with_migrations, run_sql},
@@ -15,6 +15,7 @@ crate::on_both_databases! {
     a_failed_migration_changes_nothing,
     a_table_of_someone_else_is_left_alone,
     a_version_1_database_opens_whole,
+    a_version_2_database_opens_whole,
 }
 
 const ADD_COLUMN: &str = "ALTER TABLE erec_numbers ADD note {key}";
@@ -58,6 +59,22 @@ fn a_version_1_database_opens_whole(location: &Location) {
     };
     run_sql(location, tables).unwrap();
     run_sql(location, include_str!("version-1/rows.sql")).unwrap();
+    holds_the_sample(location);
+}
+
+fn a_version_2_database_opens_whole(location: &Location) {
+    let tables = match location {
+        Location::Sqlite(_) => include_str!("version-2/sqlite.sql"),
+        Location::Postgres(_) => include_str!("version-2/postgresql.sql"),
+    };
+    run_sql(location, tables).unwrap();
+    run_sql(location, include_str!("version-2/rows.sql")).unwrap();
+    let status = Rig::at(location).status("31840000003");
+    assert_eq!(status.doubt, Some(Doubt::Disputed));
+    holds_the_sample(location);
+}
+
+fn holds_the_sample(location: &Location) {
     let mut rig = Rig::at(location);
 
     let ann = rig.status(ANN);
@@ -74,6 +91,9 @@ fn a_version_1_database_opens_whole(location: &Location) {
     };
     assert_eq!(calls[0].reference, id("10017299"));
     assert_eq!(calls[0].started[0].confirmation.duration, 300);
+    let (from, octets) = (id(BOB), calls[0].started[0].receipt.octets.clone());
+    rig.run(Command::Confirm { from, octets });
+    assert_eq!(rig.counts().confirmations, 2);
 
     let erasure = "5 ##214*03120055601*88*31849000001*#";
     assert_eq!(rig.wait(100), ["2 780000000", erasure, "12 780000000"]);

@@ -17,11 +17,11 @@ macro_rules! on_every_store {
     };
 }
 
-mod centre;
+pub mod centre;
 mod doubt;
 mod follow_me;
 mod push;
-mod random;
+pub mod random;
 mod service;
 
 pub fn cases() -> Vec<crate::Case> {

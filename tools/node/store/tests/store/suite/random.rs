@@ -9,9 +9,10 @@ use crate::rig::{ANN, BOB, BOSS, Rig, id, position, register, ussd};
 
 crate::on_both_databases! {
     a_database_answers_as_memory_does,
+    a_group_answers_as_its_commands_do_one_by_one,
 }
 
-fn command(rng: &mut Rng, last_id: u64) -> Command {
+pub fn command(rng: &mut Rng, last_id: u64) -> Command {
     let [from, other] = [(); 2].map(|()| rng.choice([ANN, BOB, BOSS]).unwrap());
     let numbers = [
         "03120055501",
@@ -62,23 +63,35 @@ fn command(rng: &mut Rng, last_id: u64) -> Command {
 }
 
 fn a_database_answers_as_memory_does(location: &Location) {
+    compare(location, "confirmations.keep_at_most = 7", 600, 1);
+}
+
+fn a_group_answers_as_its_commands_do_one_by_one(location: &Location) {
+    compare(location, "", 150, 24);
+}
+
+fn compare(location: &Location, settings: &str, steps: usize, largest_group: usize) {
     let mut rng = Rng::with_seed(3152);
     let mut rigs = [Rig::in_memory(), Rig::at(location)];
     for rig in &mut rigs {
-        rig.configure(
+        rig.configure(&format!(
             "follow_me.supervisors = ['*']
-             confirmations.keep_at_most = 7
-             erec = { tsr_s = 200, position_validity_s = 25 }",
-        );
+             erec = {{ tsr_s = 200, position_validity_s = 25 }}
+             {settings}"
+        ));
     }
     let mut last_id = 0;
-    for step in 0..600 {
-        let (command, seconds) = (command(&mut rng, last_id), rng.u64(..8));
+    for step in 0..steps {
+        let size = rng.usize(1..=largest_group);
+        let mut group: Vec<_> = (0..size).map(|_| command(&mut rng, last_id)).collect();
+        // A look-up would part the writes.
+        group.sort_by_key(|it| !it.writes());
+        let seconds = rng.u64(..8);
         let [expected, got] = rigs.each_mut().map(|rig| {
-            let reply = rig.run(command.clone());
-            (reply, rig.wait(seconds), rig.sent.clone(), rig.counts())
+            let replies = rig.run_all(&group);
+            (replies, rig.wait(seconds), rig.sent.clone(), rig.counts())
         });
-        assert_eq!(got, expected, "step {step}: {command:?}");
+        assert_eq!(got, expected, "step {step}: {group:?}");
         last_id = got.2.last().map_or(last_id, |message| message.id);
     }
     assert!(last_id > 50, "only {last_id} notifications");
