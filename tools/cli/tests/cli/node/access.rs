@@ -73,7 +73,7 @@ fn a_bad_token_file_is_named_but_not_quoted_and_the_old_tokens_stay() {
     for (text, why) in [
         ("", "it is empty"),
         ("# operator hunter2\n", "it is empty"),
-        ("read-only\n", "line 1: the scope has no token"),
+        ("read-only \n", "line 1: the scope has no token"),
         ("hunter2 operator\n", "line 1: it must start with a scope"),
         ("read-only hunt\nhunter2\n", "line 2: it must start with"),
         ("operator hunter2 hunter3", "line 1: a token has no blanks"),

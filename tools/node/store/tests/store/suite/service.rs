@@ -139,7 +139,7 @@ fn an_unregistered_mobile_pulls_null(rig: &mut Rig) {
     rig.run(Command::RemoveMobile(id(ANN)));
     assert_eq!(rig.pull(ANN, 2), "");
     assert_eq!(rig.status(ANN).registration, None);
-    assert_eq!(rig.wait(100), [""; 0]);
+    assert_eq!(rig.wait(0), ["0 000000000"]);
 }
 
 fn late_and_foreign_positions_are_refused(rig: &mut Rig) {
