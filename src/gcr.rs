@@ -216,3 +216,8 @@ pub fn open_datafill(options: &Options, datafill: &Datafill) -> Result<Gcr, Load
     let loader = Loader::new(Path::new(&*datafill.sources.name), &options, to_tracing());
     Ok(Gcr::new(&options, loader, tables))
 }
+
+/// The tables that `gcr` has in service.
+pub fn tables_of(gcr: &Gcr) -> Tables {
+    gcr.shared.tables.load().tables.clone()
+}

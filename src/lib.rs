@@ -81,7 +81,7 @@ pub mod unstable {
     }
 
     pub use crate::{
-        gcr::open_datafill,
+        gcr::{open_datafill, tables_of},
         ids::EmergencyNumber,
         reload::{GUARD_CODES, Verdict},
         table::{Answer, Site, Tables},

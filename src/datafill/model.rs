@@ -41,6 +41,24 @@ pub struct Datafill {
 }
 
 impl Datafill {
+    /// The anchor MSC of a call.
+    ///
+    /// Where the datafill names no anchor it is the MSC of the first origin, or
+    /// failing that of the first cell, so that all registers agree on one. A cell
+    /// abroad that names no MSC is passed over: no register is its.
+    pub fn anchor(&self, call: &Call) -> Option<MscIndex> {
+        let mut cells = (call.origins.iter().chain(&call.cells)).map(|&cell| &self.cells[cell]);
+        let first = cells.find(|cell| cell.msc.is_some() || cell.id.plmn().is_none());
+        call.anchor.or_else(|| first?.msc)
+    }
+
+    /// Whether `cell` is one of `msc`. A cell that names no MSC is one of each in its network.
+    pub fn msc_has(&self, msc: MscIndex, cell: CellIndex) -> bool {
+        let Cell { msc: named, id, .. } = self.cells[cell];
+        let in_its_network = || id.plmn().unwrap_or(self.network.plmn) == self.mscs[msc].plmn;
+        named.map_or_else(in_its_network, |named| named == msc)
+    }
+
     /// For each cell, the address of its BSC.
     pub fn bsc_addresses(&self) -> impl Iterator<Item = Option<&str>> {
         let bscs: FxHashMap<_, _> = self.bscs.iter().map(|bsc| (&bsc.name, bsc)).collect();

@@ -1,16 +1,20 @@
 //! Rules that are dangerous, or idle.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::{Class, Matcher, RuleSet};
 use crate::{
     Finding, Priority, Service, Severity,
-    datafill::{Condition, Datafill, Rule, Standing},
+    datafill::{Call, CellIndex, Condition, Datafill, DispatcherIndex, MscIndex, Rule, Standing},
 };
 
 pub(crate) fn check(datafill: &Datafill) -> Vec<Finding> {
     if datafill.rules.is_empty() {
         return Vec::new();
     }
-    let matching = matching_rules(datafill);
+    let matcher = Matcher::new(datafill);
+    let matching = matching_rules(datafill, &matcher);
+    let skipped = skipped_by_anchors(datafill, &matcher);
     let emergencies = datafill
         .calls
         .iter()
@@ -65,6 +69,19 @@ pub(crate) fn check(datafill: &Datafill) -> Vec<Finding> {
                         `admit`, which acts on emergency calls only), or remove it";
             report(Severity::Warning, "rule-never-matches", problem, help);
         }
+        if let Some(skip) = skipped.get(&index) {
+            let problem = format!(
+                "does not call {:?} when {} starts in cell {}: only the anchor, MSC {:?}, calls \
+                 dispatchers, and it learns neither the cell nor who the caller is",
+                datafill.dispatchers[skip.dispatcher].name,
+                skip.call.reference,
+                datafill.cells[skip.origin].id,
+                datafill.mscs[skip.anchor].name,
+            );
+            let help = "make the rule hold for every subscribed caller in all the call's origins \
+                        outside its anchor, or give those cells a call of their own";
+            report(Severity::Warning, "rule-skipped-by-anchor", &problem, help);
+        }
     }
     findings
 }
@@ -77,8 +94,7 @@ fn reaches_emergency(when: &Condition) -> bool {
 }
 
 /// The rules that hold for at least one call from at least one caller.
-fn matching_rules(datafill: &Datafill) -> RuleSet {
-    let matcher = Matcher::new(datafill);
+fn matching_rules(datafill: &Datafill, matcher: &Matcher<'_>) -> RuleSet {
     let none = RuleSet::of(&datafill.rules, |_| false);
     let (mut matching, mut any_class, mut subscribed) = (none.clone(), none.clone(), none);
     matcher.by_class.iter().for_each(|rules| any_class |= rules);
@@ -99,4 +115,55 @@ fn matching_rules(datafill: &Datafill) -> RuleSet {
         }
     }
     matching
+}
+
+/// A dispatcher whom a rule adds, and whom nobody calls.
+struct Skip<'a> {
+    call: &'a Call,
+    anchor: MscIndex,
+    origin: CellIndex,
+    dispatcher: DispatcherIndex,
+}
+
+/// For each rule that a relay applies and the anchor does not, the first case in which that matters.
+fn skipped_by_anchors<'a>(
+    datafill: &'a Datafill,
+    matcher: &Matcher<'_>,
+) -> FxHashMap<usize, Skip<'a>> {
+    let mut skipped = FxHashMap::default();
+    let mut for_mobiles = RuleSet::of(&datafill.rules, |_| false);
+    matcher
+        .by_class
+        .iter()
+        .for_each(|rules| for_mobiles |= rules);
+    let adding = for_mobiles & &matcher.adding;
+    let adds = |rule: usize| &datafill.rules[rule].then.add_dispatchers;
+    for call in datafill.calls.iter().filter(|_| !adding.is_empty()) {
+        let Some(anchor) = datafill.anchor(call) else {
+            continue;
+        };
+        let has = |cell| datafill.msc_has(anchor, cell);
+        let Some(applied) = matcher.for_relayed(call, has) else {
+            continue;
+        };
+        let called: FxHashSet<_> = applied
+            .iter()
+            .flat_map(adds)
+            .chain(&call.dispatchers)
+            .collect();
+        let rules = matcher.for_call(call) & &adding;
+        for &origin in call.origins.iter().filter(|&&cell| !has(cell)) {
+            for rule in (matcher.for_cell(origin) & &rules).iter() {
+                if let Some(&dispatcher) = adds(rule).iter().find(|one| !called.contains(one)) {
+                    skipped.entry(rule).or_insert(Skip {
+                        call,
+                        anchor,
+                        origin,
+                        dispatcher,
+                    });
+                }
+            }
+        }
+    }
+    skipped
 }

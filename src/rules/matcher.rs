@@ -39,6 +39,10 @@ impl RuleSet {
         self.0.iter().all(|&word| word == 0)
     }
 
+    pub(crate) fn remove(&mut self, index: usize) {
+        self.0[index / 64] &= !(1 << (index % 64));
+    }
+
     /// Whether a rule is in both.
     pub(crate) fn meets(&self, other: &Self) -> bool {
         self.0.iter().zip(&other.0).any(|(a, b)| a & b != 0)
@@ -143,6 +147,8 @@ pub(crate) struct Matcher<'a> {
     pub selective: RuleSet,
     /// The rules that hold for a dispatcher, who has no cell, IMSI or subscription.
     pub for_dispatcher: RuleSet,
+    /// The rules that add dispatchers.
+    pub adding: RuleSet,
 }
 
 impl<'a> Matcher<'a> {
@@ -162,6 +168,7 @@ impl<'a> Matcher<'a> {
                 Class::all().any(|class| fits_class(rule, class) != fits_class(rule, Class::USUAL))
             }),
             for_dispatcher: set(&fits_dispatcher),
+            adding: set(&|rule| !rule.then.add_dispatchers.is_empty()),
         };
         for call in &datafill.calls {
             let entry = matcher.by_kind.entry(kind(call));
@@ -173,6 +180,20 @@ impl<'a> Matcher<'a> {
     /// The rules whose conditions on service, group and sector hold.
     pub(crate) fn for_call(&self, call: &Call) -> RuleSet {
         self.by_group.allowing([call.group]) & &self.by_kind[&kind(call)]
+    }
+
+    /// The rules that hold for `call` at an MSC that `has` some cells, when the call began
+    /// at another. That one does not say in which of its cells, so a rule on cells acts only
+    /// if it holds in all of them. `None` if the call cannot begin elsewhere.
+    pub(crate) fn for_relayed(
+        &self,
+        call: &Call,
+        has: impl Fn(CellIndex) -> bool,
+    ) -> Option<RuleSet> {
+        let mut elsewhere = call.origins.iter().filter(|&&cell| !has(cell)).peekable();
+        elsewhere.peek()?;
+        let rules = self.for_call(call) & &self.by_class[Class::RELAYED.index()];
+        Some(elsewhere.fold(rules, |rules, &cell| rules & &self.for_cell(cell)))
     }
 
     /// Whether a rule admits this class of caller to `group`, in some cell and sector.

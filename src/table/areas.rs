@@ -12,7 +12,7 @@ use crate::{
         AppliedRule, Area, BscText, Coverage, Dispatcher, Effects, Msc, Rights, Routing, Source,
         Text,
     },
-    datafill::{Budget, Call, DispatcherIndex, LoadError, MscIndex, Place, walk::distinct},
+    datafill::{Budget, Call, DispatcherIndex, LoadError, MscIndex, Place, Rule, walk::distinct},
     ids::{CellId, Digits, Priority},
     numbering,
     rules::{RuleSet, Verdict},
@@ -37,8 +37,8 @@ pub(super) struct Areas<'a> {
     called: FxHashMap<Cow<'a, [DispatcherIndex]>, Arc<[Dispatcher]>>,
     /// By the list of rules.
     verdicts: FxHashMap<Box<[u32]>, Arc<Numbered<'a>>>,
-    /// By the numbers of the call and of the verdict.
-    rulings: FxHashMap<(usize, usize), Ruling>,
+    /// By the numbers of the call and of the verdict, and whether the call is relayed.
+    rulings: FxHashMap<(usize, usize, bool), Ruling>,
     budget: &'a Budget,
     dispatchers: Vec<Dispatcher>,
     rules: Vec<AppliedRule>,
@@ -139,7 +139,21 @@ impl<'a> Areas<'a> {
     }
 
     /// The area of the call at index `call` once `rules` have acted on it.
-    pub(super) fn under(&mut self, call: usize, rules: &RuleSet) -> Result<Ruling, LoadError> {
+    /// Only the anchor calls dispatchers, so at a relay they follow the rules `at_anchor`.
+    pub(super) fn under(
+        &mut self,
+        call: usize,
+        rules: &RuleSet,
+        at_anchor: Option<&RuleSet>,
+    ) -> Result<Ruling, LoadError> {
+        let all = &self.site.datafill.rules;
+        let mut rules = Cow::Borrowed(rules);
+        if let Some(at_anchor) = at_anchor {
+            let skipped = rules.iter().filter(|&rule| !at_anchor.contains(rule));
+            let idle: Vec<_> = skipped.filter(|&rule| only_adds(&all[rule])).collect();
+            idle.into_iter()
+                .for_each(|rule| rules.to_mut().remove(rule));
+        }
         if rules.is_empty() {
             return Ok(Ruling {
                 area: call,
@@ -147,18 +161,20 @@ impl<'a> Areas<'a> {
                 admit: false,
             });
         }
-        let (number, verdict, effects) = &*self.verdict(rules)?;
-        if let Some(&known) = self.rulings.get(&(call, *number)) {
+        let (number, verdict, effects) = &*self.verdict(&rules)?;
+        let key = (call, *number, at_anchor.is_some());
+        if let Some(&known) = self.rulings.get(&key) {
             return Ok(known);
         }
         let entry = &self.site.datafill.calls[call];
         self.take(size_of::<Area>() + 160)?;
+        let calling = at_anchor.map(|rules| Verdict::of(rules.iter().map(|rule| &all[rule])));
         let area = Area {
             priority: level_here(
                 verdict.priority.or(entry.priority),
                 self.all[call].routing.as_deref(),
             ),
-            dispatchers: self.called(entry, &verdict.dispatchers)?,
+            dispatchers: self.called(entry, &calling.as_ref().unwrap_or(verdict).dispatchers)?,
             effects: Some(Arc::clone(effects)),
             // Its cells are shared, unless they are few.
             ..Area::clone(&self.all[call])
@@ -169,7 +185,7 @@ impl<'a> Areas<'a> {
             admit: verdict.admit && entry.group.is_emergency(entry.service),
         };
         self.all.push(Arc::new(area));
-        self.rulings.insert((call, *number), ruling);
+        self.rulings.insert(key, ruling);
         Ok(ruling)
     }
 
@@ -280,6 +296,13 @@ impl<'a> Areas<'a> {
             line: self.site.datafill.sources.line(place),
         }
     }
+}
+
+fn only_adds(Rule { then, .. }: &Rule) -> bool {
+    then.bar.is_none()
+        && then.priority.is_none()
+        && then.frmcs_group.is_none()
+        && then.admit.is_none()
 }
 
 /// A relay is outside the anchor.

@@ -1,6 +1,6 @@
 //! From a checked datafill to [`Tables`].
 
-use std::sync::Arc;
+use std::{rc::Rc, sync::Arc};
 
 use rustc_hash::FxHashMap;
 
@@ -11,8 +11,8 @@ use super::{
     layout::{ByCi, Direct, Ordinary, Row, Run, Slot},
 };
 use crate::{
-    datafill::{Budget, Call, Datafill, LoadError, Severity, with_pool},
-    ids::{CallKey, CellId, EmergencyNumber, GroupId, Sector},
+    datafill::{Budget, Call, CellIndex, Datafill, LoadError, Severity, with_pool},
+    ids::{CallKey, EmergencyNumber, GroupId, Sector},
     outcome::Matched,
     rules::{Class, Matcher, RuleSet},
 };
@@ -48,6 +48,7 @@ impl Tables {
             areas: with_pool(|| Areas::new(&site, budget))?,
             matcher: Matcher::new(datafill),
             slots: Vec::new(),
+            relayed: FxHashMap::default(),
         };
         compiler.finish(|| budget.used() - before)
     }
@@ -68,6 +69,8 @@ struct Compiler<'a> {
     areas: Areas<'a>,
     matcher: Matcher<'a>,
     slots: Vec<Slot>,
+    /// What [`at_anchor`](Self::at_anchor) has found, by entry.
+    relayed: FxHashMap<usize, Rc<RuleSet>>,
 }
 
 impl Compiler<'_> {
@@ -87,10 +90,10 @@ impl Compiler<'_> {
             let (cell, rules) = (self.site.cell_id(index), self.matcher.for_cell(index));
             for entry in entries.extract_if(.., |entry| is_ordinary(&calls[*entry])) {
                 let group = CallKey::new(calls[entry].service, calls[entry].group.get());
-                let run = self.run(&[entry], &rules)?;
+                let run = self.run(index, &[entry], &rules)?;
                 ordinary.push(Ordinary { cell, group, run });
             }
-            rows.push(self.row(cell, &entries, &rules)?);
+            rows.push(self.row(index, &entries, &rules)?);
             if self.site.has_cell(index) {
                 own_cells.push(cell.named(self.site.home.plmn));
                 let named = by_ci.entry(cell.ci());
@@ -121,26 +124,41 @@ impl Compiler<'_> {
         })
     }
 
-    fn row(&mut self, cell: CellId, entries: &[usize], rules: &RuleSet) -> Result<Row, LoadError> {
+    fn row(
+        &mut self,
+        cell: CellIndex,
+        entries: &[usize],
+        rules: &RuleSet,
+    ) -> Result<Row, LoadError> {
         let calls = &self.site.datafill.calls;
         Ok(Row {
-            run: self.run(entries, rules)?,
+            run: self.run(cell, entries, rules)?,
             picks: EmergencyNumber::all().map(|number| {
                 let steps = [Some(number.digit), Some(Sector::DEFAULT), None];
                 pick(calls, entries, number.group(), &steps)
             }),
-            cell,
+            cell: self.site.cell_id(cell),
         })
     }
 
     /// Adds a slot for each of one cell's `entries`, and as many again for each
     /// further class of caller if the rules tell classes apart.
-    fn run(&mut self, entries: &[usize], cell_rules: &RuleSet) -> Result<Run, LoadError> {
+    fn run(
+        &mut self,
+        cell: CellIndex,
+        entries: &[usize],
+        cell_rules: &RuleSet,
+    ) -> Result<Run, LoadError> {
         let calls = &self.site.datafill.calls;
         let rules = entries
             .iter()
             .map(|&entry| self.matcher.for_call(&calls[entry]) & cell_rules);
         let rules: Vec<_> = rules.collect();
+        let at_anchor = entries
+            .iter()
+            .zip(&rules)
+            .map(|(&entry, rules)| self.at_anchor(entry, cell, rules));
+        let at_anchor = at_anchor.collect::<Result<Vec<_>, _>>()?;
         let classes = &self.matcher.by_class;
         let alike = rules
             .iter()
@@ -153,7 +171,7 @@ impl Compiler<'_> {
                 .take(3 * size_of::<Slot>() * entries.len() * Class::COUNT)?;
         }
         for class in classes.iter().take(if alike { 1 } else { Class::COUNT }) {
-            for (&entry, rules) in entries.iter().zip(&rules) {
+            for ((&entry, rules), at_anchor) in entries.iter().zip(&rules).zip(&at_anchor) {
                 let later: &[_] = match Matched::of(calls[entry].sector) {
                     Matched::Sector => &[Some(Sector::DEFAULT), None],
                     Matched::Default => &[None],
@@ -161,11 +179,38 @@ impl Compiler<'_> {
                 };
                 self.slots.push(Slot {
                     next: pick(calls, entries, calls[entry].group, later),
-                    ..slot(&mut self.areas, entry, &(rules & class))?
+                    ..slot(
+                        &mut self.areas,
+                        entry,
+                        &(rules & class),
+                        at_anchor.as_deref(),
+                    )?
                 });
             }
         }
         Ok(run)
+    }
+
+    /// The rules by which the anchor calls dispatchers, if `cell` is not its own and that matters.
+    fn at_anchor(
+        &mut self,
+        entry: usize,
+        cell: CellIndex,
+        rules: &RuleSet,
+    ) -> Result<Option<Rc<RuleSet>>, LoadError> {
+        let (datafill, matcher) = (self.site.datafill, &self.matcher);
+        let call = &datafill.calls[entry];
+        let adds = rules.meets(&matcher.adding);
+        let Some(anchor) = adds.then(|| self.site.relays_to(call, cell)).flatten() else {
+            return Ok(None);
+        };
+        if !self.relayed.contains_key(&entry) {
+            self.areas.take(96 + datafill.rules.len() / 8)?;
+            let rules = matcher.for_relayed(call, |cell| datafill.msc_has(anchor, cell));
+            self.relayed
+                .extend(rules.map(|rules| (entry, Rc::new(rules))));
+        }
+        Ok(self.relayed.get(&entry).cloned())
     }
 
     fn direct(&mut self, entry: usize) -> Result<Direct, LoadError> {
@@ -175,23 +220,15 @@ impl Compiler<'_> {
             &mut self.areas,
             entry,
             &(rules & &self.matcher.for_dispatcher),
+            None,
         )?;
 
-        // Another MSC does not say in which of its cells the call began, so a
-        // rule on cells acts only if it holds in every origin that is not ours.
-        let mut elsewhere = call
-            .origins
-            .iter()
-            .filter(|&&cell| !self.site.has_cell(cell))
-            .peekable();
-        let relayed = match elsewhere.peek() {
+        let relayed = match self
+            .matcher
+            .for_relayed(call, |cell| self.site.has_cell(cell))
+        {
             None => dispatcher.clone(),
-            Some(_) => {
-                let rules = rules & &self.matcher.by_class[Class::RELAYED.index()];
-                let rules =
-                    elsewhere.fold(rules, |rules, &cell| rules & &self.matcher.for_cell(cell));
-                slot(&mut self.areas, entry, &rules)?
-            }
+            Some(rules) => slot(&mut self.areas, entry, &rules, None)?,
         };
         Ok(Direct {
             key: dispatcher.area.key(),
@@ -202,12 +239,17 @@ impl Compiler<'_> {
 }
 
 /// Until the tables are bound, a slot's claim is the number of its entry.
-fn slot(areas: &mut Areas<'_>, entry: usize, rules: &RuleSet) -> Result<Slot, LoadError> {
+fn slot(
+    areas: &mut Areas<'_>,
+    entry: usize,
+    rules: &RuleSet,
+    at_anchor: Option<&RuleSet>,
+) -> Result<Slot, LoadError> {
     let Ruling {
         area,
         barred,
         admit,
-    } = areas.under(entry, rules)?;
+    } = areas.under(entry, rules, at_anchor)?;
     let area = Arc::clone(&areas.all[area]);
     Ok(Slot {
         matched: Matched::of(area.sector),

@@ -82,7 +82,8 @@ impl Tables {
         &self.home
     }
 
-    pub(crate) fn nationality(&self, imsi: Imsi) -> Nationality {
+    /// What the rules take the holder of `imsi` for.
+    pub fn nationality(&self, imsi: Imsi) -> Nationality {
         let mut digits = imsi.packed();
         while digits < Imsi::FULL_LENGTH {
             digits *= 10;

@@ -109,17 +109,15 @@ impl<'a> Site<'a> {
     }
 
     /// The anchor MSC of a call, whichever MSC this is.
-    ///
-    /// Where the datafill names no anchor it is the MSC of the first origin, or
-    /// failing that of the first cell, so that all registers agree on one. A cell
-    /// abroad that names no MSC is passed over: no register is its.
     pub fn anchor(&self, call: &Call) -> Option<MscIndex> {
-        let msc_of = |&cell: &CellIndex| self.datafill.cells[cell].msc;
-        let served = |cell: &&CellIndex| {
-            msc_of(cell).is_some() || self.datafill.cells[**cell].id.plmn().is_none()
-        };
-        let first = call.origins.iter().chain(&call.cells).find(served);
-        call.anchor.or_else(|| msc_of(first?))
+        self.datafill.anchor(call)
+    }
+
+    /// The anchor of a call that starts in `cell`, if the call must be relayed to it.
+    pub(super) fn relays_to(&self, call: &Call, cell: CellIndex) -> Option<MscIndex> {
+        let anchor = self.datafill.anchor(call)?;
+        let here = self.own[anchor] && self.has_cell(cell);
+        (!here && !self.datafill.msc_has(anchor, cell)).then_some(anchor)
     }
 
     /// The anchor if it is another MSC, else the relays.

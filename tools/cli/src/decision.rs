@@ -1,8 +1,8 @@
 //! The JSON form of a decision. Its field names are public and never change.
 
 use erec::{
-    Area, CallReference, CellId, Channel, Decision, Digits, GroupId, Matched, Msc, Outcome,
-    Priority, Reason, Sector, Service, Source,
+    AppliedRule, Area, CallReference, CellId, Channel, Decision, Digits, GroupId, Matched, Msc,
+    Outcome, Priority, Reason, Sector, Service, Source,
     wire::{Body, Cause},
 };
 use serde::Serialize;
@@ -89,13 +89,13 @@ struct Place<'a> {
 }
 
 impl<'a> Json<'a> {
-    pub fn new(decision: &Decision<'a>) -> Self {
+    pub fn new(decision: &Decision<'a>, rules: &[&'a AppliedRule]) -> Self {
         let area = decision.area();
         let refusal = reason(decision).map(|reason| Refusal {
             reason: reason.name(),
             cause: decision.cause().map(|cause| cause.0),
         });
-        let rules = area.iter().flat_map(|area| area.rules()).map(|rule| Rule {
+        let rules = rules.iter().map(|rule| Rule {
             name: rule.name(),
             place: Place::new(rule.source()),
         });

@@ -17,6 +17,7 @@ mod railway;
 mod replay;
 mod report;
 mod resolve;
+mod rules;
 mod seal;
 mod simulate;
 mod streams;

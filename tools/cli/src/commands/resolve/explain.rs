@@ -20,7 +20,7 @@ pub fn print(question: &Question<'_>, resolved: &Resolved<'_>, mscs: bool, out: 
         Question::Dispatcher { .. } => by_reference(decision, out),
         _ => fallback(decision, out),
     }
-    for rule in rules(decision) {
+    for rule in rules(resolved) {
         out.row("rule", rule);
     }
     writeln!(out);
@@ -53,13 +53,13 @@ pub fn summary(resolved: &Resolved<'_>) -> String {
         ),
         _ => outcome(resolved),
     };
-    let rules = rules(&resolved.decision).into_iter();
+    let rules = rules(resolved).into_iter();
     rules.fold(answer, |line, rule| format!("{line}; rule {rule}"))
 }
 
 /// The rules that acted, each with its place.
-fn rules(decision: &Decision<'_>) -> Vec<String> {
-    let rules = decision.area().into_iter().flat_map(|area| area.rules());
+fn rules(resolved: &Resolved<'_>) -> Vec<String> {
+    let rules = resolved.rules.iter();
     let named = rules.map(|rule| format!("\"{}\" at {}", rule.name(), rule.source()));
     named.collect()
 }

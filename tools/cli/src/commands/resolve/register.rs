@@ -1,9 +1,14 @@
 //! Puts a question to the register, and keeps what is needed to explain the answer.
 
-use std::{collections::HashMap, path::Path};
+use std::{
+    collections::{HashMap, HashSet},
+    path::Path,
+};
 
 use erec::{
-    Caller, CellId, Decision, Gcr, Identity, Plmn, Reader, Reason, Request, Service,
+    AppliedRule, Caller, CellId, Decision, Gcr, Identity, Plmn, Reader, Reason, Request, Sector,
+    Service,
+    unstable::{Tables, datafill::Standing, tables_of},
     wire::{DecodeError, Message},
 };
 
@@ -28,6 +33,9 @@ pub enum Question<'a> {
 
 pub struct Register {
     gcr: Gcr,
+    tables: Tables,
+    /// The name and line of each rule that has `admit`.
+    admitting: HashSet<(String, u32)>,
     reader: Reader,
     /// The network in which a cell's short name holds.
     home: Plmn,
@@ -44,6 +52,8 @@ pub struct Resolved<'a> {
     pub decision: Decision<'a>,
     /// `None` if the call did not get that far, or is a dispatcher's.
     pub vlr: Option<VlrStep>,
+    /// The rules that acted.
+    pub rules: Vec<&'a AppliedRule>,
     pub functional_number: Option<String>,
     /// Why it is malformed.
     pub error: Option<String>,
@@ -93,8 +103,16 @@ impl Register {
                 .in_network(cell.id.plmn().unwrap_or(datafill.network.plmn));
             (msc.name != served?.name).then(|| (id.seen_from(home), msc.name.to_string()))
         });
+        let admitting = datafill
+            .rules
+            .iter()
+            .filter(|rule| rule.then.admit.is_some());
         Ok(Self {
             reader: gcr.reader(),
+            tables: tables_of(&gcr),
+            admitting: admitting
+                .map(|rule| (rule.name.clone(), datafill.sources.line(rule.place)))
+                .collect(),
             gcr,
             home,
             elsewhere: elsewhere.collect(),
@@ -139,7 +157,20 @@ impl Register {
         };
         let error = (reason == Some(Reason::Malformed)).then(|| why_malformed(question));
         let other_msc = decision.cell().and_then(|cell| self.elsewhere.get(&cell));
+        let rules = match decision.area() {
+            Some(area) => area.rules().iter().collect(),
+            None => {
+                let held = rules_of_refusal(&self.tables, &decision).unwrap_or_default();
+                held.iter()
+                    .filter(|rule| {
+                        self.admitting
+                            .contains(&(rule.name().into(), rule.source().line()))
+                    })
+                    .collect()
+            }
+        };
         Ok(Resolved {
+            rules,
             decision,
             functional_number: decision
                 .functional_digits()
@@ -182,6 +213,29 @@ impl Register {
     }
 }
 
+/// The rules that hold for an emergency call that the VLR has refused.
+fn rules_of_refusal<'a>(tables: &'a Tables, decision: &Decision<'_>) -> Option<&'a [AppliedRule]> {
+    let standing = match decision::reason(decision)? {
+        Reason::UnknownSubscriber => Standing::Unknown,
+        Reason::NotSubscribed => Standing::NotSubscribed,
+        _ => return None,
+    };
+    let nationality = match decision.caller() {
+        Some(Caller::Imsi(imsi)) => Some(tables.nationality(imsi)),
+        _ => None,
+    };
+    let group = decision
+        .group()
+        .filter(|group| group.is_emergency(decision.service()))?;
+    let dialled = erec_railway::dialled(group, decision.sector().unwrap_or(Sector::DEFAULT));
+    let answer = tables.answer(
+        decision.cell()?,
+        (decision.service(), dialled),
+        (standing, nationality),
+    )?;
+    Some(answer.area.rules())
+}
+
 fn why_malformed(question: &Question<'_>) -> String {
     match question {
         Question::Message { bytes, .. } => match message_name(bytes) {
@@ -216,7 +270,7 @@ fn functional_number(question: &Question<'_>) -> Option<String> {
 
 impl Resolved<'_> {
     pub fn json(&self) -> decision::Json<'_> {
-        let mut json = decision::Json::new(&self.decision);
+        let mut json = decision::Json::new(&self.decision, &self.rules);
         json.error = self.error.as_deref();
         json.functional_number = self.functional_number.as_deref();
         json.vlr = self.vlr.map(|step| match step {
