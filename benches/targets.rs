@@ -10,7 +10,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use erec::{Gcr, unstable::datafill::with_pool};
+use erec::Gcr;
 use erec_capacity::{
     harness::{Bench, Load, Profile, duration, on_one_core, resident_bytes},
     synthetic::{Network, Size},
@@ -130,13 +130,19 @@ fn tail(bench: &mut Bench) -> Result {
 /// Seconds for a load and for two kinds of parse, on all threads and on one.
 type LoadTimes = [[f64; 3]; 2];
 
+/// A new one for each turn, as a load has: with a thread for each core, and at most eight.
+fn pool() -> rayon::ThreadPool {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(cores.min(8));
+    builder.build().expect("threads start")
+}
+
 /// The quickest of some turns, and their growth since the `smaller` size.
 fn load(bench: &Bench, smaller: Option<(usize, LoadTimes)>) -> Result<(usize, LoadTimes)> {
     let files = fs::read_dir(bench.folder())?.map(|file| fs::read_to_string(file?.path()));
     let texts = files.collect::<std::io::Result<Vec<_>>>()?;
     let parse = |parses: fn(&str) -> bool| {
-        let all = || texts.par_iter().all(|text| parses(text));
-        time(|| assert!(with_pool(all)))
+        time(|| assert!(pool().install(|| texts.par_iter().all(|text| parses(text)))))
     };
     let turn = || {
         let times = [
@@ -144,7 +150,7 @@ fn load(bench: &Bench, smaller: Option<(usize, LoadTimes)>) -> Result<(usize, Lo
             parse(|text| black_box(DeTable::parse(text)).is_ok()),
             parse(|text| black_box(text.parse::<toml::Table>()).is_ok()),
         ];
-        (with_pool(rayon::current_num_threads), times)
+        (pool().current_num_threads(), times)
     };
     let (start, mut threads, mut best) = (Instant::now(), [0; 2], [[f64::INFINITY; 3]; 2]);
     for round in 0..10 {

@@ -12,7 +12,7 @@ use crate::{
     options::Options,
     reload::{Loader, Log, Mode, PendingReload, ReloadError, Reloaded, Watcher, to_tracing},
     serving::Shared,
-    table::Tables,
+    table::{Site, Tables},
     vlr::Vlr,
 };
 
@@ -212,7 +212,7 @@ pub fn open_datafill(options: &Options, datafill: &Datafill) -> Result<Gcr, Load
         state_folder: None,
         ..options.clone()
     };
-    let tables = Tables::compile(datafill, options.msc.as_deref())?;
+    let tables = Tables::compile(&Site::new(datafill, options.msc.as_deref())?)?;
     let loader = Loader::new(Path::new(&*datafill.sources.name), &options, to_tracing());
     Ok(Gcr::new(&options, loader, tables))
 }

@@ -38,6 +38,7 @@ mod decide;
 mod ffi;
 mod gcr;
 mod ids;
+mod load;
 mod numbering;
 mod ops;
 mod options;
@@ -68,22 +69,35 @@ pub use reload::{LostCall, PendingReload, ReloadError, Reloaded, Watcher};
 pub use serving::Stranded;
 pub use vlr::{Subscriber, Vlr, VlrError};
 
-/// For the crates in `tools/` only: any release may change it.
+/// A read-only view for the crates in `tools/`. Any release may change it.
 #[doc(hidden)]
 pub mod unstable {
-    pub mod datafill {
-        pub use crate::datafill::*;
-    }
-
-    /// The C ABI, for benchmarks that call it from Rust.
-    pub mod ffi {
-        pub use crate::ffi::*;
-    }
-
     pub use crate::{
         gcr::{open_datafill, tables_of},
         ids::EmergencyNumber,
         reload::{GUARD_CODES, Verdict},
         table::{Answer, Site, Tables},
     };
+
+    /// The checked model, its keys, and the files that it comes from.
+    pub mod datafill {
+        pub use crate::datafill::{
+            Action, Budget, Call, Cell, CellIndex, Datafill, Dispatcher, DispatcherIndex, FORMAT,
+            Listing, MAX_BSC_ADDRESS, MAX_FILE_BYTES, MAX_RULES, MAX_TOTAL_BYTES, Msc, MscIndex,
+            Nationality, Origin, Place, Rule, SEAL, SourceFile, Sources, Standing, Waiver, keys,
+        };
+    }
+
+    /// The datafill's reader, so that the tools' own files are read, and refused, in the same way.
+    pub mod text {
+        pub use crate::datafill::{
+            NotText, closest, decode_text, printable, quoted,
+            walk::{At, MAX_FINDINGS, Read, Report, Reported, Table, Value, distinct},
+        };
+    }
+
+    /// The C ABI, which the benchmarks call as a host does.
+    pub mod ffi {
+        pub use crate::ffi::*;
+    }
 }

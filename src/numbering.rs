@@ -6,10 +6,16 @@
     clippy::panic
 )]
 
-use crate::{
-    datafill::Numbering,
-    ids::{CallReference, Digits, Service},
-};
+use crate::ids::{CallReference, Digits, Service};
+
+/// The prefixes that reach a network from another (O-3151 §3.2.2).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Numbering {
+    /// The three digits after the breakout code 900.
+    pub international_code: Option<Digits>,
+    /// Country code and network destination code, dialled after `+` or `00`.
+    pub public_prefix: Option<Digits>,
+}
 
 /// Call type and an 8-digit reference.
 const NATIONAL_DIGITS: u32 = 10;

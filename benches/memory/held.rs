@@ -4,7 +4,7 @@ use std::alloc::System;
 
 use erec::{
     Options,
-    unstable::{Tables, open_datafill},
+    unstable::{Site, Tables, open_datafill},
 };
 use erec_capacity::synthetic::{Network, Size};
 use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
@@ -27,10 +27,10 @@ pub fn print() {
         let ruled = Network::new(size, 1).with_rules(1000).datafill();
         println!(
             "{name:<10}{:>8.1}{:>17.1}{:>14.1}{:>25.1}",
-            held(|| Tables::compile(&workload.datafill, None)),
+            held(|| Tables::compile(&Site::new(&workload.datafill, None)?)),
             held(|| open_datafill(&Options::new(), &workload.datafill)),
             held(|| workload.register()),
-            held(|| Tables::compile(&ruled, None)),
+            held(|| Tables::compile(&Site::new(&ruled, None)?)),
         );
     }
 }

@@ -5,7 +5,7 @@ use std::{env, fs, path::Path, process::Command, time::Instant};
 use erec::{
     Gcr,
     unstable::{
-        Tables,
+        Site, Tables,
         datafill::{Budget, Datafill, Sources},
     },
 };
@@ -62,7 +62,7 @@ fn counted(folder: &Path) -> u64 {
     let budget = Budget::default();
     _ = Sources::load_within(folder, &budget)
         .and_then(|sources| Datafill::parse_within(sources, &budget))
-        .and_then(|datafill| Tables::compile_within(&datafill, None, &budget));
+        .and_then(|datafill| Tables::compile_within(&Site::new(&datafill, None)?, &budget));
     budget.used()
 }
 

@@ -9,9 +9,8 @@ use std::{ffi::c_char, fmt, mem::offset_of, sync::Arc};
 
 use self::few::Few;
 use crate::{
-    datafill::Numbering,
     ids::{CallKey, CallReference, CellId, Channel, Digits, GroupId, Priority, Sector, Service},
-    numbering::{self, CallNumber},
+    numbering::{self, CallNumber, Numbering},
     os::Pages,
     prefetch::prefetch_at,
 };

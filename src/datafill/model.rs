@@ -5,7 +5,10 @@ use rustc_hash::FxHashMap;
 
 use super::{Finding, Place, Sources};
 use crate::{
-    AreaId, CallReference, CellId, Channel, Digits, GroupId, Plmn, Priority, Sector, Service,
+    ids::{
+        AreaId, CallReference, CellId, Channel, Digits, GroupId, Plmn, Priority, Sector, Service,
+    },
+    numbering::Numbering,
 };
 
 /// An index into [`Datafill::cells`].
@@ -85,15 +88,6 @@ pub struct Network {
     pub retired_cells: Vec<CellId>,
     /// What calls have unless they say otherwise.
     pub channel: Channel,
-}
-
-/// The prefixes that reach a network from another (O-3151 §3.2.2).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-pub struct Numbering {
-    /// The three digits after the breakout code 900.
-    pub international_code: Option<Digits>,
-    /// Country code and network destination code, dialled after `+` or `00`.
-    pub public_prefix: Option<Digits>,
 }
 
 /// A switch.

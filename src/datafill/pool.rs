@@ -34,7 +34,7 @@ impl Cores {
 ///
 /// Inside a pool already, `work` runs there. If no thread can be started, it
 /// runs on the calling thread. The global pool is never started.
-pub fn with_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+pub(crate) fn with_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     with_stacks(STACK_BYTES, Cores::All, work)
 }
 

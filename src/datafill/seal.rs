@@ -5,10 +5,7 @@ use std::{collections::BTreeMap, fmt::Write, path::Path};
 
 use sha2::{Digest, Sha256};
 
-use super::{
-    Datafill, Finding, ListedFile, Listing, LoadError, Severity, Sources, decode_text,
-    listing::unreadable, write_atomically,
-};
+use super::{Finding, ListedFile, Listing, LoadError, Severity, decode_text};
 
 /// The manifest's name, in the datafill's top folder.
 pub const SEAL: &str = "erec.sha256";
@@ -16,58 +13,13 @@ pub const SEAL: &str = "erec.sha256";
 const HELP: &str = "finish copying the update; after an edit of your own, run `erec seal` again";
 
 /// The SHA-256 of `bytes`, in lower-case hex.
-pub fn sha256_hex(bytes: &[u8]) -> String {
+pub(crate) fn sha256_hex(bytes: &[u8]) -> String {
     Sha256::digest(bytes)
         .iter()
         .fold(String::new(), |mut hex, byte| {
             _ = write!(hex, "{byte:02x}");
             hex
         })
-}
-
-/// Checks the datafill in `folder`, whatever an older seal says of it, and seals it.
-///
-/// # Errors
-/// It is no folder, has errors, or the manifest cannot be written.
-pub fn seal(folder: &Path) -> Result<Datafill, LoadError> {
-    let listing = Listing {
-        seal: None,
-        ..Listing::of(folder)?
-    };
-    if !listing.root.is_dir() {
-        let help = "put the file in a folder of its own, and name the folder";
-        return Err(unreadable(
-            folder,
-            "not-a-folder",
-            "only a folder can be sealed",
-            help,
-        ));
-    }
-    let datafill = Datafill::parse(Sources::read(&listing)?)?;
-    let mut manifest = String::new();
-    for file in &listing.files {
-        let name = file
-            .relative
-            .to_str()
-            .filter(|name| !name.contains(['\n', '\r', '\\']));
-        let name = name.ok_or_else(|| {
-            unreadable(
-                &file.name,
-                "bad-name",
-                "a manifest cannot hold this name",
-                "rename the file",
-            )
-        })?;
-        _ = writeln!(manifest, "{}  {name}", sha256_hex(&file.bytes()?));
-    }
-    write_atomically(&listing.root.join(SEAL), manifest.as_bytes()).map_err(|error| {
-        let (message, help) = (
-            format!("it cannot be written: {error}"),
-            "make the folder writable",
-        );
-        unreadable(&folder.join(SEAL), "unwritable", &message, help)
-    })?;
-    Ok(datafill)
 }
 
 /// A manifest against which files are being ticked off.

@@ -3,7 +3,10 @@
 use std::ffi::c_char;
 
 use super::{boundary::*, erec_gcr, status::*};
-use crate::{GroupId, Imsi, Subscriber, Tmsi, Vlr, VlrError};
+use crate::{
+    ids::{GroupId, Imsi, Tmsi},
+    vlr::{Subscriber, Vlr, VlrError},
+};
 
 /// Stands for no TMSI (TS 23.003 §2.4).
 pub const EREC_NO_TMSI: u32 = 0xFFFF_FFFF;

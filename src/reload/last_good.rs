@@ -17,10 +17,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use crate::{
-    Finding, Severity,
-    datafill::{MAX_TOTAL_BYTES, SourceFile, Sources, sha256_hex, write_atomically},
-};
+use super::atomic::write_atomically;
+use crate::datafill::{Finding, MAX_TOTAL_BYTES, Severity, SourceFile, Sources, sha256_hex};
 
 const MAGIC: &str = "erec last-good ";
 const FORMAT: &str = "1";

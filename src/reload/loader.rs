@@ -9,15 +9,16 @@ use std::{
 use parking_lot::Mutex;
 
 use super::{
-    PendingReload, ReloadError, Reloaded,
+    candidate::{Candidate, Text},
     crash::{CrashMarks, Loading, fingerprint},
-    guard::{Verdict, faults_of},
-    job,
+    error::{ReloadError, Reloaded},
+    guard::faults_of,
+    job::{self, PendingReload},
     last_good::LastGood,
     log::{Level, Lines, Log},
 };
 use crate::{
-    datafill::{Budget, Cores, Datafill, Finding, LoadError, Severity, Sources, with_cores},
+    datafill::{Cores, Finding, LoadError},
     ops::Levels,
     options::Options,
     os::{Processors, Rank},
@@ -34,12 +35,12 @@ pub(crate) enum Mode {
     Forced,
 }
 
-/// A datafill that is ready to serve.
-struct Candidate {
-    sources: Sources,
-    tables: Tables,
-    warnings: Vec<Finding>,
-    has_losses: bool,
+/// What a datafill is to replace.
+#[derive(Clone, Copy)]
+enum Before<'a> {
+    /// Nothing is in service yet. The last good datafill, if there is one, guards the start.
+    Start(Option<&'a Tables>),
+    Serving(&'a Shared),
 }
 
 /// What a reload needs to know of earlier ones.
@@ -68,9 +69,6 @@ pub(crate) struct Loader {
     /// Apart from `history`, so that reading it need not wait for a reload.
     status: Mutex<(Levels, Option<ReloadError>)>,
 }
-
-/// A text, and what is left of its load's budget.
-type Text = Result<(Sources, Budget), LoadError>;
 
 /// What the host's threads call. Each hands the work to a thread of its own.
 impl Loader {
@@ -120,13 +118,8 @@ impl Loader {
     ) -> impl FnOnce(&mut Lines) -> Result<Reloaded, ReloadError> + use<> {
         let (loader, shared) = (Arc::clone(self), Arc::clone(shared));
         move |lines| {
-            loader.attempt(
-                &mut loader.history.lock(),
-                loader.read(),
-                &shared,
-                mode,
-                lines,
-            )
+            let history = &mut loader.history.lock();
+            loader.replace(history, loader.read(), &shared, mode, lines)
         }
     }
 
@@ -138,12 +131,8 @@ impl Loader {
         let (loader, shared) = (Arc::clone(self), Arc::clone(shared));
         job::run(Rank::Low, &self.log, move |_| {
             let _one_at_a_time = loader.history.lock();
-            let (new, _loading) = loader.load(
-                loader.read()?,
-                Some(&shared.tables.load().tables),
-                Mode::Guarded,
-                Cores::Half,
-            )?;
+            let (new, _loading) =
+                loader.load(loader.read()?, Before::Serving(&shared), Mode::Guarded)?;
             await_calls(&shared, &new).map(|()| new.warnings)
         })
     }
@@ -179,97 +168,26 @@ impl Loader {
     }
 }
 
+/// Opening, reloading and watching differ only in what they do around [`Self::attempt`].
 impl Loader {
-    /// Findings name files as the host did, for as long as that leads to them.
-    fn read(&self) -> Text {
-        let same = std::path::absolute(&self.given).is_ok_and(|path| path == self.path);
-        let budget = self.options.budget();
-        let sources = Sources::load_within(if same { &self.given } else { &self.path }, &budget)?;
-        Ok((sources, budget))
-    }
-
-    fn compile(
-        &self,
-        (sources, budget): (Sources, Budget),
-        cores: Cores,
-    ) -> Result<Candidate, LoadError> {
-        with_cores(cores, || {
-            let datafill = Datafill::parse_within(sources, &budget)?;
-            let tables = Tables::compile_within(&datafill, self.options.msc.as_deref(), &budget)?;
-            let Datafill {
-                sources, warnings, ..
-            } = datafill;
-            Ok(Candidate {
-                sources,
-                tables,
-                warnings,
-                has_losses: false,
-            })
-        })
-    }
-
-    /// The one way from text to tables that may follow `old`, at a start as in a reload.
-    fn load(
-        &self,
-        text: (Sources, Budget),
-        old: Option<&Tables>,
-        mode: Mode,
-        cores: Cores,
-    ) -> Result<(Candidate, Option<Loading<'_>>), ReloadError> {
-        let mut loading = None;
-        if let Some((_, marks)) = &self.state {
-            let fingerprint = fingerprint(&text.0);
-            // With nothing else to serve, trying again is the only chance.
-            if mode == Mode::Unattended && old.is_some() && marks.has_crashed(&fingerprint) {
-                return Err(ReloadError::Crashed);
-            }
-            loading = Some(marks.begin(fingerprint));
-        }
-        let mut new = self.compile(text, cores)?;
-        if let Some(old) = old {
-            let verdict = Verdict::of(old, &new.tables);
-            match verdict.refusal(self.options.strict_guard) {
-                Some(refusal) if mode != Mode::Forced => return Err(refusal),
-                Some(_) => new.warnings.push(forced(
-                    &new.sources,
-                    verdict.refusals(self.options.strict_guard),
-                )),
-                None => {}
-            }
-            new.has_losses = verdict.refusal(true).is_some();
-            new.warnings.extend(verdict.losses);
-        }
-        Ok((new, loading))
-    }
-
     /// The last good datafill stands in for one that cannot be loaded, and also guards against
     /// one that a reload would have refused.
     fn first_tables(&self, lines: &mut Lines) -> Result<Tables, LoadError> {
-        let mut history = self.history.lock();
-        let text = self.read();
-        let digest = digest_of(&text);
-        let kept = self.kept(&digest, lines);
-        history.tried = Some(digest);
-        say_what_is_skipped(&text, lines);
-        let old = kept.as_ref().map(|kept| &kept.tables);
-        let new = (text.map_err(ReloadError::from))
-            .and_then(|text| self.load(text, old, Mode::Unattended, Cores::All));
-        match (new, kept) {
-            (Ok((new, _loading)), _) => {
-                let tables = new.tables.clone();
-                self.accept(&mut history, new, 1, lines);
-                Ok(tables)
-            }
+        let (history, text) = (&mut *self.history.lock(), self.read());
+        let kept = self.kept(&text, lines);
+        let before = Before::Start(kept.as_ref().map(|kept| &kept.tables));
+        match (
+            self.attempt(history, text, before, Mode::Unattended, lines),
+            kept,
+        ) {
+            (Ok((tables, _)), _) => Ok(tables),
             (Err(why), Some(kept)) => {
                 let path = self.path.display();
-                lines.say(
-                    Level::Error,
-                    format_args!(
-                        "SERVING THE LAST GOOD DATAFILL, because {path} is refused: {why}"
-                    ),
-                );
+                let line =
+                    format!("SERVING THE LAST GOOD DATAFILL, because {path} is refused: {why}");
+                lines.say(Level::Error, line);
                 lines.say_each(Level::Warning, faults_of(&kept.tables));
-                history.serving = kept.sources.digest();
+                history.serving = kept.digest;
                 self.status.lock().1 = Some(why);
                 Ok(kept.tables)
             }
@@ -278,28 +196,30 @@ impl Loader {
         }
     }
 
-    /// The last good datafill, unless it is the one on disk.
-    fn kept(&self, on_disk: &Result<u64, LoadError>, lines: &mut Lines) -> Option<Candidate> {
-        let kept = self.state.as_ref()?.0.read();
-        let kept = kept
-            .inspect_err(|why| lines.say(Level::Warning, why))
-            .ok()??;
-        if *on_disk == Ok(kept.digest()) {
-            return None;
-        }
-        let kept = self.compile((kept, self.options.budget()), Cores::All);
-        kept.inspect_err(|why| {
-            lines.say(
-                Level::Warning,
-                format_args!("the last good datafill is of no use: {why}"),
-            )
+    fn replace(
+        &self,
+        history: &mut History,
+        text: Result<Text, LoadError>,
+        shared: &Shared,
+        mode: Mode,
+        lines: &mut Lines,
+    ) -> Result<Reloaded, ReloadError> {
+        let result = self.attempt(history, text, Before::Serving(shared), mode, lines);
+        result.map(|(_, reloaded)| reloaded).inspect_err(|why| {
+            let generation = shared.tables.load().generation;
+            let line = format!("reload refused, generation {generation} stays in service: {why}");
+            lines.say(Level::Error, line);
+            let (levels, stale) = &mut *self.status.lock();
+            match why {
+                ReloadError::Load(_) => levels.reloads_failed += 1,
+                _ => levels.reloads_refused += 1,
+            }
+            *stale = Some(why.clone());
         })
-        .ok()
     }
 
     fn look(&self, shared: &Shared, lines: &mut Lines) -> bool {
-        let mut history = self.history.lock();
-        let text = self.read();
+        let (history, text) = (&mut *self.history.lock(), self.read());
         let digest = digest_of(&text);
         let readable = !matches!(digest, Err(LoadError::Unreadable(_)));
         if digest == Ok(history.serving) {
@@ -311,163 +231,162 @@ impl Loader {
                 );
             }
         } else if history.tried != Some(digest) {
-            _ = self.attempt(&mut history, text, shared, Mode::Unattended, lines); // Logged.
+            _ = self.replace(history, text, shared, Mode::Unattended, lines); // Logged.
         } else if let Some(new) = history.waiting.take() {
-            _ = self.publish(&mut history, (new, None), shared, Mode::Unattended, lines); // Logged before.
+            // A refusal has been logged before.
+            _ = self.publish(
+                history,
+                new,
+                Before::Serving(shared),
+                Mode::Unattended,
+                lines,
+            );
         }
         readable
     }
 
+    /// The one way from a text into service.
     fn attempt(
         &self,
         history: &mut History,
-        text: Text,
-        shared: &Shared,
+        text: Result<Text, LoadError>,
+        before: Before<'_>,
         mode: Mode,
         lines: &mut Lines,
-    ) -> Result<Reloaded, ReloadError> {
+    ) -> Result<(Tables, Reloaded), ReloadError> {
         (history.tried, history.waiting) = (Some(digest_of(&text)), None);
-        say_what_is_skipped(&text, lines);
-        let load = |text| self.load(text, Some(&shared.tables.load().tables), mode, Cores::Half);
-        let new = text.map_err(ReloadError::from).and_then(load);
-        new.and_then(|new| self.publish(history, new, shared, mode, lines))
-            .inspect_err(|why| {
-                let generation = shared.tables.load().generation;
-                lines.say(
-                    Level::Error,
-                    format_args!("reload refused, generation {generation} stays in service: {why}"),
-                );
-                let (levels, stale) = &mut *self.status.lock();
-                match why {
-                    ReloadError::Load(_) => levels.reloads_failed += 1,
-                    _ => levels.reloads_refused += 1,
-                }
-                *stale = Some(why.clone());
-            })
+        let text = text?;
+        // Before any refusal, of which it may be the cause.
+        lines.say_each(Level::Warning, &text.sources.skipped);
+        let (new, _loading) = self.load(text, before, mode)?;
+        self.publish(history, new, before, mode, lines)
     }
 
+    /// Findings name files as the host did, for as long as that leads to them.
+    fn read(&self) -> Result<Text, LoadError> {
+        let same = std::path::absolute(&self.given).is_ok_and(|path| path == self.path);
+        Text::read(if same { &self.given } else { &self.path }, &self.options)
+    }
+
+    /// The last good datafill, unless it is the one on disk.
+    fn kept(&self, on_disk: &Result<Text, LoadError>, lines: &mut Lines) -> Option<Candidate> {
+        let kept = self.state.as_ref()?.0.read();
+        let kept = kept.inspect_err(|why| lines.say(Level::Warning, why));
+        let kept = Text::new(kept.ok()??, self.options.budget());
+        if digest_of(on_disk) == Ok(kept.digest) {
+            return None;
+        }
+        let useless = |why: &_| format!("the last good datafill is of no use: {why}");
+        let kept = kept.compile(&self.options, Cores::All);
+        (kept.inspect_err(|why| lines.say(Level::Warning, useless(why)))).ok()
+    }
+
+    /// Compiles and guards. Until the mark that it returns is dropped, an exit counts as a crash.
+    fn load(
+        &self,
+        text: Text,
+        before: Before<'_>,
+        mode: Mode,
+    ) -> Result<(Candidate, Option<Loading<'_>>), ReloadError> {
+        let serving;
+        let (old, cores) = match before {
+            Before::Start(kept) => (kept, Cores::All),
+            Before::Serving(shared) => {
+                serving = shared.tables.load();
+                (Some(&serving.tables), Cores::Half)
+            }
+        };
+        let mut loading = None;
+        if let Some((_, marks)) = &self.state {
+            let fingerprint = fingerprint(&text.sources);
+            // With nothing else to serve, trying again is the only chance.
+            if mode == Mode::Unattended && old.is_some() && marks.has_crashed(&fingerprint) {
+                return Err(ReloadError::Crashed);
+            }
+            loading = Some(marks.begin(fingerprint));
+        }
+        let mut new = text.compile(&self.options, cores)?;
+        if let Some(old) = old {
+            new.follow(old, self.options.strict_guard, mode == Mode::Forced)?;
+        }
+        Ok((new, loading))
+    }
+
+    /// Puts `new` into service unless a running call stands in the way, and keeps a copy.
     fn publish(
         &self,
         history: &mut History,
-        (mut new, loading): (Candidate, Option<Loading<'_>>),
-        shared: &Shared,
+        mut new: Candidate,
+        before: Before<'_>,
         mode: Mode,
         lines: &mut Lines,
-    ) -> Result<Reloaded, ReloadError> {
-        if let Err(why) = await_calls(shared, &new) {
-            if mode != Mode::Forced {
-                history.waiting = Some(new);
-                return Err(why);
+    ) -> Result<(Tables, Reloaded), ReloadError> {
+        let mut generation = 1;
+        if let Before::Serving(shared) = before {
+            match await_calls(shared, &new) {
+                Ok(()) => {}
+                Err(why) if mode == Mode::Forced => new.force_past(vec![why]),
+                Err(why) => {
+                    history.waiting = Some(new);
+                    return Err(why);
+                }
             }
-            new.warnings.push(forced(&new.sources, [why]));
+            generation = shared.tables.publish(&mut new.tables, shared.clock());
+            {
+                let (levels, stale) = &mut *self.status.lock();
+                (levels.reloads_ok, *stale) = (levels.reloads_ok + 1, None);
+            }
+            if let Err(why) = shared.relock() {
+                new.warn(
+                    "memory-not-locked",
+                    &why.to_string(),
+                    "calls may meet page faults",
+                );
+            }
         }
-        let generation = shared.tables.publish(&mut new.tables, shared.clock());
+        history.serving = new.digest;
+        self.status.lock().0.reloads_with_losses += u64::from(new.has_losses);
+        announce(&new, generation, lines);
+        let mut warnings = new.warnings;
+        if let Some(Err(failure)) = (self.state.as_ref()).map(|(kept, _)| kept.write(&new.sources))
         {
-            let (levels, stale) = &mut *self.status.lock();
-            (levels.reloads_ok, *stale) = (levels.reloads_ok + 1, None);
-        }
-        if let Err(why) = shared.relock() {
-            let (why, help) = (why.to_string(), "calls may meet page faults");
-            new.warnings.push(Finding::of_file(
-                &new.sources.name,
-                Severity::Warning,
-                "memory-not-locked",
-                &why,
-                help,
-            ));
-        }
-        let warnings = self.accept(history, new, generation, lines);
-        drop(loading);
-        Ok(Reloaded {
-            generation,
-            warnings,
-        })
-    }
-
-    /// Reports a datafill that has gone into service, and keeps a copy.
-    fn accept(
-        &self,
-        history: &mut History,
-        new: Candidate,
-        generation: u64,
-        lines: &mut Lines,
-    ) -> Vec<Finding> {
-        let Candidate {
-            sources,
-            tables,
-            mut warnings,
-            has_losses,
-        } = new;
-        history.serving = sources.digest();
-        self.status.lock().0.reloads_with_losses += u64::from(has_losses);
-        let (cells, calls) = (tables.cells().count(), tables.references().len());
-        lines.say(
-            Level::Info,
-            format_args!(
-                "generation {generation} is in service: {cells} cells, {calls} references"
-            ),
-        );
-        // The guard's come last and matter most, so they are not among those that may be cut.
-        let (whole, placed): (Vec<_>, Vec<_>) =
-            warnings.iter().partition(|warning| warning.line == 0);
-        lines.say_each(
-            Level::Warning,
-            whole
-                .into_iter()
-                .filter(|warning| !sources.skipped.contains(warning)),
-        );
-        lines.say_each(Level::Warning, placed);
-        lines.say_each(Level::Warning, faults_of(&tables));
-        if let Some(Err(failure)) = self.state.as_ref().map(|(kept, _)| kept.write(&sources)) {
             lines.say(Level::Error, &failure);
             self.status.lock().0.state_write_failures += 1;
             warnings.push(*failure);
         }
-        warnings
+        Ok((
+            new.tables,
+            Reloaded {
+                generation,
+                warnings,
+            },
+        ))
     }
+}
+
+fn announce(new: &Candidate, generation: u64, lines: &mut Lines) {
+    let (cells, calls) = (new.tables.cells().count(), new.tables.references().len());
+    let line = format!("generation {generation} is in service: {cells} cells, {calls} references");
+    lines.say(Level::Info, line);
+    // The guard's come last and matter most, so they are not among those that may be cut.
+    let (mut whole, placed): (Vec<_>, Vec<_>) = new.warnings.iter().partition(|it| it.line == 0);
+    whole.retain(|warning| !new.sources.skipped.contains(warning));
+    lines.say_each(Level::Warning, whole);
+    lines.say_each(Level::Warning, placed);
+    lines.say_each(Level::Warning, faults_of(&new.tables));
 }
 
 /// Fails while a running call would strand a caller.
 fn await_calls(shared: &Shared, new: &Candidate) -> Result<(), ReloadError> {
     let old = shared.tables.load();
-    let stranded = stranded(
-        &old.tables,
-        &new.tables,
-        &shared.tables.unlapsed(&old, shared.clock()),
-    );
+    let running = shared.tables.unlapsed(&old, shared.clock());
+    let stranded = stranded(&old.tables, &new.tables, &running);
     match stranded.is_empty() {
         true => Ok(()),
         false => Err(ReloadError::CallRunning(stranded)),
     }
 }
 
-/// Force gets past the guard, but not in silence.
-fn forced(sources: &Sources, refusals: impl IntoIterator<Item = ReloadError>) -> Finding {
-    let reasons = refusals.into_iter().flat_map(|refusal| match refusal {
-        ReloadError::WouldHarm(harms) => harms.into_iter().map(|harm| harm.message).collect(),
-        other => vec![other.cause()],
-    });
-    let reasons: Vec<_> = reasons.collect();
-    let message = format!("the guard was overridden: {}", reasons.join("; "));
-    Finding::of_file(
-        &sources.name,
-        Severity::Warning,
-        "forced",
-        &message,
-        "check that this was meant",
-    )
-}
-
-/// Before any refusal, of which it may be the cause.
-fn say_what_is_skipped(text: &Text, lines: &mut Lines) {
-    lines.say_each(
-        Level::Warning,
-        text.iter().flat_map(|(sources, _)| &sources.skipped),
-    );
-}
-
-fn digest_of(text: &Text) -> Result<u64, LoadError> {
-    text.as_ref()
-        .map(|(sources, _)| sources.digest())
-        .map_err(LoadError::clone)
+fn digest_of(text: &Result<Text, LoadError>) -> Result<u64, LoadError> {
+    (text.as_ref().map(|text| text.digest)).map_err(LoadError::clone)
 }

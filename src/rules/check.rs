@@ -4,8 +4,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Class, Matcher, RuleSet};
 use crate::{
-    Finding, Priority, Service, Severity,
-    datafill::{Call, CellIndex, Condition, Datafill, DispatcherIndex, MscIndex, Rule, Standing},
+    datafill::{
+        Call, CellIndex, Condition, Datafill, DispatcherIndex, Finding, MscIndex, Rule, Severity,
+        Standing,
+    },
+    ids::{Priority, Service},
 };
 
 pub(crate) fn check(datafill: &Datafill) -> Vec<Finding> {

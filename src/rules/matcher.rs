@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 
 use super::Class;
 use crate::{
-    GroupId, Sector, Service,
     datafill::{Call, CellIndex, Condition, Datafill, Origin, Rule, Standing},
+    ids::{GroupId, Sector, Service},
 };
 
 /// A bit for each of a datafill's rules.

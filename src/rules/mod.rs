@@ -8,8 +8,8 @@ pub(crate) use check::check;
 pub(crate) use matcher::{Matcher, RuleSet};
 
 use crate::{
-    Priority,
     datafill::{Datafill, DispatcherIndex, Nationality, Rule, Standing, walk::distinct},
+    ids::Priority,
 };
 
 /// All that rules can tell apart among subscribers.

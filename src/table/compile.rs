@@ -18,24 +18,20 @@ use crate::{
 };
 
 impl Tables {
-    /// Compiles `datafill` for the MSC called `msc`, or for its default one.
+    /// Compiles the datafill for one of its MSCs.
     ///
     /// # Errors
-    /// It has no such MSC, or would pass the default memory budget.
-    pub fn compile(datafill: &Datafill, msc: Option<&str>) -> Result<Self, LoadError> {
-        Self::compile_within(datafill, msc, &Budget::default())
+    /// That would pass the default memory budget.
+    pub fn compile(site: &Site<'_>) -> Result<Self, LoadError> {
+        Self::compile_within(site, &Budget::default())
     }
 
     /// The same, within what is left of `budget`.
     ///
     /// # Errors
-    /// It has no such MSC, or would pass the budget.
-    pub fn compile_within(
-        datafill: &Datafill,
-        msc: Option<&str>,
-        budget: &Budget,
-    ) -> Result<Self, LoadError> {
-        let (site, before) = (Site::new(datafill, msc)?, budget.used());
+    /// That would pass the budget.
+    pub fn compile_within(site: &Site<'_>, budget: &Budget) -> Result<Self, LoadError> {
+        let (datafill, before) = (site.datafill, budget.used());
         let help = "keep only this MSC's part of the network";
         budget.take(
             bytes_without_rules(datafill),
@@ -44,8 +40,8 @@ impl Tables {
             help,
         )?;
         let compiler = Compiler {
-            site: &site,
-            areas: with_pool(|| Areas::new(&site, budget))?,
+            site,
+            areas: with_pool(|| Areas::new(site, budget))?,
             matcher: Matcher::new(datafill),
             slots: Vec::new(),
             relayed: FxHashMap::default(),

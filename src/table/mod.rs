@@ -20,8 +20,9 @@ use self::{
 };
 use crate::{
     area::Area,
-    datafill::{Nationality, Numbering},
+    datafill::Nationality,
     ids::{CallKey, CellId, Dialled, EmergencyNumber, GroupId, Imsi, Plmn},
+    numbering::Numbering,
     os::Pages,
     outcome::Reason,
     rules::Class,

@@ -108,11 +108,6 @@ impl<'a> Site<'a> {
         .flatten()
     }
 
-    /// The anchor MSC of a call, whichever MSC this is.
-    pub fn anchor(&self, call: &Call) -> Option<MscIndex> {
-        self.datafill.anchor(call)
-    }
-
     /// The anchor of a call that starts in `cell`, if the call must be relayed to it.
     pub(super) fn relays_to(&self, call: &Call, cell: CellIndex) -> Option<MscIndex> {
         let anchor = self.datafill.anchor(call)?;
@@ -123,7 +118,7 @@ impl<'a> Site<'a> {
     /// The anchor if it is another MSC, else the relays.
     pub(super) fn routing(&self, call: &Call) -> (Option<MscIndex>, Vec<MscIndex>) {
         let msc_of = |&cell: &CellIndex| self.datafill.cells[cell].msc;
-        let anchor = self.anchor(call);
+        let anchor = self.datafill.anchor(call);
         if anchor.is_some_and(|anchor| !self.own[anchor]) {
             return (anchor, Vec::new());
         }

@@ -1,7 +1,7 @@
 //! How a layer 3 message crosses the A interface (TS 48.006 §9.3, TS 48.008).
 
 use super::{DecodeError, EncodeError, Encoded, Fault, cursor::Cursor, encode::Longest};
-use crate::{CellId, Plmn};
+use crate::ids::{CellId, Plmn};
 
 const BSSMAP: u8 = 0x00;
 const DTAP: u8 = 0x01;

@@ -9,7 +9,7 @@ use super::{
     Access, Attributes, Body, CallField, Cause, DecodeError, Fault, Flaws, Message, TalkerPriority,
     Transaction, cursor::Cursor, message::*, user_user,
 };
-use crate::{Digits, GroupId, Identity, Imsi, Priority, Service, Tmsi};
+use crate::ids::{Digits, GroupId, Identity, Imsi, Priority, Service, Tmsi};
 
 impl<'a> Message<'a> {
     /// Decodes a layer 3 message, from its protocol discriminator on.

@@ -3,7 +3,7 @@
 use std::{fmt, ops::Deref};
 
 use super::{Access, Body, CallField, Cause, Message, TalkerPriority, message::*};
-use crate::{Digits, GroupId, Identity, Service};
+use crate::ids::{Digits, GroupId, Identity, Service};
 
 /// A field holds what its place in the message cannot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

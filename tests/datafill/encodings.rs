@@ -1,6 +1,6 @@
 //! Files as operators' tools save them.
 
-use erec::unstable::datafill::{Datafill, decode_text};
+use erec::unstable::{datafill::Datafill, text::decode_text};
 
 use crate::{BASE, calls, parse, summary};
 

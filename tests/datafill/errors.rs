@@ -1,6 +1,9 @@
 //! Each kind of error: its code, file, line and marked text, and nothing besides.
 
-use erec::unstable::datafill::{Datafill, MAX_RULES, walk::MAX_FINDINGS};
+use erec::unstable::{
+    datafill::{Datafill, MAX_RULES},
+    text::MAX_FINDINGS,
+};
 use proptest::prelude::*;
 
 use crate::{BASE, findings, sources, summary};

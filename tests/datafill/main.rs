@@ -7,7 +7,6 @@ mod errors;
 mod files;
 mod model;
 mod pieces;
-mod subscribers;
 
 use std::path::{Path, PathBuf};
 

@@ -136,10 +136,10 @@ public_prefix = "+31840"
 retired_cells = ["204-01-9-9", "9-9"]
 "#]);
     let msc = |msc: &Msc| {
-        let Numbering {
-            international_code,
-            public_prefix,
-        } = msc.numbering;
+        let (international_code, public_prefix) = (
+            msc.numbering.international_code,
+            msc.numbering.public_prefix,
+        );
         format!(
             "{} {:?} {international_code:?} {public_prefix:?}",
             msc.plmn, msc.address

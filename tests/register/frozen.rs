@@ -4,8 +4,7 @@
 use std::{fs, path::PathBuf};
 
 use erec::{
-    Area, Caller, Gcr, Identity, Options, Phase, Request, Service,
-    unstable::datafill::{Sources, read_subscribers},
+    Area, Caller, Gcr, Identity, Options, Phase, Request, Service, unstable::datafill::Sources,
 };
 
 use crate::support::*;
@@ -29,9 +28,10 @@ const AREAS: [&str; 3] = [
 ];
 
 fn check_answers(gcr: &Gcr) {
-    for subscriber in read_subscribers(&frozen("subscribers.toml")).unwrap() {
-        gcr.vlr().insert(subscriber).unwrap();
-    }
+    let mut subscriber = erec::Subscriber::new(imsi(1));
+    subscriber.groups = vec![erec::GroupId::TRAIN_EMERGENCY];
+    subscriber.broadcasts = vec![erec::GroupId::new(200).unwrap()];
+    gcr.vlr().insert(subscriber).unwrap();
     let broadcast = Request::dialled(cell("1-1"), Service::Vbs, 200);
     let requests = [
         broadcast.caller(Identity::Imsi(imsi(1))),
@@ -51,7 +51,7 @@ fn check_answers(gcr: &Gcr) {
 }
 
 #[test]
-fn the_datafill_its_seal_and_the_subscribers_load() {
+fn the_datafill_and_its_seal_load() {
     assert!(Sources::load(&frozen("datafill")).unwrap().sealed);
     check_answers(&Gcr::open(frozen("datafill")).unwrap());
 }

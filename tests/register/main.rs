@@ -8,6 +8,7 @@ mod dispatchers;
 mod frozen;
 mod guard;
 mod host;
+mod layers;
 mod lookup;
 mod manual;
 mod model;

@@ -1,11 +1,8 @@
 //! A sealed folder loads only when it matches its manifest.
 
-use std::{fs, time::Duration};
+use std::{fs, process::Command, time::Duration};
 
-use erec::{
-    Gcr, Options, ReloadError,
-    unstable::datafill::{SEAL, seal},
-};
+use erec::{Gcr, Options, ReloadError, unstable::datafill::SEAL};
 
 use crate::support::*;
 
@@ -13,7 +10,9 @@ use crate::support::*;
 fn sealed(area: &str) -> Disk {
     let disk = Disk::new(&format!("{}# with {area}", standard()));
     fs::write(disk.folder().join("b.toml"), entry(area, 299, &["1-1"], "")).unwrap();
-    seal(&disk.folder()).unwrap();
+    let mut sums = Command::new("sha256sum");
+    let sums = sums.args(["a.toml", "b.toml"]).current_dir(disk.folder());
+    fs::write(disk.folder().join(SEAL), sums.output().unwrap().stdout).unwrap();
     disk
 }
 
@@ -68,12 +67,4 @@ fn an_unsealed_datafill_follows_a_sealed_one_only_by_force() {
     );
     gcr.force_reload().unwrap();
     assert_eq!(gcr.reload().unwrap().generation, 3);
-}
-
-#[test]
-fn only_a_folder_without_errors_can_be_sealed() {
-    let disk = Disk::new(&(standard() + "colour = 1"));
-    assert_eq!(codes(&seal(&disk.folder()).err().unwrap()), ["unknown-key"]);
-    assert_eq!(codes(&seal(&disk.file()).err().unwrap()), ["not-a-folder"]);
-    assert!(!disk.folder().join(SEAL).exists());
 }

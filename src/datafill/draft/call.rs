@@ -2,11 +2,11 @@
 
 use super::{ChannelDraft, Name, cell_id, name};
 use crate::{
-    AreaId, CallReference, CellId, GroupId, Priority, Sector, Service,
     datafill::{
         Place, keys,
         walk::{At, Read, Table, Value},
     },
+    ids::{AreaId, CallReference, CellId, GroupId, Priority, Sector, Service},
 };
 
 /// O-3151 §3.1: the digits of an emergency call's area, the last being the sector.

@@ -4,11 +4,11 @@ use rustc_hash::FxHashSet;
 
 use super::{Name, cell_id, name, owned_name};
 use crate::{
-    CellId, Sector,
     datafill::{
         Cell, keys, quoted,
         walk::{At, Read, Table, Value, distinct},
     },
+    ids::{CellId, Sector},
 };
 
 pub struct CellDraft<'s> {

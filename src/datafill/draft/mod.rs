@@ -11,7 +11,7 @@ use std::borrow::Cow;
 
 pub(super) use call::{CallDraft, Entry};
 pub(super) use cell::CellDraft;
-pub(super) use network::{BscDraft, DispatcherDraft, MscDraft, NetworkDraft, international};
+pub(super) use network::{BscDraft, DispatcherDraft, MscDraft, NetworkDraft};
 pub(super) use rule::RuleDraft;
 
 use super::{
@@ -20,7 +20,7 @@ use super::{
     pieces::{self, Piece},
     walk::{At, Read, Report, Syntax, Value},
 };
-use crate::CellId;
+use crate::ids::CellId;
 
 pub(super) const KEYS: &[&str] = &[
     "format",

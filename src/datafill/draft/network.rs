@@ -4,11 +4,12 @@ use std::ops::RangeInclusive;
 
 use super::{ChannelDraft, Name, cell::label, cell_id, name};
 use crate::{
-    CellId, Channel, Digits, Plmn,
     datafill::{
-        MAX_BSC_ADDRESS, Numbering, Place, keys,
+        MAX_BSC_ADDRESS, Place, keys,
         walk::{At, Read, Table, Value},
     },
+    ids::{CellId, Channel, Digits, Plmn},
+    numbering::Numbering,
 };
 
 pub struct NetworkDraft<'s> {
@@ -142,7 +143,7 @@ fn public_prefix(value: Value<'_, '_>) -> Read<Digits> {
 }
 
 /// A number that starts with its country code, where a `+` adds nothing.
-pub fn international(value: Value<'_, '_>) -> Read<Digits> {
+fn international(value: Value<'_, '_>) -> Read<Digits> {
     let text = value.digits()?;
     value.parse_text(text.strip_prefix('+').unwrap_or(&text))
 }

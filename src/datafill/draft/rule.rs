@@ -2,12 +2,12 @@
 
 use super::{Name, cell_id, name, owned_name};
 use crate::{
-    CellId,
     datafill::{
         Action, Condition, Place, Standing,
         keys::{self, NATIONALITIES, ORIGINS, STANDINGS},
         walk::{At, Read, Table, Value, distinct},
     },
+    ids::CellId,
 };
 
 const WHEN: &[&str] = keys::RULE.names("when.").as_slice();

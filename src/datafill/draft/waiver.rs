@@ -24,7 +24,7 @@ pub fn read(table: &Table<'_, '_>) -> Read<Waiver> {
         place: table.place(),
         code: code?,
         call: call?,
-        service: service?.unwrap_or(crate::Service::Vgcs),
+        service: service?.unwrap_or(crate::ids::Service::Vgcs),
         cell: cell?,
         cells: cells?,
         reason: reason?,

@@ -3,8 +3,9 @@
 
 use super::{Count, Form, Form::*, Get, Items, Keys, channel, list, one, text, texts};
 use crate::{
-    Service,
-    datafill::{Datafill, Nationality, Numbering, Origin, Standing},
+    datafill::{Datafill, Nationality, Origin, Standing},
+    ids::Service,
+    numbering::Numbering,
 };
 
 /// Every kind of table, in the order in which they are written.
@@ -121,7 +122,7 @@ pub const CALL: Keys = Keys {
         list("may_initiate", Name, |d, i| dispatchers(d, &d.calls[i].may_initiate), "The dispatchers that may start it. Default: dispatchers.").or(CALLED),
         list("may_terminate", Name, |d, i| dispatchers(d, &d.calls[i].may_terminate), "The dispatchers that may end it. Default: dispatchers.").or(CALLED),
         one("priority", Priority, |d, i| text(d.calls[i].priority?), "From lowest to highest: 4, 3, 2, 1, 0, B, A. An emergency call has 0 by default and never less.")
-            .or(|d, i| text(d.calls[i].group.is_emergency(d.calls[i].service).then_some(crate::Priority::Level0)?)),
+            .or(|d, i| text(d.calls[i].group.is_emergency(d.calls[i].service).then_some(crate::ids::Priority::Level0)?)),
         one("no_activity_s", Whole(1, u32::MAX), |d, i| text(d.calls[i].no_activity_s?), "Seconds of silence after which the MSC ends it. Default: the host's own.").plain(),
         one("anchor", Name, |d, i| mscs(d, [d.calls[i].anchor?]), "The anchor MSC. Default: that of the first origin, or with none of the first cell."),
         list("relays", Name, |d, i| mscs(d, d.calls[i].relays.iter().copied()), "Relay MSCs. Every other MSC with a cell or origin in the call is one, listed or not.").or(EMPTY),

@@ -4,12 +4,12 @@ use rustc_hash::FxHashMap;
 
 use super::Scope;
 use crate::{
-    CellId, Plmn,
     datafill::{
         Cell, CellIndex, MscIndex,
         draft::{CellDraft, Name},
         walk::{At, Read, Report, distinct},
     },
+    ids::{CellId, Plmn},
 };
 
 pub struct CellIds<'r, 's> {

@@ -3,12 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use crate::{
-    CellId, Plmn, Sector,
     datafill::{
         Place,
         draft::{Draft, Entry},
         walk::{At, Report},
     },
+    ids::{CellId, Plmn, Sector},
 };
 
 /// What the calls claim, copied out so that it is checked while they are resolved.

@@ -2,13 +2,14 @@
 
 use super::Names;
 use crate::{
-    CellId, Digits, Plmn,
     datafill::{
-        Msc, MscIndex, Numbering, Place,
+        Msc, MscIndex, Place,
         draft::{MscDraft, Name},
         quoted,
         walk::{At, Report},
     },
+    ids::{CellId, Digits, Plmn},
+    numbering::Numbering,
 };
 
 pub struct Mscs<'r, 's> {

@@ -5,11 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
 
-use super::{waivers::Waivers, words::first_few};
+use super::waivers::Waivers;
 use crate::{
     area::{Area, Msc},
     datafill::{Finding, Severity},
     ids::{CallReference, CellId, EmergencyNumber},
+    reload::words::first_few,
     table::{Notes, Tables},
 };
 

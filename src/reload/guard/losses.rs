@@ -7,12 +7,12 @@ use std::{
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::words::first_few;
 use crate::{
     area::Area,
     datafill::keys::needed_of_radios,
     datafill::{Finding, Severity},
     ids::{CallReference, CellId, Digits},
+    reload::words::first_few,
     table::Notes,
 };
 

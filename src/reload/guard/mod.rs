@@ -8,39 +8,16 @@ mod faults;
 mod losses;
 mod prefixes;
 mod waivers;
-mod words;
-
-use std::fmt;
 
 use rustc_hash::FxHashSet;
 
-use super::ReloadError;
+use super::error::{LostCall, ReloadError};
 use crate::{
-    datafill::Finding,
-    ids::{CellId, GroupId},
+    datafill::{Finding, Severity},
     table::Tables,
 };
 pub use faults::GUARD_CODES;
 pub(super) use faults::faults_of;
-pub(super) use words::first_few;
-
-/// An emergency call that works today and would be refused after a reload.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub struct LostCall {
-    /// The cell of origin, as the new datafill would write it.
-    pub cell: CellId,
-    /// 299 or 599.
-    pub group: GroupId,
-    /// The lowest number that would be refused, such as 299 or 7299.
-    pub dialled: u32,
-}
-
-impl fmt::Display for LostCall {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "cell {} would lose {}", self.cell, self.dialled)
-    }
-}
 
 /// What the guard holds against new tables.
 #[derive(Clone, Debug, Default)]
@@ -74,7 +51,7 @@ impl Verdict {
 
     /// Every reason to refuse it, the gravest first.
     pub(super) fn refusals(&self, strict: bool) -> impl Iterator<Item = ReloadError> {
-        let losses = || self.losses.iter().map(words::as_strict).collect();
+        let losses = || self.losses.iter().map(as_strict).collect();
         let all = [
             self.unsealed.then_some(ReloadError::Unsealed),
             (!self.lost.is_empty()).then(|| ReloadError::WouldLose(self.lost.clone())),
@@ -95,4 +72,12 @@ fn serves_another_msc(old: &Tables, new: &Tables) -> bool {
     let displaced = |name| after.served.is_some() && after.other_mscs.contains(name);
     (declared && !old.own_cells().iter().any(|cell| own.contains(cell)))
         || before.served.as_ref().is_some_and(displaced)
+}
+
+fn as_strict(loss: &Finding) -> Finding {
+    Finding {
+        severity: Severity::Error,
+        help: "the guard is strict: undo that, or force the reload".into(),
+        ..loss.clone()
+    }
 }

@@ -2,8 +2,7 @@
 
 use crate::{
     area::Area,
-    datafill::Numbering,
-    numbering::{CallNumber, Via},
+    numbering::{CallNumber, Numbering, Via},
     table::Tables,
 };
 

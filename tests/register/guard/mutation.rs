@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use erec::{
     CellId, Options, ReloadError,
     unstable::{
-        self, Tables,
-        datafill::{Datafill, SourceFile, Sources, with_pool},
+        self, Site, Tables,
+        datafill::{Datafill, SourceFile, Sources},
         open_datafill,
     },
 };
@@ -45,7 +45,7 @@ fn load(files: Files) -> Option<Loaded> {
     let datafill = Datafill::parse(Sources::new(sources.collect())).ok()?;
     let mscs: Vec<_> = datafill.mscs.iter().map(|msc| msc.name.clone()).collect();
     Some(Loaded {
-        tables: Tables::compile(&datafill, None).unwrap(),
+        tables: Tables::compile(&Site::new(&datafill, None).unwrap()).unwrap(),
         answers: answers(&open_datafill(&options(), &datafill).unwrap()),
         retired: datafill.network.retired_cells.clone(),
         served: datafill.network.msc.map(|msc| mscs[msc].clone()),
@@ -142,7 +142,7 @@ fn run() -> Tally {
 #[test]
 fn the_guard_agrees_with_a_comparison_of_all_answers() {
     // One pool for all loads.
-    let tally = with_pool(run);
+    let tally = rayon::scope(|_| run());
     println!("{tally:?}");
     for verdict in [Verdict::Silent, Verdict::Warned, Verdict::Refused] {
         assert!(tally.verdicts[&verdict] >= 300, "{tally:?}");

@@ -2,7 +2,7 @@
 
 use std::{fmt::Display, io, path::Path, process::ExitCode};
 
-use erec::{LoadError, unstable::datafill::printable};
+use erec::{LoadError, unstable::text::printable};
 
 use crate::{findings, output};
 

@@ -1,6 +1,6 @@
 //! Hex as people paste it from traces, logs and source code.
 
-use erec::unstable::datafill::quoted;
+use erec::unstable::text::quoted;
 
 /// Reads digits of either case, in groups that blanks, colons or commas may
 /// separate and `0x` may start. The error names what is wrong.

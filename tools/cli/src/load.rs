@@ -4,10 +4,7 @@ use std::path::Path;
 
 use erec::{
     Gcr, LoadError, Options,
-    unstable::{
-        datafill::{Datafill, printable, read_subscribers},
-        open_datafill,
-    },
+    unstable::{datafill::Datafill, open_datafill, text::printable},
 };
 
 use crate::{Error, Result, output};
@@ -38,7 +35,7 @@ pub fn register(datafill: &Datafill, msc: Option<&str>) -> std::result::Result<G
 
 /// Fills the register's VLR from a subscribers file.
 pub fn subscribers(gcr: &Gcr, path: &Path) -> Result<()> {
-    let subscribers = read_subscribers(path)?;
+    let subscribers = erec_workbench::subscribers::read(path)?;
     if subscribers.is_empty() {
         output::diagnose(format_args!(
             "warning: {} has no [[subscriber]], so every caller is unknown",

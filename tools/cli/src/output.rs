@@ -7,7 +7,7 @@ use std::{
     path::Path,
 };
 
-use erec::unstable::datafill::printable;
+use erec::unstable::text::printable;
 use serde::Serialize;
 
 use crate::{Error, Result};

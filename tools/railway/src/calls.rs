@@ -123,9 +123,9 @@ impl<'a> Calls<'a> {
     /// The call as its anchor sees it, if that is not the MSC of `origin`.
     fn at_anchor(&self, call: &Call, origin: CellIndex) -> Option<&Area> {
         let here = self.datafill.cells[origin].msc?;
-        let anchor = self.compiled.site.anchor(call).filter(|&msc| msc != here)?;
+        let anchor = self.datafill.anchor(call).filter(|&msc| msc != here)?;
         let name = &self.datafill.mscs[anchor].name;
-        let compile = || Tables::compile(self.datafill, Some(name)).ok();
+        let compile = || Some(Compiled::new(self.datafill, Some(name)).ok()?.tables);
         let tables = self.anchors[anchor].get_or_init(compile).as_ref()?;
         tables.answer_other_msc(call.service, call.reference)
     }

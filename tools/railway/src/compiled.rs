@@ -36,10 +36,11 @@ impl<'a> Compiled<'a> {
     /// # Errors
     /// A register would refuse to open it.
     pub fn new(datafill: &'a Datafill, msc: Option<&str>) -> Result<Self, LoadError> {
+        let site = Site::new(datafill, msc)?;
         Ok(Self {
             datafill,
-            site: Site::new(datafill, msc)?,
-            tables: Tables::compile(datafill, msc)?,
+            tables: Tables::compile(&site)?,
+            site,
         })
     }
 

@@ -5,7 +5,9 @@ pub mod export;
 pub mod import;
 pub mod plan;
 pub mod schema;
+pub mod seal;
 pub mod sheet;
+pub mod subscribers;
 pub mod write;
 
 pub mod report;

@@ -1,6 +1,6 @@
 //! What cannot be judged from a datafill, and which key would allow it.
 
-use erec::unstable::datafill::quoted;
+use erec::unstable::text::quoted;
 use erec_railway::{Gap, Lack, Railway};
 
 use crate::{sets::sorted, words::named};

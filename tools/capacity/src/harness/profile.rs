@@ -4,9 +4,9 @@ use std::{ops::RangeInclusive, path::Path};
 
 use erec::{
     CellId, LoadError,
-    unstable::datafill::{
-        Sources,
-        walk::{Read, Report, Table, Value},
+    unstable::{
+        datafill::Sources,
+        text::{Read, Report, Table, Value},
     },
 };
 use serde::Serialize;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use erec::unstable::datafill::printable;
+use erec::unstable::text::printable;
 use erec_node_store::{
     Location,
     backup::{self, Contents},

@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, path::PathBuf};
 
 use erec::{
     Finding, LoadError, Severity,
-    unstable::datafill::{Datafill, printable},
+    unstable::{datafill::Datafill, text::printable},
 };
 use erec_workbench::{
     Compiled, Unchecked,

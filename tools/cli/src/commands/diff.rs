@@ -4,7 +4,7 @@ use std::{fmt::Display, path::PathBuf};
 
 use erec::{
     Finding, Service,
-    unstable::{Verdict, datafill::printable},
+    unstable::{Verdict, text::printable},
 };
 use erec_workbench::{
     Compiled,

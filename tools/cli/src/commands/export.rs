@@ -2,7 +2,7 @@
 
 use std::{io::Write, path::PathBuf};
 
-use erec::unstable::datafill::printable;
+use erec::unstable::text::printable;
 use erec_workbench::{export::export, write::Target};
 
 use crate::{

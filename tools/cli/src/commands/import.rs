@@ -7,7 +7,10 @@ use std::{
 
 use erec::{
     CellId, Digits, Severity,
-    unstable::datafill::{Listing, MAX_FILE_BYTES, MAX_TOTAL_BYTES, SEAL, Sources, printable},
+    unstable::{
+        datafill::{Listing, MAX_FILE_BYTES, MAX_TOTAL_BYTES, SEAL, Sources},
+        text::printable,
+    },
 };
 use erec_workbench::{
     import::{self, Options, Problem},

@@ -5,7 +5,7 @@ use std::{
     path::PathBuf,
 };
 
-use erec::unstable::datafill::printable;
+use erec::unstable::text::printable;
 use erec_node::Config;
 use erec_node_service::{Limits, Options, Service, StartError, TlsFiles, gsup, log};
 

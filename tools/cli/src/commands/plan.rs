@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use erec::{
     Plmn,
-    unstable::datafill::{Datafill, printable},
+    unstable::{datafill::Datafill, text::printable},
 };
 use erec_workbench::{
     plan::{self, CellColumns, Columns, Kept, Options, Plan},

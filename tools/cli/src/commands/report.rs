@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use erec::unstable::datafill::{Datafill, printable};
+use erec::unstable::{datafill::Datafill, text::printable};
 use erec_workbench::{
     report::{self, Report},
     write::Target,

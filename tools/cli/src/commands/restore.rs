@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use erec::unstable::datafill::printable;
+use erec::unstable::text::printable;
 use erec_node_store::backup;
 
 use super::backup::{sqlite_file, summary};

@@ -2,8 +2,8 @@
 
 use std::{collections::BTreeSet, path::PathBuf};
 
-use erec::unstable::datafill::{SEAL, printable, seal};
-use erec_workbench::safety;
+use erec::unstable::{datafill::SEAL, text::printable};
+use erec_workbench::{safety, seal::seal};
 
 use crate::{
     Answer, Output, Result, load,

@@ -2,7 +2,7 @@
 
 use std::path::{self, Path, PathBuf};
 
-use erec::unstable::datafill::printable;
+use erec::unstable::text::printable;
 use erec_sim::{
     frmcs::VoiceRecord,
     page, pcap,

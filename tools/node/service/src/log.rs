@@ -13,7 +13,7 @@ use std::{
     time::{Duration, SystemTime},
 };
 
-use erec::unstable::datafill::printable;
+use erec::unstable::text::printable;
 
 const WAITING_LINES: usize = 4096;
 const LONGEST_LINE: usize = 2000;

@@ -2,7 +2,7 @@
 
 use std::{fs::File, io::Read, os::unix::fs::PermissionsExt, path::Path};
 
-use erec::unstable::datafill::decode_text;
+use erec::unstable::text::decode_text;
 
 use crate::log;
 

@@ -9,7 +9,7 @@ use std::{
 };
 
 use constant_time_eq::constant_time_eq;
-use erec::unstable::datafill::sha256_hex;
+use sha2::{Digest, Sha256};
 use tempfile::NamedTempFile;
 
 use crate::{log, secret};
@@ -54,17 +54,21 @@ impl Scope {
 
 /// Holds a digest, so that a comparison does not even show the token's length.
 #[derive(Clone)]
-pub(crate) struct Token(String);
+pub(crate) struct Token([u8; 32]);
 
 impl Token {
     /// The token that an `Authorization` header carries (RFC 6750 §2.1).
     pub(crate) fn offered(header: &[u8]) -> Option<Self> {
         let (scheme, token) = header.split_at_checked("Bearer ".len())?;
-        (scheme.eq_ignore_ascii_case(b"Bearer ")).then(|| Self(sha256_hex(token.trim_ascii())))
+        (scheme.eq_ignore_ascii_case(b"Bearer ")).then(|| Self::of(token.trim_ascii()))
+    }
+
+    fn of(text: &[u8]) -> Self {
+        Self(Sha256::digest(text).into())
     }
 
     fn is(&self, other: &Self) -> bool {
-        constant_time_eq(self.0.as_bytes(), other.0.as_bytes())
+        constant_time_eq(&self.0, &other.0)
     }
 }
 
@@ -111,7 +115,7 @@ impl Tokens {
                     "a file of one word is a token, even if it starts with #",
                 ));
             }
-            let token = Token(sha256_hex(word.as_bytes()));
+            let token = Token::of(word.as_bytes());
             if let Some(Grant { line, .. }) = grants.iter().find(|it| it.token.is(&token)) {
                 return Err(at(&format!("line {line} has the same token")));
             }
@@ -176,7 +180,7 @@ fn create(path: &Path) -> io::Result<()> {
     let folder = path.parent().filter(|name| !name.as_os_str().is_empty());
     let folder = folder.unwrap_or(Path::new("."));
     let mut file = NamedTempFile::new_in(folder)?;
-    writeln!(file, "{}", sha256_hex(&secret))?;
+    writeln!(file, "{}", hex::encode(secret))?;
     file.as_file().sync_all()?;
     match file.persist_noclobber(path) {
         Err(failure) if failure.error.kind() != ErrorKind::AlreadyExists => Err(failure.error),

@@ -4,9 +4,9 @@ use std::{ops::RangeInclusive, path::Path, time::Duration};
 
 use erec::{
     LoadError,
-    unstable::datafill::{
-        Sources, quoted,
-        walk::{Read, Report, Table, Value},
+    unstable::{
+        datafill::Sources,
+        text::{Read, Report, Table, Value, quoted},
     },
 };
 

@@ -2,7 +2,7 @@
 
 use std::{env, fmt, path::PathBuf, str::FromStr};
 
-use erec::unstable::datafill::printable;
+use erec::unstable::text::printable;
 
 use crate::postgresql::server::{InvalidLocation, Server};
 

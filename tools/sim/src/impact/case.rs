@@ -5,7 +5,7 @@ use std::{
     fmt::{self, Display},
 };
 
-use erec::{CallReference, CellId, unstable::datafill::printable};
+use erec::{CallReference, CellId, unstable::text::printable};
 use erec_node::codec::SectorList;
 use serde::Serialize;
 

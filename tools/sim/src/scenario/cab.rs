@@ -1,6 +1,6 @@
 //! A train's equipment, and its driver's habits.
 
-use erec::unstable::datafill::walk::{Table, Value};
+use erec::unstable::text::{Table, Value};
 
 use super::values::set;
 use crate::radio::DialTemplate;

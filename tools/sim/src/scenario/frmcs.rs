@@ -4,7 +4,7 @@ use std::fmt;
 
 use erec::{
     CallReference, CellId,
-    unstable::datafill::walk::{Read, Table, Value},
+    unstable::text::{Read, Table, Value},
 };
 
 use super::{

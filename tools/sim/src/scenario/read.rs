@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use erec::{
     LoadError,
-    unstable::datafill::{
-        Datafill, Sources,
-        walk::{Read, Report, Table, Value},
+    unstable::{
+        datafill::{Datafill, Sources},
+        text::{Read, Report, Table, Value},
     },
 };
 

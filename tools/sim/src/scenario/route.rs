@@ -2,9 +2,9 @@
 
 use std::collections::VecDeque;
 
-use erec::unstable::datafill::{
-    Cell, quoted,
-    walk::{Read, Table, Value},
+use erec::unstable::{
+    datafill::Cell,
+    text::{Read, Table, Value, quoted},
 };
 use rustc_hash::FxHashMap;
 

@@ -2,9 +2,9 @@
 
 use erec::{
     CallReference, CellId, Sector,
-    unstable::datafill::{
-        Datafill, Place, Sources, closest, quoted,
-        walk::{Read, Reported, Table, Value, distinct},
+    unstable::{
+        datafill::{Datafill, Place, Sources},
+        text::{Read, Reported, Table, Value, closest, distinct, quoted},
     },
 };
 use erec_node::codec::SectorList;

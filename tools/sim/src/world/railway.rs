@@ -2,7 +2,7 @@
 
 use erec::{
     CallReference, CellId, Gcr, LoadError, Options, Plmn, Reader, Service,
-    unstable::{Site, datafill::Datafill, open_datafill},
+    unstable::{datafill::Datafill, open_datafill},
 };
 use erec_node::{
     Network,
@@ -181,7 +181,7 @@ impl Map<'_> {
         let anchor = || {
             let mut calls = self.datafill.calls.iter();
             let call = calls.find(|it| it.service == Service::Vgcs && it.reference == reference)?;
-            Site::new(self.datafill, None).ok()?.anchor(call)
+            self.datafill.anchor(call)
         };
         anchor().map_or(0, |msc| self.switch_of[msc])
     }

@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
-use erec::{CellId, GroupId, Service, unstable::datafill::quoted};
+use erec::{CellId, GroupId, Service, unstable::text::quoted};
 use erec_railway::{Cause, Danger, StretchIndex, dialled};
 use rustc_hash::{FxHashMap, FxHashSet};
 

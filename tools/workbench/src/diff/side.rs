@@ -53,7 +53,7 @@ impl<'a> Side<'a> {
             cells
         });
         let routings = datafill.calls.iter().map(|call| {
-            let anchor = compiled.site.anchor(call);
+            let anchor = compiled.datafill.anchor(call);
             let involved = call.cells.iter().chain(&call.origins);
             let all = involved
                 .filter_map(|&cell| datafill.cells[cell].msc)

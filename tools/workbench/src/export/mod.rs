@@ -4,10 +4,12 @@
 //! column for each other key in use. Every other kind of table follows under a
 //! header of its own.
 
-use erec::unstable::datafill::{
-    Datafill,
-    keys::{CALL, Count, Form, Key, Keys, TABLES},
-    printable,
+use erec::unstable::{
+    datafill::{
+        Datafill,
+        keys::{CALL, Count, Form, Key, Keys, TABLES},
+    },
+    text::printable,
 };
 
 use crate::{

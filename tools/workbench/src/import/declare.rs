@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use erec::{
     CellId, Digits,
-    unstable::datafill::{
-        keys::{Form, TABLES},
-        quoted,
+    unstable::{
+        datafill::keys::{Form, TABLES},
+        text::quoted,
     },
 };
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -2,9 +2,9 @@
 
 use erec::{
     CellId,
-    unstable::datafill::{
-        keys::{Count, Form, Key},
-        quoted,
+    unstable::{
+        datafill::keys::{Count, Form, Key},
+        text::quoted,
     },
 };
 

@@ -2,10 +2,9 @@
 
 use std::rc::Rc;
 
-use erec::unstable::datafill::{
-    closest,
-    keys::{CALL, Keys, TABLES},
-    quoted,
+use erec::unstable::{
+    datafill::keys::{CALL, Keys, TABLES},
+    text::{closest, quoted},
 };
 
 use super::{

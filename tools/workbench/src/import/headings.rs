@@ -1,7 +1,7 @@
 //! Headings that the user names, and those that look as if they should have been named.
 
 use erec::unstable::datafill::keys::TABLES;
-use erec::unstable::datafill::{closest, quoted};
+use erec::unstable::text::{closest, quoted};
 
 use super::{
     Log, Spot,

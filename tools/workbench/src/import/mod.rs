@@ -15,7 +15,7 @@ mod reference;
 mod rows;
 mod verify;
 
-use erec::{Digits, unstable::datafill::decode_text};
+use erec::{Digits, unstable::text::decode_text};
 
 use crate::{
     sheet,

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use erec::{CellId, GroupId, Service, unstable::datafill::quoted};
+use erec::{CellId, GroupId, Service, unstable::text::quoted};
 
 use super::{Entry, Log, Options, Spot, problem::Read};
 use crate::write::{Table, Value};

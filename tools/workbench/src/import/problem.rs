@@ -4,7 +4,7 @@ use std::{fmt, rc::Rc};
 
 use erec::{
     Severity,
-    unstable::datafill::{printable, quoted},
+    unstable::text::{printable, quoted},
 };
 
 use crate::sheet::column_name;

@@ -1,6 +1,6 @@
 //! What each row of a sheet is. None is passed over without a word.
 
-use erec::unstable::datafill::quoted;
+use erec::unstable::text::quoted;
 use rustc_hash::FxHashSet;
 
 use super::{

@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use erec::{CellId, Sector, unstable::datafill::quoted};
+use erec::{CellId, Sector, unstable::text::quoted};
 use rstar::RTree;
 
 use super::{

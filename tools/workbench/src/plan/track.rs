@@ -2,7 +2,7 @@
 
 use std::{cmp::Reverse, collections::BTreeMap};
 
-use erec::unstable::datafill::quoted;
+use erec::unstable::text::quoted;
 
 use super::{
     Error, Point, doubts,

@@ -2,8 +2,9 @@
 
 use erec::{
     Finding, Sector, Service,
-    unstable::datafill::{
-        self, CellIndex, Datafill, DispatcherIndex, Place, keys::CALL, printable,
+    unstable::{
+        datafill::{self, CellIndex, Datafill, DispatcherIndex, Place, keys::CALL},
+        text::printable,
     },
 };
 use erec_railway::Railway;

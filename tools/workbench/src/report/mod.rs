@@ -13,7 +13,7 @@ use std::path::Path;
 
 use erec::{
     LoadError,
-    unstable::datafill::{Datafill, printable, with_pool},
+    unstable::{datafill::Datafill, text::printable},
 };
 use erec_page::Page;
 use erec_railway::Railway;
@@ -82,7 +82,7 @@ impl Report {
             let draw = || Drawing::new(&Railway::new(&compiled));
             Ok::<_, LoadError>(rayon::join(|| safety::review(&compiled, &[]), draw))
         };
-        let (answers, judged) = with_pool(|| rayon::join(|| Answers::new(datafill, msc), judge));
+        let (answers, judged) = rayon::join(|| Answers::new(datafill, msc), judge);
         let (answers, (review, drawing)) = (answers?, judged?);
         let data = Data::new(datafill, &answers, &drawing, &review);
         let name = printable(&datafill.sources.name);

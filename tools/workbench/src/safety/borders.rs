@@ -1,6 +1,9 @@
 //! Areas that span MSCs or networks (TS 43.068 §11.6, O-8300 §5).
 
-use erec::unstable::datafill::{Call, CellIndex, Datafill, quoted};
+use erec::unstable::{
+    datafill::{Call, CellIndex, Datafill},
+    text::quoted,
+};
 
 use super::{
     Found, Subject,
@@ -42,7 +45,7 @@ pub(super) fn has_shared_form(call: &Call) -> bool {
 
 fn no_anchor(survey: &Survey<'_>, index: CallIndex, call: &Call, found: &mut Found<'_>) {
     let Datafill { cells, mscs, .. } = survey.datafill;
-    let (None, Some(implied)) = (call.anchor, survey.compiled.site.anchor(call)) else {
+    let (None, Some(implied)) = (call.anchor, survey.datafill.anchor(call)) else {
         return;
     };
     let involved = call.cells.iter().chain(&call.origins).copied();

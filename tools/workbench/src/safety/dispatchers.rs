@@ -1,6 +1,9 @@
 //! Whether an emergency call reaches those who can set the signals.
 
-use erec::unstable::datafill::{Call, CellIndex, quoted};
+use erec::unstable::{
+    datafill::{Call, CellIndex},
+    text::quoted,
+};
 use erec_railway::{Cause, Danger};
 use rustc_hash::FxHashMap;
 

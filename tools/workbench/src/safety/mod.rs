@@ -15,7 +15,10 @@ mod waivers;
 
 use erec::{
     Finding, Severity,
-    unstable::datafill::{CellIndex, Datafill, Place, printable},
+    unstable::{
+        datafill::{CellIndex, Datafill, Place},
+        text::printable,
+    },
 };
 use rustc_hash::FxHashMap;
 

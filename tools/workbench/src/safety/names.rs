@@ -1,6 +1,9 @@
 //! Names and numbers that are slips, or that stand in for real ones.
 
-use erec::unstable::datafill::{Datafill, Place, quoted};
+use erec::unstable::{
+    datafill::{Datafill, Place},
+    text::quoted,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Found, Subject, survey::Survey};

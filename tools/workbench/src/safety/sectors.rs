@@ -2,7 +2,10 @@
 
 use erec::{
     GroupId, Sector,
-    unstable::datafill::{Call, CellIndex, quoted},
+    unstable::{
+        datafill::{Call, CellIndex},
+        text::quoted,
+    },
 };
 use rustc_hash::FxHashSet;
 

@@ -4,7 +4,10 @@ use std::ops::Deref;
 
 use erec::{
     GroupId, Sector,
-    unstable::datafill::{Call, CellIndex, quoted},
+    unstable::{
+        datafill::{Call, CellIndex},
+        text::quoted,
+    },
 };
 pub use erec_railway::{CallIndex, Line, dialled};
 use erec_railway::{Calls, Compiled, Railway, Track, joins};

@@ -6,7 +6,8 @@ use erec::{
     CellId, Plmn, Priority,
     unstable::{
         Site,
-        datafill::{Call, CellIndex, Datafill, Msc, quoted},
+        datafill::{Call, CellIndex, Datafill, Msc},
+        text::quoted,
     },
 };
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -145,7 +146,7 @@ impl<'a> Side<'a> {
 
     /// The anchor, and its network if that is known.
     fn anchor(&self, call: &Call) -> (Option<&Msc>, Option<Plmn>) {
-        match self.site.anchor(call) {
+        match self.site.datafill.anchor(call) {
             None => (None, Some(self.plmn())),
             Some(index) => {
                 let msc = &self.datafill.mscs[index];

@@ -4,7 +4,8 @@ use erec::{
     CellId, Service, Severity,
     unstable::{
         GUARD_CODES,
-        datafill::{Datafill, Waiver, closest, quoted},
+        datafill::{Datafill, Waiver},
+        text::{closest, quoted},
     },
 };
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -18,7 +18,7 @@ use std::{
     path::Path,
 };
 
-use erec::unstable::datafill::{NotText, decode_text};
+use erec::unstable::text::{NotText, decode_text};
 
 pub use guard::protect;
 pub use value::{column_name, damage, decimal, heading, whole_number};

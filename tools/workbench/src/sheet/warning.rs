@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use erec::unstable::datafill::quoted;
+use erec::unstable::text::quoted;
 
 use super::column_name;
 

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Write};
 
-use erec::unstable::datafill::printable;
+use erec::unstable::text::printable;
 
 /// Lists are wrapped to stay within this many columns.
 const WIDTH: usize = 100;

@@ -8,5 +8,6 @@ mod report;
 mod safety;
 mod schema;
 mod sheet;
+mod subscribers;
 mod write;
 mod xlsx;

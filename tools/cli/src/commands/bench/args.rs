@@ -7,7 +7,10 @@ use std::{
     time::Duration,
 };
 
-use erec::unstable::datafill::{Datafill, printable, walk::distinct};
+use erec::unstable::{
+    datafill::Datafill,
+    text::{distinct, printable},
+};
 use erec_capacity::{
     harness::{self, PAGE, Settings},
     synthetic::{Network, Size},

@@ -8,7 +8,7 @@ use std::{
     time::Duration,
 };
 
-use erec::unstable::datafill::printable;
+use erec::unstable::text::printable;
 use erec_capacity::harness::{self, Bench, Machine, Profile, Settings};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 

@@ -1,6 +1,6 @@
 //! The results as text.
 
-use erec::unstable::datafill::printable;
+use erec::unstable::text::printable;
 use erec_capacity::harness::{Results, Section, sections};
 
 use crate::Output;

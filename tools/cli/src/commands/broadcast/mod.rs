@@ -6,7 +6,10 @@ use std::{io::Write, path::PathBuf};
 
 use erec::{
     CellId,
-    unstable::datafill::{Cell, Datafill, printable},
+    unstable::{
+        datafill::{Cell, Datafill},
+        text::printable,
+    },
 };
 use erec_node::{
     broadcast::{self, Cycle},

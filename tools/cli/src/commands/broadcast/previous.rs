@@ -4,7 +4,7 @@ use std::{collections::HashMap, path::Path};
 
 use erec::{
     CellId,
-    unstable::datafill::{decode_text, printable},
+    unstable::text::{decode_text, printable},
 };
 use erec_node::codec::Page;
 use erec_workbench::sheet::{self, Kind, Sheet, heading, whole_number};

@@ -7,7 +7,6 @@ mod text;
 use std::path::PathBuf;
 
 use clap::value_parser;
-use erec::unstable::datafill::with_pool;
 use erec_sim::impact::{Conditions, INCIDENTS, Impact, Study, TRAINS, Traffic};
 use erec_workbench::sheet::decimal;
 
@@ -95,7 +94,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
         validation: args.validation,
     };
     let sweep = args.sweep.then(Conditions::sweep).unwrap_or_default();
-    let impact = with_pool(|| study.run(traffic, conditions, &sweep)).map_err(Error::new)?;
+    let impact = study.run(traffic, conditions, &sweep).map_err(Error::new)?;
 
     let report = Report {
         traffic,

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use erec::unstable::datafill::printable;
+use erec::unstable::text::printable;
 use erec_sim::impact::{Counts, Impact};
 
 use super::{Listed, Report};

@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use erec::unstable::datafill::{Listing, printable};
+use erec::unstable::{datafill::Listing, text::printable};
 
 use crate::{Answer, Error, Output, Result};
 

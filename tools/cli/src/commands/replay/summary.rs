@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use erec::{
     CellId, Identity, Reason,
-    unstable::datafill::{printable, quoted},
+    unstable::text::{printable, quoted},
 };
 use erec_capture::{Reader, Skip, replay::Verdict};
 use serde::Serialize;

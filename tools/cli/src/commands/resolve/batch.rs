@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use erec::unstable::datafill::quoted;
+use erec::unstable::text::quoted;
 
 use super::{
     Args, explain,

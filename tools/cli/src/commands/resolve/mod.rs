@@ -7,7 +7,7 @@ pub(super) mod register;
 use std::path::PathBuf;
 
 use clap::ArgGroup;
-use erec::{CellId, GroupId, Identity, Imsi, Outcome, Service, Tmsi, unstable::datafill::quoted};
+use erec::{CellId, GroupId, Identity, Imsi, Outcome, Service, Tmsi, unstable::text::quoted};
 
 use crate::{Answer, Error, Output, Result, hex, output};
 use register::{Question, Register};

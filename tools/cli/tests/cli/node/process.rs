@@ -36,7 +36,7 @@ impl Node {
             line.unwrap().strip_prefix(start).unwrap().to_owned()
         });
         let token = std::fs::read(lab.path(&token_file)).unwrap();
-        let token = erec::unstable::datafill::decode_text(token).unwrap();
+        let token = erec::unstable::text::decode_text(token).unwrap();
         let client = Client {
             address: url.split_once("://").unwrap().1.parse().unwrap(),
             token: token.split_whitespace().last().unwrap().into(),

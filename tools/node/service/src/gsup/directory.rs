@@ -4,7 +4,7 @@
 
 use std::{io, time::Duration};
 
-use erec::{Imsi, unstable::datafill::quoted};
+use erec::{Imsi, unstable::text::quoted};
 use erec_node::codec::{Msisdn, ipa::Frame};
 use tokio::sync::Mutex;
 

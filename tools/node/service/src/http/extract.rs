@@ -7,7 +7,7 @@ use axum::{
     extract::{FromRequest, FromRequestParts, Path, Query, Request},
     http::{StatusCode, request::Parts},
 };
-use erec::unstable::datafill::decode_text;
+use erec::unstable::text::decode_text;
 use serde::de::DeserializeOwned;
 use tokio::time::timeout;
 

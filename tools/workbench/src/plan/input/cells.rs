@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeSet, path::Path};
 
-use erec::{CellId, Plmn, unstable::datafill::quoted};
+use erec::{CellId, Plmn, unstable::text::quoted};
 use rustc_hash::FxHashMap;
 
 use super::{

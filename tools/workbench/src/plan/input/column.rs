@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use erec::unstable::datafill::{printable, quoted};
+use erec::unstable::text::{printable, quoted};
 use unicode_normalization::UnicodeNormalization;
 
 use super::notation;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use erec::unstable::datafill::{closest, decode_text, quoted};
+use erec::unstable::text::{closest, decode_text, quoted};
 
 use super::{column::Column, geojson, notation};
 use crate::{

@@ -2,16 +2,14 @@
 
 use std::{fmt::Display, hash::Hash, path::Path};
 
-use rayon::prelude::*;
-use rustc_hash::FxHashMap;
-
-use super::{
-    LoadError, Sources,
-    draft::international,
-    walk::{At, Read, Report, Table, Value, distinct},
-    with_pool,
+use erec::{
+    Digits, GroupId, Imsi, LoadError, Subscriber, Tmsi,
+    unstable::{
+        datafill::Sources,
+        text::{At, Read, Report, Table, Value, distinct},
+    },
 };
-use crate::{GroupId, Imsi, Subscriber, Tmsi};
+use rustc_hash::FxHashMap;
 
 const KEYS: &[&str] = &["imsi", "tmsi", "msisdn", "groups", "broadcasts"];
 
@@ -22,15 +20,11 @@ struct Draft {
 }
 
 /// Reads the `[[subscriber]]` tables of one file, or of a folder of them.
-pub fn read_subscribers(path: &Path) -> Result<Vec<Subscriber>, LoadError> {
+pub fn read(path: &Path) -> Result<Vec<Subscriber>, LoadError> {
     let sources = Sources::load(path)?;
     let report = Report::new(&sources);
-    let drafts: Vec<Draft> = with_pool(|| {
-        let files = (0..sources.files.len()).into_par_iter();
-        files
-            .flat_map_iter(|file| report.document(file, read_file).unwrap_or_default())
-            .collect()
-    });
+    let files = (0..sources.files.len()).map(|file| report.document(file, read_file));
+    let drafts: Vec<Draft> = files.flatten().flatten().collect();
     unique(
         &report,
         "IMSI",
@@ -57,15 +51,14 @@ fn draft(table: &Table<'_, '_>) -> Draft {
         .required("imsi", |value| Ok(value.at(value.decimal()?)))
         .ok();
     let tmsi = table.optional("tmsi", tmsi).unwrap_or_default();
-    let msisdn = table.optional("msisdn", international).unwrap_or_default();
+    let msisdn = table.optional("msisdn", msisdn).unwrap_or_default();
     let [groups, broadcasts] =
         ["groups", "broadcasts"].map(|key| table.optional(key, groups).ok().flatten());
-    let subscriber = imsi.map(|imsi| Subscriber {
-        imsi: imsi.value,
-        tmsi: tmsi.map(|tmsi| tmsi.value),
-        msisdn,
-        groups: groups.unwrap_or_default(),
-        broadcasts: broadcasts.unwrap_or_default(),
+    let subscriber = imsi.map(|imsi| {
+        let mut it = Subscriber::new(imsi.value);
+        (it.tmsi, it.msisdn) = (tmsi.map(|tmsi| tmsi.value), msisdn);
+        (it.groups, it.broadcasts) = (groups.unwrap_or_default(), broadcasts.unwrap_or_default());
+        it
     });
     Draft {
         imsi,
@@ -84,6 +77,11 @@ fn tmsi(value: Value<'_, '_>) -> Read<At<Tmsi>> {
         Tmsi(u32::MAX) => Err(value.invalid("ffffffff means no TMSI: leave the key out")),
         tmsi => Ok(value.at(tmsi)),
     }
+}
+
+fn msisdn(value: Value<'_, '_>) -> Read<Digits> {
+    let text = value.digits()?;
+    value.parse_text(text.strip_prefix('+').unwrap_or(&text))
 }
 
 fn groups(value: Value<'_, '_>) -> Read<Vec<GroupId>> {

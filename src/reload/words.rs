@@ -2,15 +2,10 @@
 
 use std::fmt::Display;
 
-use crate::datafill::{Finding, Severity};
-
 /// How many items of a list a message names.
 const SHOWN: usize = 10;
 
-pub(in crate::reload) fn first_few(
-    items: impl IntoIterator<Item = impl Display>,
-    separator: &str,
-) -> String {
+pub(super) fn first_few(items: impl IntoIterator<Item = impl Display>, separator: &str) -> String {
     let mut items = items.into_iter();
     let mut parts: Vec<_> = items
         .by_ref()
@@ -22,12 +17,4 @@ pub(in crate::reload) fn first_few(
         more => parts.push(format!("and {more} more")),
     }
     parts.join(separator)
-}
-
-pub(super) fn as_strict(loss: &Finding) -> Finding {
-    Finding {
-        severity: Severity::Error,
-        help: "the guard is strict: undo that, or force the reload".into(),
-        ..loss.clone()
-    }
 }

@@ -1,14 +1,20 @@
 //! The subscribers file.
 
-use erec::{LoadError, Subscriber, Tmsi, unstable::datafill::read_subscribers};
+use std::path::Path;
 
-use crate::{example, summary};
+use erec::{LoadError, Subscriber, Tmsi};
+use erec_workbench::subscribers;
+
+fn stored(name: &str) -> Vec<Subscriber> {
+    let repository = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    subscribers::read(&repository.join(name)).unwrap()
+}
 
 fn read(text: &str) -> Result<Vec<Subscriber>, LoadError> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("s.toml");
     std::fs::write(&path, text).unwrap();
-    read_subscribers(&path)
+    subscribers::read(&path)
 }
 
 fn groups(count: u32) -> Vec<u32> {
@@ -17,7 +23,7 @@ fn groups(count: u32) -> Vec<u32> {
 
 #[test]
 fn the_example_has_two_cab_radios_and_a_handheld() {
-    let subscribers = read_subscribers(&example("subscribers.toml")).unwrap();
+    let subscribers = stored("gcr-data/subscribers.toml");
     let rows = subscribers.iter().map(|one| {
         (
             one.tmsi,
@@ -32,6 +38,15 @@ fn the_example_has_two_cab_radios_and_a_handheld() {
             (Some(Tmsi(0x0BAD_CAFE)), vec![200]),
         ]
     );
+}
+
+#[test]
+fn the_file_of_the_first_release_is_read_whole() {
+    let group = |id| erec::GroupId::new(id).unwrap();
+    let mut expected = Subscriber::new("204210000000001".parse().unwrap());
+    (expected.tmsi, expected.msisdn) = (Some(Tmsi(1)), "318481234".parse().ok());
+    (expected.groups, expected.broadcasts) = (vec![group(299), group(599)], vec![group(200)]);
+    assert_eq!(stored("tests/frozen/format-1/subscribers.toml"), [expected]);
 }
 
 #[test]
@@ -64,17 +79,22 @@ fn all_errors_come_in_one_pass() {
             .map(|id| format!("{id},"))
             .collect::<String>()
     );
+    let error = read(&text).unwrap_err();
+    let findings = error
+        .findings()
+        .iter()
+        .map(|it| format!("{} {} {}", it.line, it.code, &it.excerpt[it.mark.clone()]));
     assert_eq!(
-        summary(read(&text).unwrap_err().findings()),
+        Vec::from_iter(findings),
         [
-            "s.toml:3 duplicate-imsi 204211",
-            "s.toml:3 duplicate-tmsi '0000000A'",
-            "s.toml:4 invalid-value '20421'",
-            "s.toml:4 wrong-type 12345678",
-            "s.toml:5 invalid-value 'ffffffff'",
-            "s.toml:5 unknown-key grups",
-            "s.toml:6 invalid-value 'coffee'",
-            "s.toml:7 too-many-groups [",
+            "3 duplicate-imsi 204211",
+            "3 duplicate-tmsi '0000000A'",
+            "4 invalid-value '20421'",
+            "4 wrong-type 12345678",
+            "5 invalid-value 'ffffffff'",
+            "5 unknown-key grups",
+            "6 invalid-value 'coffee'",
+            "7 too-many-groups [",
         ]
     );
 }

@@ -9,10 +9,8 @@ use std::{
 
 /// Writes `bytes` beside `path` under a hidden name, syncs, and renames.
 /// For one writer at a time.
-///
-/// # Errors
-/// Any step fails. The old file is then untouched.
-pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
+/// If any step fails, the old file is untouched.
+pub(super) fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let mut name = OsString::from(".");
     name.extend([path.file_name().unwrap_or_default(), ".new".as_ref()]);
     let temporary = path.with_file_name(name);
