@@ -1,4 +1,4 @@
-//! What the node does unasked: it watches the wall clock and the position feed,
+//! What the node does unasked: it watches the wall clock, the position feed and the notifications,
 //! and holds the sectors that mobiles were told against what it knows now.
 
 use std::{sync::Arc, time::Duration};
@@ -26,7 +26,7 @@ pub(crate) async fn run(node: Handle) {
 }
 
 async fn watch(node: &Handle) {
-    let (mut stepped, mut silent) = (false, false);
+    let (mut stepped, mut silent, mut stuck) = (false, false, false);
     loop {
         let offset = node.clock().offset();
         if stepped != (offset.abs() > STEP_S) {
@@ -44,6 +44,17 @@ async fn watch(node: &Handle) {
             }
             node.set_health("position_feed", if silent { Err("silent") } else { Ok(()) });
         }
+
+        let due = node.committer().health().notice_due;
+        if stuck != due.is_some_and(|due| node.clock().now().since(due) >= config.position_validity)
+        {
+            stuck = !stuck;
+            match stuck {
+                true => log::warning("notifications are overdue: no HLR or gateway takes them"),
+                false => log::info("notifications are leaving again"),
+            }
+        }
+        node.set_health("notifications", if stuck { Err("overdue") } else { Ok(()) });
         sleep(LOOK).await;
     }
 }
@@ -72,10 +83,15 @@ fn log_feed(silent: bool, age: Duration) {
 async fn review(node: &Handle) {
     loop {
         let (logic, next) = (node.logic(), Instant::now() + REVIEW);
-        // A store that fails says so in the node's health.
-        while review_all(node).await.is_err() {
+        let mut logged = false;
+        while let Err(why) = review_all(node).await {
+            node.set_health("review", Err("failing"));
+            if !std::mem::replace(&mut logged, true) {
+                log::error(format_args!("cannot review the mobiles' sectors: {why}"));
+            }
             sleep(Duration::from_secs(1)).await;
         }
+        node.set_health("review", Ok(()));
         while Instant::now() < next && Arc::ptr_eq(&logic, &node.logic()) {
             sleep(LOOK).await;
         }

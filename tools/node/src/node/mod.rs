@@ -8,6 +8,8 @@ mod service;
 
 pub use centre::{ConfirmedCall, Report};
 
+use std::time::Duration;
+
 use erec::CellId;
 
 use crate::{
@@ -64,6 +66,22 @@ impl Node {
         self.step(records, now).handle(command)
     }
 
+    /// Takes up records that were written under other settings, or under another clock.
+    ///
+    /// Returns the time up to which the records show that time has really passed. `now` may
+    /// be wrong, so a driver should [`forget`](Self::forget) from there on, a little at a time.
+    pub fn resume(&self, records: &mut dyn Records, now: Time) -> Stored<Option<Time>> {
+        const DAY: Duration = Duration::from_secs(86_400);
+        let (deadlines, latest) = (records.deadlines()?, self.latest_expiry(now));
+        if deadlines.last_stale > Some(latest) {
+            records.cut_positions_short(latest, now)?;
+        }
+        let written = records.last_written()?;
+        // What had expired long before the last write was spared by a run that doubted its clock.
+        let spared = deadlines.expiry.filter(|it| Some(it.plus(DAY)) < written);
+        Ok(spared.map(|expiry| expiry.minus(DAY)).or(written))
+    }
+
     /// Withdraws the positions that have gone stale, and takes up to `room` notifications to send.
     /// The others stay due, and lose no attempt.
     pub fn tick(&self, records: &mut dyn Records, now: Time, room: usize) -> Stored<Tick> {
@@ -108,7 +126,10 @@ impl Node {
     /// Why the mobiles of `position` are told NULL instead, if they are.
     pub fn doubt(&self, position: &Position) -> Option<Doubt> {
         match self.network.has(position.sectors) {
-            true => position.disputed.then_some(Doubt::Disputed),
+            // Were a time that far ahead believed, a frozen feed could repeat it for as long.
+            true => {
+                (position.disputed || position.at > position.expires).then_some(Doubt::Disputed)
+            }
             false => Some(Doubt::UnknownSector),
         }
     }

@@ -131,9 +131,9 @@ impl Step<'_> {
             return self.finish(notice, state);
         }
         self.records.remove_notice(id)?;
-        // A superseded push has arrived after the update that replaced it,
-        // so the mobile is back in the old sector.
-        if state == UpdateState::Acknowledged
+        // A superseded push may have arrived after the update that replaced it,
+        // so the mobile may be back in the old sector.
+        if state != UpdateState::Failed
             && let Some(mobile) = self.registered(notice.to)?
             && mobile
                 .told

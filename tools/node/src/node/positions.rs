@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use erec::CellId;
 
-use super::{Step, notices::KEPT};
+use super::{Node, Step, notices::KEPT};
 use crate::{
     Doubt, Mobile, Position, Refusal, Reply, Stored, Subject, Time, Told, UpdateState,
     codec::{CallType, FunctionCode, FunctionalNumber, Msisdn, SectorList},
@@ -15,6 +15,9 @@ use crate::{
 
 /// How far the clock of a feed, or of another node, may be ahead of ours.
 const SKEW: Duration = Duration::from_secs(10);
+
+/// For how long reviews repeat a NULL that cannot be confirmed, when no feed does.
+const UNCONFIRMED_NULL: Duration = Duration::from_secs(1200);
 
 /// Whether the last two digits are a function on board.
 pub(super) fn has_functions(number: FunctionalNumber) -> bool {
@@ -27,6 +30,13 @@ fn unit(number: FunctionalNumber) -> FunctionalNumber {
     match has_functions(number) {
         true => number.with_function_code(FunctionCode::LEADING_DRIVER),
         false => number,
+    }
+}
+
+impl Node {
+    /// No position that is stored by `now` expires later.
+    pub(super) fn latest_expiry(&self, now: Time) -> Time {
+        now.plus(self.config.erec.position_validity + SKEW)
     }
 }
 
@@ -82,8 +92,7 @@ impl Step<'_> {
 
     /// A position that expires too far ahead was stored under a wrong clock.
     fn is_fresh(&self, position: &Position) -> bool {
-        let validity = self.node.config.erec.position_validity;
-        self.now < position.expires && position.expires <= self.now.plus(validity + SKEW)
+        self.now < position.expires && position.expires <= self.node.latest_expiry(self.now)
     }
 
     /// Forgets a position that has gone stale, and takes its sectors back from the mobiles.
@@ -118,7 +127,7 @@ impl Step<'_> {
             if position.is_some() || !by_cell {
                 self.push(mobile, new)?;
             }
-        } else if old.state == UpdateState::Failed && self.within_tsi(old.at) {
+        } else if self.may_have_missed(old, position) {
             // It may still have the sectors from before, until its Tsi runs out.
             new.at = old.at;
             self.push(mobile, new)?;
@@ -129,9 +138,17 @@ impl Step<'_> {
         Ok(())
     }
 
-    fn within_tsi(&self, since: Time) -> bool {
-        let tsi = self.node.config.erec.tsi.seconds();
-        tsi.is_none_or(|tsi| self.now.since(since) < Duration::from_secs(tsi.into()))
+    fn may_have_missed(&self, told: Told, position: Option<Position>) -> bool {
+        let (config, age) = (&self.node.config.erec, self.now.since(told.at));
+        match told.state {
+            UpdateState::Failed => {
+                (config.tsi.seconds()).is_none_or(|tsi| age.as_secs() < tsi.into())
+            }
+            UpdateState::SentNotConfirmable => {
+                position.is_none() && (config.resend_unconfirmed..UNCONFIRMED_NULL).contains(&age)
+            }
+            _ => false,
+        }
     }
 
     /// Holds a mobile's position against the cell that it names now, and returns

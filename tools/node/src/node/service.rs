@@ -6,7 +6,7 @@ use erec::CellId;
 
 use super::Step;
 use crate::{
-    Mobile, Stored, Told, Topic, UpdateState,
+    Mobile, Stored, Topic, UpdateState,
     codec::{CallType, FunctionalNumber, Grant, Msisdn, SectorList, Update},
 };
 
@@ -44,7 +44,7 @@ impl Step<'_> {
                 ..new
             })?,
             (_, known) => {
-                self.enrol(new, known.and_then(|known| known.told))?;
+                self.enrol(new, known)?;
                 return Ok(Grant::Confirmation(self.node.settings()));
             }
         };
@@ -52,11 +52,11 @@ impl Step<'_> {
     }
 
     /// A confirmation has no sectors, so those of a fresh position follow in a push.
-    fn enrol(&mut self, mobile: Mobile, before: Option<Told>) -> Stored<()> {
+    fn enrol(&mut self, mobile: Mobile, before: Option<Mobile>) -> Stored<()> {
         let position = self.position_seen_from(mobile.msisdn, mobile.cell)?;
         let told = self.telling(position);
         // It may still have the sectors of its last train.
-        let left_over = before.is_some_and(|it| it.source.is_some() && !it.sectors.is_empty());
+        let left_over = before.is_some_and(|it| it.may_have_sectors());
         if left_over || !told.sectors.is_empty() {
             return self.push(mobile, told).map(drop);
         }

@@ -207,6 +207,12 @@ impl Records for Memory {
         Ok(self.positions.expired(now, limit))
     }
 
+    fn cut_positions_short(&mut self, latest: Time, now: Time) -> Stored<()> {
+        let far = self.positions.after(None).filter(|it| it.expires > latest);
+        let cut = Vec::from_iter(far.map(|&it| Position { expires: now, ..it }));
+        cut.iter().try_for_each(|it| self.put_position(it))
+    }
+
     fn remove_position(&mut self, subject: Subject) -> Stored<()> {
         self.positions.remove(subject);
         Ok(())

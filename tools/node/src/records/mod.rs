@@ -43,8 +43,8 @@ pub struct Mobile {
 impl Mobile {
     /// Whether it was told sectors, or may not have got the update that took them back.
     pub fn may_have_sectors(&self) -> bool {
-        use UpdateState::{Failed, Pending};
-        let unsure = |told: Told| matches!(told.state, Failed | Pending);
+        use UpdateState::{Failed, Pending, SentNotConfirmable};
+        let unsure = |told: Told| matches!(told.state, Failed | Pending | SentNotConfirmable);
         (self.told).is_some_and(|told| !told.sectors.is_empty() || unsure(told))
     }
 }
@@ -293,6 +293,8 @@ pub trait Records {
     fn put_position(&mut self, position: &Position) -> Stored<()>;
     /// Whose positions have expired by `now`, the oldest first.
     fn stale_positions(&mut self, now: Time, limit: usize) -> Stored<Vec<Subject>>;
+    /// Has every position that would expire after `latest` expire `now`.
+    fn cut_positions_short(&mut self, latest: Time, now: Time) -> Stored<()>;
     /// Forgets a position.
     fn remove_position(&mut self, subject: Subject) -> Stored<()>;
 

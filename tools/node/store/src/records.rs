@@ -216,6 +216,11 @@ impl Records for Tables<'_> {
         self.all(sql, &[time(now), integer(limit)], rows::subject)
     }
 
+    fn cut_positions_short(&mut self, latest: Time, now: Time) -> Stored<()> {
+        let sql = "UPDATE erec_positions SET expires = $1 WHERE expires > $2";
+        self.run(sql, &[time(now), time(latest)])
+    }
+
     fn remove_position(&mut self, subject: Subject) -> Stored<()> {
         let sql = "DELETE FROM erec_positions WHERE subject = $1";
         self.run(sql, &[text(rows::of_subject(subject))])

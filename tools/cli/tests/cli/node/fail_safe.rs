@@ -58,6 +58,15 @@ fn a_feed_that_stops_is_followed_by_null_and_shows_in_health() {
 }
 
 #[test]
+fn pushes_that_nobody_takes_show_in_health() {
+    let lab = Lab::new();
+    let node = in_sector_7(&lab, "erec.position_validity_s = 2");
+    eventually(|| part(&node, "notifications") == "overdue");
+    assert_eq!(pushed(&node), "000000000");
+    eventually(|| part(&node, "notifications") == "ok");
+}
+
+#[test]
 fn a_feed_that_is_expected_must_start() {
     let lab = Lab::new();
     lab.write(

@@ -66,8 +66,9 @@ impl Committer {
         sink: impl Sink,
         options: Options,
     ) -> io::Result<Self> {
-        let last_written = store.read(|records| records.last_written());
-        let times = ((options.clock)(), last_written.unwrap_or(Some(Time(0))));
+        let now = (options.clock)();
+        let resumed = store.piecemeal(|records| node.resume(records, now));
+        let times = (now, resumed.unwrap_or(Some(Time(0))));
         let mut running = Running {
             shared: Arc::new(Shared::new(node, options)),
             thread: Mutex::default(),

@@ -87,4 +87,6 @@ pub struct Health {
     pub stale: u64,
     /// When the newest position that the store has held goes stale, whichever node took it.
     pub positions_until: Option<Time>,
+    /// When the first notification is due.
+    pub notice_due: Option<Time>,
 }

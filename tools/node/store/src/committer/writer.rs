@@ -31,9 +31,9 @@ pub struct Writer<'a> {
     retry: Instant,
     /// The timers rest when they can do nothing, rather than spin.
     timers_rest_until: Instant,
-    /// When this node started, and when the store had last been written before that.
+    /// When this node started, and from which time it [resumed](Node::resume) deleting.
     started: Time,
-    last_written: Option<Time>,
+    resumed: Option<Time>,
 }
 
 /// Tells the health how the store does.
@@ -54,6 +54,7 @@ impl Status<'_> {
         state.lanes[LANE].error = result.err().or(self.write_error.clone());
         let until = &mut state.health.positions_until;
         *until = store.deadlines.last_stale.max(*until);
+        state.health.notice_due = store.deadlines.notice;
     }
 }
 
@@ -62,7 +63,7 @@ impl<'a> Writer<'a> {
         shared: &'a Shared,
         store: Store,
         sink: Box<dyn Sink>,
-        (started, last_written): (Time, Option<Time>),
+        (started, resumed): (Time, Option<Time>),
     ) -> Self {
         let now = Instant::now();
         Self {
@@ -80,7 +81,7 @@ impl<'a> Writer<'a> {
             retry: now,
             timers_rest_until: now,
             started,
-            last_written,
+            resumed,
         }
     }
 
@@ -188,7 +189,7 @@ impl<'a> Writer<'a> {
     fn horizon(&self) -> Time {
         let now = self.now();
         let caught_up = |last: Time| last.plus(now.since(self.started) * 2).min(now);
-        self.last_written.map_or(now, caught_up)
+        self.resumed.map_or(now, caught_up)
     }
 
     fn until_due(&mut self) -> Duration {

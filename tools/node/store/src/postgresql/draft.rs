@@ -235,6 +235,10 @@ impl Records for Draft<'_> {
         no_scan()
     }
 
+    fn cut_positions_short(&mut self, _: Time, _: Time) -> Stored<()> {
+        no_scan()
+    }
+
     fn last_written(&mut self) -> Stored<Option<Time>> {
         no_scan()
     }

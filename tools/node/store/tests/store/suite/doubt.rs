@@ -12,6 +12,11 @@ on_every_store! {
     another_fresh_position_takes_over,
     a_null_that_failed_is_tried_until_tsi_has_run_out,
     a_mobile_that_the_operator_removes_loses_its_sector,
+    a_null_outlives_a_new_registration,
+    a_null_that_cannot_be_confirmed_is_repeated_for_a_while,
+    an_unconfirmable_push_that_left_late_is_corrected,
+    a_start_ends_positions_that_would_last_too_long,
+    a_second_start_under_a_wrong_clock_resumes_where_the_first_did,
     a_sector_that_no_cell_has_is_null,
     a_cell_that_lacks_the_sector_disputes_the_position,
     a_registration_disputes_a_position_too,
@@ -93,6 +98,54 @@ fn a_mobile_that_the_operator_removes_loses_its_sector(rig: &mut Rig) {
     assert_eq!(rig.wait(1000), [""; 0]);
 }
 
+fn a_null_outlives_a_new_registration(rig: &mut Rig) {
+    placed(rig, Subject::Mobile(id(ANN)), "7");
+    rig.wait(1000);
+    rig.register(ANN, DRIVER);
+    assert_eq!(rig.wait(0), [NULL]);
+}
+
+fn a_null_that_cannot_be_confirmed_is_repeated_for_a_while(rig: &mut Rig) {
+    placed(rig, train(), "7");
+    rig.wait(120);
+    for _ in 0..3 {
+        rig.deliver(Delivery::SentNotConfirmable);
+        rig.skip(300);
+        assert_eq!(review(rig), [NULL]);
+    }
+    rig.deliver(Delivery::SentNotConfirmable);
+    rig.skip(300);
+    assert_eq!(review(rig), [""; 0]);
+}
+
+fn an_unconfirmable_push_that_left_late_is_corrected(rig: &mut Rig) {
+    rig.register(ANN, DRIVER);
+    rig.place(train(), "8");
+    rig.wait(0);
+    assert_eq!(rig.pull(ANN, 2), "");
+    rig.deliver(Delivery::SentNotConfirmable);
+    assert_eq!(rig.wait(0), [NULL]);
+}
+
+fn a_start_ends_positions_that_would_last_too_long(rig: &mut Rig) {
+    rig.configure("erec.position_validity_s = 3600");
+    placed(rig, train(), "7");
+    rig.configure("");
+    let now = rig.now;
+    assert_eq!(rig.with(|node, it| node.resume(it, now)), Some(now));
+    assert_eq!(rig.wait(0), [NULL]);
+    assert_eq!(rig.counts().positions, 0);
+}
+
+fn a_second_start_under_a_wrong_clock_resumes_where_the_first_did(rig: &mut Rig) {
+    let right = rig.now;
+    rig.register(ANN, DRIVER);
+    rig.skip(400 * 86_400);
+    rig.register(BOB, "03120055601");
+    let now = rig.now;
+    assert_eq!(rig.with(|node, it| node.resume(it, now)), Some(right));
+}
+
 fn a_sector_that_no_cell_has_is_null(rig: &mut Rig) {
     for sectors in ["3", "73"] {
         placed(rig, train(), "7");
@@ -149,7 +202,7 @@ fn a_review_leaves_the_sector_of_a_cell(rig: &mut Rig) {
 
 fn a_feed_that_is_ahead_keeps_its_order(rig: &mut Rig) {
     rig.register(ANN, DRIVER);
-    for ahead_s in [4, 3600] {
+    for ahead_s in [4, 100] {
         assert_eq!(doubt(stated(rig, "8", ahead_s)), None);
         let late = stated(rig, "7", ahead_s - 2);
         assert_eq!(late, Reply::Refused(Refusal::StalePosition));
@@ -164,7 +217,7 @@ fn a_feed_that_is_ahead_keeps_its_order(rig: &mut Rig) {
 
 fn one_wild_time_shuts_out_nothing(rig: &mut Rig) {
     rig.register(ANN, DRIVER);
-    stated(rig, "8", 86_400);
+    assert_eq!(doubt(stated(rig, "8", 86_400)), Some(Doubt::Disputed));
     assert_eq!(doubt(stated(rig, "7", 0)), Some(Doubt::Disputed));
     assert_eq!(rig.wait(0), [NULL]);
     assert_eq!(doubt(stated(rig, "8", 1)), None);
