@@ -36,13 +36,13 @@ impl Step<'_> {
         let dummy = number.is_dummy().then_some(number.call_type());
         let sectors = match (dummy, self.registered(msisdn)?) {
             (Some(CallType::Train), Some(known)) => self.pull(Mobile { cell, ..known })?,
-            // No push would follow it out of a sector, so it stays in Standby.
-            (Some(CallType::Train), None) => SectorList::NULL,
             // On the dummy shunting number a pull and a registration are one string: do both.
             (Some(_), Some(known)) => self.pull(Mobile {
                 number: known.number,
                 ..new
             })?,
+            // Also a dummy train number from a mobile that is not registered: a train
+            // without a number has no other string for §10 a 2.
             (_, known) => {
                 self.enrol(new, known)?;
                 return Ok(Grant::Confirmation(self.node.settings()));

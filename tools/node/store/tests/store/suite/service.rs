@@ -15,7 +15,7 @@ on_every_store! {
     a_null_tsr_never_expires,
     a_pull_trusts_a_cell_only_if_it_has_one_sector,
     a_fresh_position_comes_before_the_cell,
-    an_unregistered_mobile_pulls_null,
+    the_dummy_train_number_registers_a_mobile_that_is_not_registered,
     late_and_foreign_positions_are_refused,
     without_ussd_updates_no_sector_is_given,
     every_record_with_a_timer_goes,
@@ -133,13 +133,16 @@ fn a_fresh_position_comes_before_the_cell(rig: &mut Rig) {
     assert_eq!(rig.pull(ANN, 2), "");
 }
 
-fn an_unregistered_mobile_pulls_null(rig: &mut Rig) {
-    rig.register(ANN, DRIVER);
-    rig.place(train(), "7");
-    rig.run(Command::RemoveMobile(id(ANN)));
-    assert_eq!(rig.pull(ANN, 2), "");
+fn the_dummy_train_number_registers_a_mobile_that_is_not_registered(rig: &mut Rig) {
+    rig.dialogue(
+        ANN,
+        &["**214*03120000001***EREC0001,0002,,,,,,,# -> 01 EREC204,021,HXUX,S,21600,86400"],
+    );
+    assert_eq!((rig.counts().numbers, rig.counts().mobiles), (0, 1));
+    assert_eq!(rig.place(Subject::Mobile(id(ANN)), "7"), 1);
+    assert_eq!(rig.pull(ANN, 2), "7");
+    rig.skip(86_400);
     assert_eq!(rig.status(ANN).registration, None);
-    assert_eq!(rig.wait(0), ["0 000000000"]);
 }
 
 fn late_and_foreign_positions_are_refused(rig: &mut Rig) {
