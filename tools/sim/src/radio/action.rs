@@ -62,7 +62,7 @@ pub enum Action {
     Joined {
         /// The call.
         reference: CallReference,
-        /// Whether this radio set it up.
+        /// Whether this radio has just set it up. One that rejoins does so as a listener.
         originator: bool,
     },
     /// It stays out of a call of another sector, unless its own sectors change in time.
@@ -132,6 +132,8 @@ pub enum Change {
     TsiExpired,
     /// In a group call no USSD update can arrive (§7.2 g 4).
     GroupCall,
+    /// A registration went unanswered, so the node may have forgotten what it had told.
+    Unanswered,
     /// Tsr ran out (§7.2 h 1).
     TsrExpired,
     /// The number was deregistered (§7.2 h 2).
@@ -221,6 +223,7 @@ impl fmt::Display for Change {
             Self::Validation => "validation",
             Self::TsiExpired => "Tsi expired",
             Self::GroupCall => "in a group call",
+            Self::Unanswered => "registration unanswered",
             Self::TsrExpired => "Tsr expired",
             Self::Deregistered => "deregistered",
             Self::NetworkChanged => "network changed",

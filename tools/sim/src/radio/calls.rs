@@ -15,7 +15,7 @@ pub(super) struct Calls {
     /// The emergency calls in the cell, oldest first.
     heard: Vec<Heard>,
     /// The call that was lost with the network, to be rejoined whatever its sector (§7.3 d).
-    pub interrupted: Option<Joined>,
+    interrupted: Option<CallReference>,
     pub last: Option<CallReference>,
 }
 
@@ -69,15 +69,11 @@ impl Calls {
         let joined = self.joined.map(|call| call.reference);
         (self.heard).retain(|it| joined.is_some_and(|joined| same(joined, it.reference)));
     }
-
-    fn interrupted(&self, reference: CallReference) -> Option<Joined> {
-        self.interrupted.filter(|it| same(it.reference, reference))
-    }
 }
 
 impl Radio {
     pub(super) fn notified(&mut self, reference: CallReference) {
-        if self.calls.hear(reference) {
+        if self.calls.hear(reference) && self.listens_for(reference) {
             self.at_ring(reference);
         }
     }
@@ -85,7 +81,7 @@ impl Radio {
     pub(super) fn ongoing(&mut self, references: &[CallReference]) {
         self.roaming.scan_until = None;
         let gone = |call: &CallReference| !references.iter().any(|it| same(*it, *call));
-        self.calls.interrupted.take_if(|it| gone(&it.reference));
+        self.calls.interrupted.take_if(|it| gone(it));
         for reference in Vec::from_iter(self.calls.heard().filter(gone)) {
             self.call_gone(reference, Leaving::LeftArea);
         }
@@ -96,7 +92,7 @@ impl Radio {
 
     pub(super) fn call_gone(&mut self, reference: CallReference, why: Leaving) {
         self.calls.heard.retain(|it| !same(it.reference, reference));
-        (self.calls.interrupted).take_if(|it| same(it.reference, reference));
+        (self.calls.interrupted).take_if(|it| same(*it, reference));
         if self.call().is_some_and(|it| same(it, reference)) {
             self.leave(why);
         }
@@ -117,20 +113,20 @@ impl Radio {
                 declined,
             } = self.calls.heard[index];
             let taken = chosen.is_some_and(|it| same(it, reference));
-            if !declined && !taken && !self.accepts(reference) {
+            if !declined && !taken && self.listens_for(reference) && !self.accepts(reference) {
                 self.calls.heard[index].declined = true;
                 self.decline(reference);
             }
         }
         if let (None, Some(reference)) = (self.call(), chosen) {
-            let originator = self.calls.interrupted(reference);
             self.at_join(reference);
-            self.join(reference, originator.is_some_and(|it| it.originator));
+            self.join(reference, false);
         }
     }
 
     fn call_to_join(&self) -> Option<CallReference> {
-        let lost = (self.calls.heard()).find(|it| self.calls.interrupted(*it).is_some());
+        let lost = self.calls.interrupted.filter(|it| self.listens_for(*it));
+        let lost = lost.and_then(|lost| self.calls.heard().find(|it| same(*it, lost)));
         lost.or_else(|| self.calls.heard().find(|it| self.accepts(*it)))
     }
 
@@ -157,6 +153,12 @@ impl Radio {
             originator,
         });
         self.enter_group_call();
+    }
+
+    pub(super) fn named_originator(&mut self, reference: CallReference) {
+        if let Some(call) = &mut self.calls.joined {
+            call.originator |= same(call.reference, reference);
+        }
     }
 
     pub(super) fn pre_empt(&mut self) {
@@ -188,7 +190,7 @@ impl Radio {
     pub(super) fn drop_calls(&mut self, why: Leaving) {
         self.calls.interrupted = match why {
             Leaving::PowerOff => None,
-            _ => self.calls.joined.or(self.calls.interrupted),
+            _ => self.call().or(self.calls.interrupted),
         };
         self.leave(why);
         self.calls.heard.clear();

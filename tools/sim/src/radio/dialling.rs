@@ -59,10 +59,7 @@ impl Radio {
         self.pre_empt();
         self.dialogues.suspend();
         self.dialling = Some(Dialling {
-            group: match self.shunting {
-                true => GroupId::SHUNTING_EMERGENCY,
-                false => GroupId::TRAIN_EMERGENCY,
-            },
+            group: self.emergency_group(),
             since: self.now,
             retry: self.now.plus(RETRY),
             sent: false,

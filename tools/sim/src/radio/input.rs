@@ -23,7 +23,7 @@ pub enum Input<'a> {
     Register(FunctionalNumber),
     /// The driver deregisters a number.
     Deregister(FunctionalNumber),
-    /// The driver turns shunting mode on or off: 599 in place of 299.
+    /// The driver turns shunting mode on or off: it dials and hears 599 in place of 299.
     Shunting(bool),
     /// The driver starts an emergency call.
     RedButton,
@@ -44,6 +44,9 @@ pub enum Input<'a> {
     Broadcast(&'a [u8]),
     /// An emergency call is notified in the radio's cell. Repeats do no harm.
     Notified(CallReference),
+    /// The network says that the radio is the originator of the call that it has joined, as
+    /// SET PARAMETER does (TS 44.068). A notification cannot: the next call has the same reference.
+    Originator(CallReference),
     /// An emergency call has ended.
     Ended(CallReference),
     /// All the emergency calls that run in the radio's cell, as the notification channel

@@ -17,7 +17,7 @@ mod ussd;
 
 use std::collections::VecDeque;
 
-use erec::{CallReference, Plmn};
+use erec::{CallReference, GroupId, Plmn};
 use erec_node::{
     Time,
     codec::{FunctionalNumber, SectorList, Settings, call, ss},
@@ -63,6 +63,12 @@ enum Timer {
     Setup,
     Ussd,
     Confirmation,
+}
+
+/// 299 or 599, if the reference ends in one.
+pub(crate) fn emergency_group_of(reference: CallReference) -> Option<GroupId> {
+    let mut groups = [GroupId::TRAIN_EMERGENCY, GroupId::SHUNTING_EMERGENCY].into_iter();
+    groups.find(|group| group.get() == reference.value() % 1000)
 }
 
 impl Radio {
@@ -168,9 +174,22 @@ impl Radio {
         self.calls.last
     }
 
-    /// Whether it would join this call now, by its sectors alone (O-3151 §7.2 b).
+    /// The emergency group that is active: 599 in shunting mode, else 299 (O-8300 §9).
+    pub fn emergency_group(&self) -> GroupId {
+        match self.shunting {
+            true => GroupId::SHUNTING_EMERGENCY,
+            false => GroupId::TRAIN_EMERGENCY,
+        }
+    }
+
+    /// Whether it notices this call at all. The other mode's emergency group is de-activated.
+    pub fn listens_for(&self, reference: CallReference) -> bool {
+        emergency_group_of(reference).is_none_or(|group| group == self.emergency_group())
+    }
+
+    /// Whether it would join this call now, by its group and sectors alone (O-3151 §7.2 b).
     pub fn accepts(&self, reference: CallReference) -> bool {
-        self.service.accepts(reference)
+        self.listens_for(reference) && self.service.accepts(reference)
     }
 
     /// The cell that it listens to: none while it is off, silent or without coverage.
@@ -237,6 +256,7 @@ impl Radio {
             Input::Message(octets) => self.receive(octets),
             Input::Broadcast(octets) => self.validate(octets),
             Input::Notified(reference) => self.notified(reference),
+            Input::Originator(reference) => self.named_originator(reference),
             Input::Ended(reference) => self.call_gone(reference, Leaving::Ended),
             Input::Ongoing(references) => self.ongoing(references),
         }

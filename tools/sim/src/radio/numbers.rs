@@ -52,10 +52,15 @@ impl Radio {
 
     /// §7.2 h 2, whatever the outcome. A number of the network left behind does not count.
     fn end_service_with(&mut self, number: FunctionalNumber) {
-        let country = (self.service.registration).map(|it| it.number.international_code());
-        if number.carries_erec() && country == Some(number.international_code()) {
+        if self.serves(number) {
             self.end_service(Change::Deregistered);
         }
+    }
+
+    /// Whether a request about `number` bears on the radio's present eREC registration.
+    fn serves(&self, number: FunctionalNumber) -> bool {
+        let country = (self.service.registration).map(|it| it.number.international_code());
+        number.carries_erec() && country == Some(number.international_code())
     }
 
     /// Registers in the network just selected, and only then leaves the others (§10 a).
@@ -126,7 +131,9 @@ impl Radio {
         let operation = match job.purpose {
             Purpose::Register | Purpose::Pull | Purpose::Arrive => {
                 let served = job.purpose == Purpose::Arrive && self.settings().is_some();
-                let erec = (carries_erec && !served).then(|| cell.id.into());
+                // It could not use another network's grant (§10 c).
+                let here = number.international_code() == cell.network.international_code;
+                let erec = (carries_erec && here && !served).then(|| cell.id.into());
                 Operation::Register { bulk, erec }
             }
             Purpose::Deregister | Purpose::Depart => {
@@ -152,6 +159,10 @@ impl Radio {
     pub(super) fn conclude(&mut self, job: &Job, answer: Option<&Answer>) {
         match (job.purpose, answer) {
             (Purpose::Register | Purpose::Arrive, Some(answer)) => self.registered(job, answer),
+            // A node that has answered takes the radio to be in Standby, and withdraws nothing.
+            (Purpose::Register, None) if self.serves(job.number) && !self.sectors().is_empty() => {
+                self.lose_sectors(Change::Unanswered);
+            }
             (Purpose::Pull, Some(answer)) => self.pulled(job, answer),
             (Purpose::Check { named }, Some(answer)) => self.checked(job.number, named, answer),
             (Purpose::Deregister | Purpose::Depart, _) => {
@@ -180,8 +191,28 @@ impl Radio {
             }
         }
         // A network without eREC answers without a grant (§6.1 b).
-        if let Some(grant) = answer.erec.filter(|_| self.config.knows_erec()) {
-            self.begin_service(job.number, grant);
+        match answer.erec.filter(|_| self.config.knows_erec()) {
+            Some(Grant::Update(update)) if job.number.call_type() == CallType::Train => {
+                match self.serves(job.number) {
+                    true => self.update_by_ussd(update),
+                    false => self.register_afresh(job),
+                }
+            }
+            Some(grant) => self.begin_service(job.number, grant),
+            None => {}
+        }
+    }
+
+    /// The node took the dummy train number for a pull (§4.5 h), which grants nothing (§4.3.1 b).
+    /// It may have an earlier registration, whose Tsr would run out before the radio's. So the
+    /// radio ends that one and asks once more.
+    fn register_afresh(&mut self, job: &Job) {
+        self.service.to_tell.push(job.number.international_code());
+        if !job.mistaken {
+            let mut again = Job::new(job.purpose, job.number);
+            again.mistaken = true;
+            self.dialogues.push_first(again);
+            (self.dialogues).push_first(Job::new(Purpose::Depart, job.number));
         }
     }
 

@@ -185,10 +185,6 @@ impl Radio {
         self.camp(cell);
         if crossed {
             self.end_service(Change::NetworkChanged);
-            // §2.4.7: it comes back as a listener.
-            if let Some(call) = &mut self.calls.interrupted {
-                call.originator = false;
-            }
         }
         if self.settings().is_none() {
             self.arrive(cell.network.international_code, crossed);
