@@ -1,6 +1,6 @@
 //! What a simulation records of FRMCS.
 
-use erec::CellId;
+use erec::{CellId, GroupId};
 use serde::Serialize;
 
 /// One voice communication of the simulated FRMCS, with its alerts.
@@ -20,7 +20,7 @@ pub struct VoiceRecord {
     pub alert_ended_ms: Option<u64>,
     /// When it ended, if it did.
     pub ended_ms: Option<u64>,
-    /// Its area.
+    /// Its cells, each with the emergency group of the trains that it alerts there.
     #[serde(skip)]
-    pub cells: Vec<CellId>,
+    pub area: Vec<(GroupId, CellId)>,
 }

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use erec::CallReference;
-use erec_node::codec::Confirmation;
+use erec_node::{Time, codec::Confirmation};
 
 use super::{World, calls::Calls, journal::Party};
 use crate::{
+    radio::Input,
     scenario::Train,
     trace::{Part, Role, StepKind},
 };
@@ -40,6 +41,11 @@ impl Calls {
 
 impl World<'_> {
     pub(super) fn take_part(&mut self, call: usize, train: usize, role: Role) {
+        // A train cannot miss a call of the other mode's group.
+        let reference = self.calls.records[call].reference;
+        if role == Role::InArea && !self.trains[train].radio.listens_for(reference) {
+            return;
+        }
         self.calls.changed.push(call);
         self.calls.records[call].parts.push(Part {
             at_ms: self.now,
@@ -58,6 +64,15 @@ impl World<'_> {
     pub(super) fn joins(&mut self, train: usize, reference: CallReference, originator: bool) {
         let verb = if originator { "talks in" } else { "joins" };
         self.trains[train].call = self.answers(train, reference, Role::Joined, verb);
+        let started_by = |call| {
+            let origin = self.calls.running.get(&call)?.origin;
+            origin.map(|it| it.0).or(self.raised_on_frmcs_by(call))
+        };
+        if !originator && self.trains[train].call.and_then(started_by) == Some(train) {
+            // The caller is taking the radio's actions, and goes on to do so.
+            let radio = &mut self.trains[train].radio;
+            radio.handle(Time(self.now), Input::Originator(reference));
+        }
     }
 
     pub(super) fn declines(&mut self, train: usize, reference: CallReference) {

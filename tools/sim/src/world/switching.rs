@@ -192,6 +192,9 @@ impl World<'_> {
     }
 
     pub(super) fn terminate(&mut self, up: &Uplink, claim: Option<CallId>) {
+        if claim.is_some_and(|claim| self.end_through_gateway(up.train, up.to, claim)) {
+            return;
+        }
         let (train, switch, imsi) = (up.train, up.to, self.trains[up.train].imsi);
         let request = Request::message(self.map.cells[up.cell].on_air.id, &up.octets)
             .caller(Identity::Imsi(imsi));

@@ -4,12 +4,13 @@
 
 use std::time::Duration;
 
-use erec::{Area, CallReference, CellId};
+use erec::{Area, CallId, CallReference, CellId, GroupId};
 
 use super::{Message, add};
 use crate::{
     frmcs::{Action, Alarm, Channel, Initiator, Input, Leg, System},
-    trace::StepKind,
+    radio::emergency_group_of,
+    trace::{Role, StepKind},
     world::{World, journal::Party},
 };
 
@@ -156,6 +157,11 @@ impl World<'_> {
         // A rule may link the call only for a driver, so `link_call` may have passed it by.
         self.frmcs.linked.entry(call).or_default();
         if let (true, Initiator::User(name)) = (call == next, alarm.initiator) {
+            let mut users = self.frmcs.users.keys().copied();
+            if let Some(train) = users.find(|&it| self.scenario.trains[it].name == name) {
+                self.frmcs.linked.entry(call).or_default().raised_by = Some(train);
+                self.take_part(call, train, Role::Originated);
+            }
             self.calls.records[call].originator = name;
         }
         Input::Connected {
@@ -163,6 +169,26 @@ impl World<'_> {
             far: self.call_leg(call),
             started: call == next,
         }
+    }
+
+    /// The train in whose name the gateway started a running call.
+    pub(in crate::world) fn raised_on_frmcs_by(&self, call: usize) -> Option<usize> {
+        self.frmcs.linked.get(&call)?.raised_by
+    }
+
+    /// To the register, the originator of such a call is the gateway. So that train's
+    /// TERMINATION REQUEST is decided as the gateway's. Whether it has ended the call.
+    pub(in crate::world) fn end_through_gateway(
+        &mut self,
+        train: usize,
+        switch: usize,
+        claim: CallId,
+    ) -> bool {
+        let own = self.frmcs.linked.iter().find(|&(&call, linked)| {
+            linked.raised_by == Some(train) && self.calls.claim(call, switch) == Some(claim)
+        });
+        let reference = own.map(|(&call, _)| self.calls.records[call].reference);
+        reference.is_some_and(|reference| self.dial(reference, true))
     }
 
     /// Whether the register lets the gateway start, join or end the call.
@@ -178,8 +204,10 @@ impl World<'_> {
         match action {
             Action::Connect(alarm) => {
                 self.frmcs.peer.connect(alarm);
-                let cells = self.calls.records[alarm.leg.serial as usize].cells.clone();
-                self.widen(&alarm.far.to_string(), &cells);
+                let call = &self.calls.records[alarm.leg.serial as usize];
+                if let Some(kind) = emergency_group_of(call.reference) {
+                    self.widen(&alarm.far.to_string(), kind, &call.cells.clone());
+                }
             }
             Action::End(leg) => self.frmcs.peer.end(leg),
             _ => {}
@@ -187,8 +215,8 @@ impl World<'_> {
         self.follow_peer();
     }
 
-    /// Adds cells to the area of a group's voice communication.
-    pub(super) fn widen(&mut self, group: &str, cells: &[CellId]) {
+    /// Adds cells to the area of a group's voice communication, for the trains that have `kind` active.
+    pub(super) fn widen(&mut self, group: &str, kind: GroupId, cells: &[CellId]) {
         let Some(session) = self.frmcs.peer.sessions().get(group) else {
             return;
         };
@@ -196,10 +224,13 @@ impl World<'_> {
         if record.initiators.is_empty() {
             (record.group, record.started_ms) = (group.to_owned(), self.now);
         }
-        cells.iter().for_each(|cell| add(&mut record.cells, cell));
+        cells
+            .iter()
+            .for_each(|&cell| add(&mut record.area, &(kind, cell)));
         for alert in &session.alerts {
             add(&mut record.initiators, &alert.initiator);
         }
+        record.joined.retain(|it| !record.initiators.contains(it));
     }
 
     /// Passes on what has changed in the peer: to the records, the gateway and the trains.

@@ -34,6 +34,8 @@ pub(super) struct Frmcs {
 struct Linked {
     /// The trains that have heard it over FRMCS.
     heard_by: BTreeSet<usize>,
+    /// The train in whose name the gateway started it.
+    raised_by: Option<usize>,
     /// Whether the register has refused to let the gateway end it.
     end_refused: bool,
 }

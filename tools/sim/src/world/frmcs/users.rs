@@ -1,6 +1,6 @@
 //! Trains with FRMCS equipment, and every train's recorder.
 
-use erec::{CallReference, CellId, GroupId, Request, Service};
+use erec::{CallReference, CellId, Request, Service};
 
 use super::{Message, add};
 use crate::{
@@ -130,7 +130,9 @@ impl World<'_> {
         let sessions = self.frmcs.peer.sessions();
         let is_own = |group: &String| {
             let mut alerts = sessions.get(group).into_iter().flat_map(|it| &it.alerts);
-            alerts.any(|alert| alert.initiator == *name)
+            // The voice communication may outlast his call, for the sake of another's.
+            let runs = |call: &Leg| self.calls.is_running(call.serial as usize);
+            alerts.any(|alert| alert.initiator == *name && alert.call.as_ref().is_none_or(runs))
         };
         match self.frmcs.users[&train].group.clone().filter(is_own) {
             Some(group) => {
@@ -171,10 +173,7 @@ impl World<'_> {
     fn place_of_alert(&mut self, train: usize) -> (String, Option<CallReference>, Vec<CellId>) {
         let index = self.trains[train].cell;
         let (id, cell) = (self.map.id(index), &self.map.cells[index]);
-        let group = match self.scenario.trains[train].shunting {
-            true => GroupId::SHUNTING_EMERGENCY,
-            false => GroupId::TRAIN_EMERGENCY,
-        };
+        let group = self.trains[train].radio.emergency_group();
         let request = Request::dialled(cell.on_air.id, Service::Vgcs, group.get()).skip_vlr();
         let found = cell.switch.and_then(|switch| {
             let area = self.switches[switch]
@@ -203,7 +202,7 @@ impl World<'_> {
     ) {
         let name = &self.scenario.trains[train].name;
         let Leg { serial, .. } = self.frmcs.peer.raise(group, name, reference);
-        self.widen(group, cells);
+        self.widen(group, self.trains[train].radio.emergency_group(), cells);
         if let Some(user) = self.frmcs.users.get_mut(&train).filter(|it| it.on_frmcs()) {
             // It knows already, unless it has since been told of something else.
             user.told = user.group.as_ref().map(|_| Hearing {
@@ -219,10 +218,11 @@ impl World<'_> {
         let Some(user) = self.frmcs.users.get_mut(&train).filter(|it| it.on_frmcs()) else {
             return;
         };
-        let (cell, voices) = (self.map.id(self.trains[train].cell), &self.frmcs.voices);
+        let (it, voices) = (&self.trains[train], &self.frmcs.voices);
+        let place = (it.radio.emergency_group(), self.map.id(it.cell));
         let on = self.frmcs.peer.sessions().values().map(|it| it.serial);
         let mut all = user.told.map(|it| it.voice).into_iter().chain(on);
-        let here = all.find(|it| voices[it].ended_ms.is_none() && voices[it].cells.contains(&cell));
+        let here = all.find(|it| voices[it].ended_ms.is_none() && voices[it].area.contains(&place));
         let hearing = here.map(|voice| Hearing {
             voice,
             alerted: voices[&voice].alert_ended_ms.is_none(),
