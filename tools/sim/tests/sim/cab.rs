@@ -29,6 +29,19 @@ fn a_radio_keeps_an_erased_number_that_it_has_registered_again() {
 }
 
 #[test]
+fn a_train_without_a_number_is_pushed_its_position_after_a_border() {
+    let text = format!(
+        "train = [{{ name = 'A', sectors = [], {CROSSES} }}]
+         event = [{{ at = 1, train = 'A', do = 'deregister' }}, {{ at = 50, train = 'A', do = 'position', sectors = [1] }}]
+         expect = [{{ train = 'A', at = 55, sectors = [1] }}]"
+    );
+    let abroad = "network = { mcc = '204', mnc = '21', international_code = '031' }
+                  cell = [{ id = '1-2' }, { id = '262-10-2-3', sectors = [1] }]
+                  call = [{ area = '10010', group = 299, origins = ['1-2'], cells = ['1-2'] }]";
+    holds(abroad, &text);
+}
+
+#[test]
 fn a_driver_who_misses_the_sign_is_deaf_until_the_selection() {
     let text = format!(
         "train = [{{ name = 'A', driver_selects = false, {CROSSES} }}, {{ name = 'B', cell = '262-10-2-3' }}]

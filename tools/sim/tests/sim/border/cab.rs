@@ -105,6 +105,7 @@ fn without_a_number_it_asks_for_service_on_the_dummy() {
     let mut rig = Rig::new(config(), "HBXX");
     sign(rig.reach(&[WEST, EAST])).wait(20).is(Standby, &[]);
     assert_eq!(rig.ussd(), ["**214*04920000001***EREC@#"]);
+    assert!(rig.status(EAST).registration.is_some());
 }
 
 #[test]

@@ -110,7 +110,7 @@ fn sent_lately(rig: &Rig, seconds: u64, request: impl Fn(&Action) -> bool) -> bo
 }
 
 /// Runs `events`, and after each gives `check` the calls in the radio's cell, unless
-/// the radio may be waiting for its own call or in a dialogue at a border.
+/// the radio is shunting, or may be waiting for its own call or in a dialogue at a border.
 fn run(
     setup: (Config, &str),
     events: &[Event],
@@ -124,7 +124,8 @@ fn run(
         let dialling = sent_lately(&rig, 2, |it| matches!(it, Action::Setup { .. }));
         let in_dialogue =
             ever_lossy && sent_lately(&rig, 10, |it| matches!(it, Action::Ussd { .. }));
-        if let Some(side) = side(&rig).filter(|_| !dialling && !in_dialogue) {
+        let shunting = !rig.radio.listens_for(call_of(0));
+        if let Some(side) = side(&rig).filter(|_| !shunting && !dialling && !in_dialogue) {
             check(&rig, &rig.running[side]);
         }
     }

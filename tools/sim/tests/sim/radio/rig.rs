@@ -66,6 +66,8 @@ pub struct Rig {
     pub nodes: [(Node, Memory); 2],
     /// Whether what the radio sends is lost.
     pub lossy: bool,
+    /// Whether the nodes' USSD answers are lost.
+    pub loses_answers: bool,
     /// The emergency calls in each network's cell.
     pub running: [Vec<CallReference>; 2],
     pub log: Vec<(Time, Action)>,
@@ -87,6 +89,7 @@ impl Rig {
             now: Time(0),
             nodes: [node(WEST), node(EAST)],
             lossy: false,
+            loses_answers: false,
             running: Default::default(),
             log: Vec::new(),
         };
@@ -111,7 +114,9 @@ impl Rig {
                 Action::Ussd { to, octets, .. } if !self.lossy => {
                     let side = usize::from(to != cell(WEST).network.international_code);
                     let answer = self.answer(side, &octets);
-                    self.give(Input::Message(&answer));
+                    if !self.loses_answers {
+                        self.give(Input::Message(&answer));
+                    }
                 }
                 Action::Confirm { octets, .. } if !self.lossy => self.acknowledge(&octets),
                 _ => {}
