@@ -1,6 +1,6 @@
 //! What a simulation gives. Times are milliseconds from the start.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 
 use erec::{CallReference, CellId};
 use erec_node::codec::SectorList;
@@ -248,6 +248,20 @@ pub enum StepKind {
     Frmcs,
     /// A radio writes to its recorder.
     Recorder,
+}
+
+/// "sector 7", "sectors 7, 8" or "no sector".
+pub(crate) struct Sectors(pub SectorList);
+
+impl Display for Sectors {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let digits: Vec<_> = self.0.iter().map(|it| it.to_string()).collect();
+        match digits.len() {
+            0 => f.write_str("no sector"),
+            1 => write!(f, "sector {}", digits[0]),
+            _ => write!(f, "sectors {}", digits.join(", ")),
+        }
+    }
 }
 
 fn text<S: Serializer>(value: &impl Display, to: S) -> Result<S::Ok, S::Error> {

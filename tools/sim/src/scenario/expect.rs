@@ -5,8 +5,7 @@ use std::{collections::BTreeSet, fmt::Display};
 use super::{CallCheck, Check, TrainCheck};
 use crate::{
     recorder::Event,
-    trace::{CallRecord, Run, TrainState},
-    world::Sectors,
+    trace::{CallRecord, Run, Sectors, TrainState},
 };
 
 impl Check {

@@ -19,7 +19,7 @@ use erec_node::{
     codec::{SectorList, Validation},
 };
 
-use crate::{radio::OrdinaryCall, world::Sectors};
+use crate::{radio::OrdinaryCall, trace::Sectors};
 
 use crate::frmcs::Access;
 pub use cab::Cab;

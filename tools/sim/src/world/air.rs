@@ -1,117 +1,76 @@
-//! Messages on their way: late, lost, or handed to whom they are for.
+//! What the parts share: the clock, the trains' places, and the messages on their way.
+//!
+//! While the trace is off, no label is ever formatted.
 
 use std::fmt;
 
-use erec::{CallId, CallReference, Digits, Imsi, wire::Cause};
-use erec_node::{
-    Time,
-    broadcast::page,
-    codec::{SectorList, Validation},
+use super::{
+    journal::{Journal, Trace},
+    map::Map,
+    message::{About, Due, Frmcs, Message, Party, ToRadio},
+    places::Places,
+    queue::Queue,
 };
-
-use super::{Due, World, journal::Party};
 use crate::{
-    radio::{Input, Mode},
-    scenario::Fault,
-    trace::StepKind,
+    scenario::{Fault, Scenario},
+    trace::{Actor, ActorKind, Step, StepKind},
 };
 
-pub(super) enum Message {
-    /// IMMEDIATE SETUP 2.
-    Setup(Uplink),
-    /// TERMINATION REQUEST, and the switch's claim for the call on whose uplink it is sent.
-    Terminate(Uplink, Option<CallId>),
-    /// A USSD request.
-    Ussd(Uplink),
-    /// The result that acknowledges the notice with this ID.
-    Acknowledge(Uplink, u64),
-    /// The SETUP of a confirmation.
-    Confirm(Uplink),
-    /// Layer 3 for a radio.
-    Downlink {
-        train: usize,
-        octets: Vec<u8>,
-        about: About,
-    },
-    /// A cell's page.
-    Page { train: usize, cell: usize },
-    /// A cell notifies one call, or lists them all.
-    Notification {
-        train: usize,
-        cell: usize,
-        call: Option<usize>,
-    },
-    /// A call's channel is released.
-    Released { train: usize, call: usize },
-    /// A report of the location system.
-    Position {
-        train: usize,
-        network: usize,
-        sectors: SectorList,
-        at: Time,
-    },
-    /// A relay passes on the set-up of its waiting talker.
-    Relayed { talker: u64, anchor: usize },
-    /// The anchor has refused that.
-    Rejected { talker: u64, cause: Cause },
-    /// The anchor has a relay set up its cells.
-    Prepare { call: usize, relay: usize },
-    /// A relay passes on the originator's wish to end a call.
-    RelayedEnd {
-        call: usize,
-        number: Digits,
-        imsi: Imsi,
-    },
-    /// To or from the gateway or FRMCS.
-    Frmcs(Box<super::frmcs::Message>),
-    /// A dispatcher dials a call, or ends it.
-    Dialled {
-        dispatcher: usize,
-        switch: usize,
-        reference: CallReference,
-        end: bool,
-    },
+pub struct Air<'a> {
+    pub map: &'a Map<'a>,
+    pub scenario: &'a Scenario,
+    pub now: u64,
+    pub places: Places,
+    pub queue: Queue<Due>,
+    pub dice: fastrand::Rng,
+    pub journal: Journal,
 }
 
-/// Layer 3 from a radio.
-pub(super) struct Uplink {
-    pub train: usize,
-    pub cell: usize,
-    /// The switch, or the network whose node it is for.
-    pub to: usize,
-    pub octets: Vec<u8>,
-}
-
-/// What the world must know of a message to a radio.
-#[derive(Clone, Copy)]
-pub(super) enum About {
-    Nothing,
-    /// It connects the radio to this call.
-    Call(usize),
-    /// It is a node's notice, which the radio may acknowledge.
-    Notice {
-        network: usize,
-        id: u64,
-    },
-}
-
-impl Message {
-    fn octets(&self) -> &[u8] {
-        match self {
-            Self::Setup(up)
-            | Self::Terminate(up, _)
-            | Self::Ussd(up)
-            | Self::Acknowledge(up, _)
-            | Self::Confirm(up) => &up.octets,
-            Self::Downlink { octets, .. } => octets,
-            _ => &[],
+impl<'a> Air<'a> {
+    pub fn new(map: &'a Map<'a>, scenario: &'a Scenario, trace: Trace) -> Self {
+        Self {
+            map,
+            scenario,
+            now: 0,
+            places: Places::default(),
+            queue: Queue::default(),
+            dice: fastrand::Rng::with_seed(scenario.seed),
+            journal: Journal::new(trace, || actors(map, scenario)),
         }
     }
-}
 
-impl World<'_> {
+    pub fn name(&self, train: usize) -> &'a String {
+        &self.scenario.trains[train].name
+    }
+
+    /// The network of the cell that a train is in.
+    pub fn network(&self, train: usize) -> usize {
+        self.map.cells[self.places[train].cell].network
+    }
+
+    /// The cell that a train's radio listens to, and its switch.
+    pub fn serving(&self, train: usize) -> Option<(usize, usize)> {
+        let cell = self.places[train].camped?;
+        Some((cell, self.map.cells[cell].switch?))
+    }
+
+    pub fn after(&mut self, delay_ms: u64, due: Due) {
+        self.queue.push(self.now.saturating_add(delay_ms), due);
+    }
+
+    /// Has a message arrive, unseen by the trace and by the faults.
+    pub fn hand_over(&mut self, delay_ms: u64, message: Message) {
+        self.after(
+            delay_ms,
+            Due::Arrival {
+                message,
+                step: None,
+            },
+        );
+    }
+
     /// Sends a message, with the faults of its kind. `false` if it is lost.
-    pub(super) fn send(
+    pub fn send(
         &mut self,
         parties: (Party, Party),
         kind: StepKind,
@@ -121,7 +80,13 @@ impl World<'_> {
         let faults = &self.scenario.faults;
         let fault = match (kind, &message) {
             // A radio notices that its channel has gone.
-            (_, Message::Released { .. }) => Fault::default(),
+            (
+                _,
+                Message::Radio {
+                    what: ToRadio::Released { .. },
+                    ..
+                },
+            ) => Fault::default(),
             (StepKind::Position, _) => faults.position,
             (StepKind::Ussd, _) => faults.ussd,
             (StepKind::Broadcast, _) => faults.broadcast,
@@ -132,9 +97,6 @@ impl World<'_> {
         };
         let arrives = self.delay(fault).map(|it| self.now.saturating_add(it));
         let step = self.trace(parties, kind, label, message.octets(), arrives);
-        if let (Some(step), &Message::Page { cell, .. }) = (step, &message) {
-            self.journal.steps[step].octets = self.page(cell);
-        }
         if let Some(at) = arrives {
             self.queue.push(at, Due::Arrival { message, step });
         }
@@ -151,7 +113,7 @@ impl World<'_> {
     }
 
     /// Sends layer 3 to a radio.
-    pub(super) fn send_down(
+    pub fn send_down(
         &mut self,
         (from, train): (Party, usize),
         kind: StepKind,
@@ -159,112 +121,84 @@ impl World<'_> {
         octets: Vec<u8>,
         about: About,
     ) {
-        let message = Message::Downlink {
-            train,
-            octets,
-            about,
+        let what = ToRadio::Octets(octets, about);
+        self.send(
+            (from, Party::Train(train)),
+            kind,
+            label,
+            Message::Radio { train, what },
+        );
+    }
+
+    pub fn send_frmcs(&mut self, parties: (Party, Party), label: &str, message: Frmcs) {
+        let kind = match parties {
+            (Party::Switch(_), _) | (_, Party::Switch(_)) => StepKind::Trunk,
+            _ => StepKind::Frmcs,
         };
-        self.send((from, Party::Train(train)), kind, label, message);
+        let message = Message::Frmcs(Box::new(message));
+        self.send(parties, kind, format_args!("{label}"), message);
     }
 
-    /// Hands over a message that has arrived. `false` if nobody is there to take it.
-    pub(super) fn receive(&mut self, message: Message) -> bool {
-        match message {
-            Message::Frmcs(message) => return self.receive_frmcs(*message),
-            Message::Setup(up) => self.set_up(&up),
-            Message::Terminate(up, claim) => self.terminate(&up, claim),
-            Message::Ussd(up) => return self.serve_ussd(&up).is_some(),
-            Message::Acknowledge(up, id) => self.acknowledged(up.to, id),
-            Message::Confirm(up) => return self.serve_confirmation(&up).is_some(),
-            Message::Downlink {
-                train,
-                octets,
-                about,
-            } => {
-                let ended = matches!(about, About::Call(call) if !self.calls.is_running(call));
-                if ended || self.trains[train].camped.is_none() {
-                    return false;
-                }
-                if let About::Notice { network, id } = about {
-                    self.trains[train].notice = Some((network, id));
-                }
-                self.input(train, Input::Message(&octets));
-            }
-            Message::Page { train, cell } => {
-                if self.trains[train].camped != Some(cell) {
-                    return false;
-                }
-                self.input(train, Input::Broadcast(&self.page(cell)));
-            }
-            Message::Notification { train, cell, call } => return self.notified(train, cell, call),
-            Message::Released { train, call } => self.released(train, call),
-            Message::Position {
-                train,
-                network,
-                sectors,
-                at,
-            } => self.store_position(train, network, sectors, at),
-            Message::Relayed { talker, anchor } => self.set_up_relayed(talker, anchor),
-            Message::Rejected { talker, cause } => self.reject_talker(talker, cause),
-            Message::Prepare { call, relay } => self.prepare(call, relay),
-            Message::RelayedEnd { call, number, imsi } => {
-                self.terminate_relayed(call, number, imsi)
-            }
-            Message::Dialled {
-                dispatcher,
-                switch,
-                reference,
-                end,
-            } => self.serve_dispatcher(dispatcher, switch, reference, end),
+    /// Traces something that happens to one party.
+    pub fn note(&mut self, party: Party, kind: StepKind, label: fmt::Arguments<'_>) {
+        self.trace((party, party), kind, label, &[], Some(self.now));
+    }
+
+    /// Traces a message, and returns its place in the trace.
+    pub fn trace(
+        &mut self,
+        (from, to): (Party, Party),
+        kind: StepKind,
+        label: fmt::Arguments<'_>,
+        octets: &[u8],
+        arrives_ms: Option<u64>,
+    ) -> Option<usize> {
+        if !self.journal.on {
+            return None;
         }
-        true
-    }
-
-    fn page(&self, cell: usize) -> Vec<u8> {
-        page(self.map.cells[cell].sectors, None).encode().into()
-    }
-
-    /// Has a radio receive its cell's next page. Only the first after a change of
-    /// cell or sectors can make a difference, so the others are not sent.
-    pub(super) fn await_page(&mut self, train: usize) {
-        let (settings, it) = (&self.scenario.settings, &mut self.trains[train]);
-        let validates =
-            settings.erec.validation == Validation::CellBroadcast && it.radio.mode() == Mode::Erec;
-        if validates && !it.awaits_page {
-            it.awaits_page = true;
-            let period = settings.cycle.period().as_millis() as u64;
-            self.after(period - self.now % period, Due::Page(train));
-        }
-    }
-
-    pub(super) fn broadcast(&mut self, train: usize) {
-        let it = &mut self.trains[train];
-        it.awaits_page = false;
-        let Some((cell, switch)) = self.serving(train) else {
-            return;
+        let cell = match (from, to) {
+            (Party::Train(train), _) | (_, Party::Train(train)) => {
+                let train = &self.places[train];
+                let on_air = train.camped.filter(|_| from != to);
+                Some(self.map.id(on_air.unwrap_or(train.cell)))
+            }
+            _ => None,
         };
-        let (id, sectors) = (self.map.id(cell), self.map.cells[cell].sectors);
-        if !self.send(
-            (Party::Switch(switch), Party::Train(train)),
-            StepKind::Broadcast,
-            format_args!("page of {id}: {}", Sectors(sectors)),
-            Message::Page { train, cell },
-        ) {
-            self.await_page(train);
-        }
+        self.journal.steps.push(Step {
+            at_ms: self.now,
+            arrives_ms,
+            from: self.journal.actor(from),
+            to: self.journal.actor(to),
+            kind,
+            label: label.to_string(),
+            octets: octets.into(),
+            cell,
+        });
+        Some(self.journal.steps.len() - 1)
     }
 }
 
-/// "sector 7", "sectors 7, 8" or "no sector".
-pub(crate) struct Sectors(pub SectorList);
-
-impl fmt::Display for Sectors {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let digits: Vec<_> = self.0.iter().map(|it| it.to_string()).collect();
-        match digits.len() {
-            0 => f.write_str("no sector"),
-            1 => write!(f, "sector {}", digits[0]),
-            _ => write!(f, "sectors {}", digits.join(", ")),
+fn actors(map: &Map<'_>, scenario: &Scenario) -> Vec<Actor> {
+    let mut actors = Vec::new();
+    let mut add = |kind, name| actors.push(Actor { kind, name });
+    for train in &scenario.trains {
+        add(ActorKind::Train, train.name.clone());
+    }
+    for switch in &map.switches {
+        add(ActorKind::Msc, switch.name.clone());
+    }
+    for network in &map.networks {
+        match map.networks.len() {
+            1 => add(ActorKind::Node, "node".into()),
+            _ => add(ActorKind::Node, format!("node {}", network.plmn)),
         }
     }
+    add(ActorKind::Location, "location".into());
+    for dispatcher in &map.datafill.dispatchers {
+        add(ActorKind::Dispatcher, dispatcher.name.clone());
+    }
+    if scenario.frmcs.is_some() {
+        add(ActorKind::Frmcs, "FRMCS".into());
+    }
+    actors
 }

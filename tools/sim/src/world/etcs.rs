@@ -1,19 +1,23 @@
-//! Drives the ETCS radios. Their border is where the old network goes out of reach.
+//! A train's ETCS radio. Its border is where the old network goes out of reach.
 
 use erec::Plmn;
 use erec_node::Time;
 
-use super::{Due, World, journal::Party, queue::Alarm};
+use super::{
+    air::Air,
+    message::{Due, Party},
+    queue::Alarm,
+};
 use crate::{
     border::{
         Crossing,
         etcs::{EtcsRadio, Input},
     },
-    scenario::Settings,
     trace::StepKind,
 };
 
-pub(super) struct Etcs {
+pub struct Etcs {
+    train: usize,
     radio: EtcsRadio,
     alarm: Alarm,
     /// Whether it has been without an RBC.
@@ -21,60 +25,56 @@ pub(super) struct Etcs {
 }
 
 impl Etcs {
-    pub fn new(settings: &Settings, network: Plmn) -> Box<Self> {
+    pub fn new(air: &Air<'_>, train: usize) -> Self {
+        let settings = &air.scenario.settings;
         let crossing = Crossing {
             safe_connection: settings.safe_connection_s,
             handover: settings.handover,
             ..Crossing::default()
         };
-        Box::new(Self {
-            radio: EtcsRadio::new(crossing, network),
+        Self {
+            train,
+            radio: EtcsRadio::new(crossing, here(air, train)),
             alarm: Alarm::default(),
             lost: false,
-        })
+        }
+    }
+
+    /// The train has passed the switch-over balise, and comes from the cell `old`.
+    pub fn enter_zone(&mut self, air: &mut Air<'_>, old: usize) {
+        let reach = [here(air, self.train), air.map.plmn(old)];
+        self.input(air, Input::Reach(&reach));
+        self.input(air, Input::SelectNetwork(reach[0]));
+    }
+
+    pub fn leave_zone(&mut self, air: &mut Air<'_>) {
+        let here = here(air, self.train);
+        // A train that has turned back stays under its RBC.
+        if self.radio.rbc() != Some(here) {
+            self.input(air, Input::Border);
+        }
+        self.input(air, Input::Reach(&[here]));
+    }
+
+    pub fn wake(&mut self, air: &mut Air<'_>) {
+        if self.alarm.rings(air.now) {
+            self.input(air, Input::Tick);
+        }
+    }
+
+    fn input(&mut self, air: &mut Air<'_>, input: Input<'_>) {
+        self.radio.handle(Time(air.now), input);
+        self.lost |= self.radio.rbc().is_none();
+        while let Some(action) = self.radio.next_action() {
+            let label = format_args!("ETCS {action}");
+            air.note(Party::Train(self.train), StepKind::Note, label);
+        }
+        if let Some(at) = self.alarm.set(self.radio.deadline().map(|time| time.0)) {
+            air.queue.push(at, Due::Etcs(self.train));
+        }
     }
 }
 
-impl World<'_> {
-    /// The train has passed the switch-over balise, and comes from the cell `old`.
-    pub(super) fn etcs_enters_zone(&mut self, train: usize, old: usize) {
-        let reach = [self.trains[train].cell, old].map(|cell| self.plmn(cell));
-        self.etcs_input(train, Input::Reach(&reach));
-        self.etcs_input(train, Input::SelectNetwork(reach[0]));
-    }
-
-    pub(super) fn etcs_leaves_zone(&mut self, train: usize) {
-        let it = &self.trains[train];
-        let here = self.plmn(it.cell);
-        // A train that has turned back stays under its RBC.
-        if (it.etcs.as_ref()).is_some_and(|it| it.radio.rbc() != Some(here)) {
-            self.etcs_input(train, Input::Border);
-        }
-        self.etcs_input(train, Input::Reach(&[here]));
-    }
-
-    pub(super) fn wake_etcs(&mut self, train: usize) {
-        if (self.trains[train].etcs.as_mut()).is_some_and(|it| it.alarm.rings(self.now)) {
-            self.etcs_input(train, Input::Tick);
-        }
-    }
-
-    fn etcs_input(&mut self, train: usize, input: Input<'_>) {
-        let Some(mut etcs) = self.trains[train].etcs.take() else {
-            return;
-        };
-        etcs.radio.handle(Time(self.now), input);
-        etcs.lost |= etcs.radio.rbc().is_none();
-        while let Some(action) = etcs.radio.next_action() {
-            self.note(
-                Party::Train(train),
-                StepKind::Note,
-                format_args!("ETCS {action}"),
-            );
-        }
-        if let Some(at) = etcs.alarm.set(etcs.radio.deadline().map(|time| time.0)) {
-            self.queue.push(at, Due::Etcs(train));
-        }
-        self.trains[train].etcs = Some(etcs);
-    }
+fn here(air: &Air<'_>, train: usize) -> Plmn {
+    air.map.plmn(air.places[train].cell)
 }

@@ -1,112 +1,26 @@
-//! What a datafill fixes: cells, networks, and a register for each MSC.
+//! A datafill, compiled once for many runs.
 
-use erec::{
-    CallReference, CellId, Gcr, LoadError, Options, Plmn, Reader, Service,
-    unstable::{datafill::Datafill, open_datafill},
-};
-use erec_node::{
-    Network,
-    codec::{InternationalCode, SectorList},
-};
-use rustc_hash::FxHashMap;
+use erec::{LoadError, unstable::datafill::Datafill};
 
-use super::{Error, Trace, World};
-use crate::{radio, scenario::Scenario, trace::Run};
+use super::{
+    driver::World,
+    error::Error,
+    journal::Trace,
+    map::{Map, Register},
+};
+use crate::{scenario::Scenario, trace::Run};
 
 /// A datafill's networks, ready for trains. To run scenarios in parallel, make one for each thread.
 pub struct Railway<'d> {
     map: Map<'d>,
-    switches: Vec<Switch>,
-}
-
-/// An MSC with its register and VLR.
-pub(super) struct Switch {
-    pub name: String,
-    pub network: usize,
-    pub gcr: Gcr,
-    pub reader: Reader,
-}
-
-/// Cells are indices into the datafill's, and network 0 is the datafill's own.
-pub(super) struct Map<'d> {
-    pub datafill: &'d Datafill,
-    pub networks: Vec<Network>,
-    pub cells: Vec<Cell>,
-    by_id: FxHashMap<CellId, usize>,
-    /// The switch of each of the datafill's MSCs.
-    switch_of: Vec<usize>,
-}
-
-pub(super) struct Cell {
-    pub network: usize,
-    /// None for a cell abroad that names no MSC.
-    pub switch: Option<usize>,
-    /// As a radio finds it.
-    pub on_air: radio::Cell,
-    /// What it broadcasts.
-    pub sectors: SectorList,
+    registers: Vec<Register>,
 }
 
 impl<'d> Railway<'d> {
     /// Compiles a register for each MSC. A network without an `international_code` is lent one.
     pub fn new(datafill: &'d Datafill) -> Result<Self, LoadError> {
-        let mut networks = networks(datafill);
-        let home = datafill.network.plmn;
-        let plmns: Vec<_> = networks.iter().map(|network| network.plmn).collect();
-        let network_of = |plmn| plmns.iter().position(|&it| it == plmn).unwrap_or(0);
-        let mut switches = Vec::new();
-        let mut open = |name: Option<&str>, plmn| {
-            let options = name.into_iter().fold(Options::new(), Options::msc);
-            let gcr = open_datafill(&options, datafill)?;
-            switches.push(Switch {
-                name: name.map_or("MSC".into(), |name| format!("MSC {name}")),
-                network: network_of(plmn),
-                reader: gcr.reader(),
-                gcr,
-            });
-            Ok::<_, LoadError>(switches.len() - 1)
-        };
-
-        // Unless each of the network's own cells has an MSC, its MSCs answer as one.
-        let own_cells = || datafill.cells.iter().filter(|it| it.id.plmn().is_none());
-        let unnamed = datafill.mscs.is_empty() || own_cells().any(|cell| cell.msc.is_none());
-        let as_one = unnamed.then(|| open(None, home)).transpose()?;
-        let mut switch_of = Vec::new();
-        for (index, msc) in datafill.mscs.iter().enumerate() {
-            let merged = as_one.filter(|_| own_cells().any(|cell| cell.msc == Some(index)));
-            switch_of.push(merged.map_or_else(|| open(Some(&msc.name), msc.plmn), Ok)?);
-        }
-
-        let mut cells = Vec::with_capacity(datafill.cells.len());
-        for (cell, sectors) in datafill
-            .cells
-            .iter()
-            .zip(erec_railway::cell_sectors(datafill))
-        {
-            let plmn = cell.id.plmn().unwrap_or(home);
-            let (network, id) = (network_of(plmn), cell.id.seen_from(plmn));
-            let only = erec_railway::only_sector(cell, &sectors);
-            let sectors = SectorList::from_iter(sectors);
-            networks[network].add_cell(id, sectors, only);
-            let named = cell.msc.map(|msc| switch_of[msc]);
-            cells.push(Cell {
-                network,
-                switch: named.or(as_one.filter(|_| network == 0)),
-                on_air: radio::Cell {
-                    network: (&networks[network]).into(),
-                    id,
-                },
-                sectors,
-            });
-        }
-        let map = Map {
-            datafill,
-            networks,
-            cells,
-            by_id: datafill.cells.iter().map(|it| it.id).zip(0..).collect(),
-            switch_of,
-        };
-        Ok(Self { map, switches })
+        let (map, registers) = Map::new(datafill)?;
+        Ok(Self { map, registers })
     }
 
     /// Runs a scenario to its end.
@@ -120,76 +34,6 @@ impl<'d> Railway<'d> {
         scenario: &'a Scenario,
         trace: Trace,
     ) -> Result<World<'a>, Error> {
-        World::new(&self.map, &mut self.switches, scenario, trace)
-    }
-}
-
-/// The datafill's own network, then the others in the order of their first cells.
-fn networks(datafill: &Datafill) -> Vec<Network> {
-    let own = (datafill.network.plmn, datafill.network.numbering);
-    let mscs = datafill.mscs.iter().map(|msc| (msc.plmn, msc.numbering));
-    let numberings: Vec<_> = [own].into_iter().chain(mscs).collect();
-    let given = |plmn: Plmn| -> Option<InternationalCode> {
-        let mut own = numberings.iter().filter(|it| it.0 == plmn);
-        let code = own.find_map(|it| it.1.international_code)?;
-        code.to_string().parse().ok()
-    };
-    let mut networks: Vec<Network> = Vec::new();
-    let abroad = datafill.cells.iter().filter_map(|cell| cell.id.plmn());
-    for plmn in [own.0].into_iter().chain(abroad) {
-        if networks.iter().any(|network| network.plmn == plmn) {
-            continue;
-        }
-        // The code only tells the networks' train numbers apart, so any free one will do.
-        let spare = (1..=999)
-            .rev()
-            .filter_map(|it| format!("{it:03}").parse().ok());
-        let mut codes = given(plmn).into_iter().chain(spare);
-        let free = codes.find(|&code| networks.iter().all(|it| it.international_code != code));
-        networks.extend(free.map(|code| Network::new(plmn, code)));
-    }
-    networks
-}
-
-impl Map<'_> {
-    pub fn id(&self, cell: usize) -> CellId {
-        self.datafill.cells[cell].id
-    }
-
-    pub fn index(&self, id: CellId) -> Result<usize, Error> {
-        let index = self.by_id.get(&id.seen_from(self.datafill.network.plmn));
-        index.copied().ok_or(Error::UnknownCell(id))
-    }
-
-    /// The cell that `network` calls `id`.
-    pub fn find(&self, network: Plmn, id: CellId) -> Option<usize> {
-        self.index(id.in_network(id.plmn().unwrap_or(network))).ok()
-    }
-
-    pub fn dispatcher(&self, name: &str) -> Result<usize, Error> {
-        let index = (self.datafill.dispatchers.iter()).position(|it| it.name == name);
-        index.ok_or_else(|| Error::UnknownDispatcher(name.into()))
-    }
-
-    pub fn switch(&self, msc: &erec::Msc) -> Option<usize> {
-        let index = (self.datafill.mscs.iter()).position(|it| it.name == msc.name());
-        index.map(|index| self.switch_of[index])
-    }
-
-    /// The switch to which a call to `reference` is routed.
-    pub fn anchor(&self, reference: CallReference) -> usize {
-        let anchor = || {
-            let mut calls = self.datafill.calls.iter();
-            let call = calls.find(|it| it.service == Service::Vgcs && it.reference == reference)?;
-            self.datafill.anchor(call)
-        };
-        anchor().map_or(0, |msc| self.switch_of[msc])
-    }
-
-    /// The sectors of a train on `line` in `cell`.
-    pub fn line_sectors(&self, cell: usize, line: &str) -> SectorList {
-        let all = Vec::from_iter(self.cells[cell].sectors.iter());
-        let own = erec_railway::line_sectors(&self.datafill.cells[cell], &all, line);
-        own.into_iter().flatten().collect()
+        World::new(&self.map, &mut self.registers, scenario, trace)
     }
 }

@@ -1,29 +1,88 @@
-//! An MSC's call control: what docs/embedding.md asks of a host. The register decides.
+//! The MSCs' call control: what docs/embedding.md asks of a host. The registers decide.
 
-use std::sync::Arc;
+use std::{collections::BTreeMap, sync::Arc};
 
 use erec::{
-    Area, CallId, CallReference, Caller, Decision, Digits, Identity, Imsi, Originator, Outcome,
-    Reason, Request, Service,
+    Area, CallId, CallReference, Caller, Decision, Digits, GroupId, Identity, Imsi, Originator,
+    Outcome, Reason, Request, Service, Subscriber,
     wire::{self, Body, Cause},
 };
 
 use super::{
-    World,
-    air::{About, Message, Uplink},
-    journal::Party,
+    air::Air,
+    calls::{Calls, Grant, Running},
+    identity::{imsi, tmsi},
+    map::Register,
+    message::{About, Message, Party, ToSwitch, Uplink},
+    records::Records,
 };
-use crate::trace::{Refusal, StepKind};
+use crate::trace::StepKind;
+
+/// What an MSC has decided, in the order in which it is to be done.
+pub enum Decided {
+    /// The anchor starts a call for a train or a dispatcher, and connects the train if it is its own.
+    Start {
+        grant: Grant,
+        by: String,
+        origin: Option<(usize, Originator)>,
+        connect: Option<Reply>,
+    },
+    /// A relay sets up its cells, and connects its talker.
+    Extend {
+        call: usize,
+        grant: Grant,
+        connect: Option<Reply>,
+    },
+    /// A dispatcher is in the latest call with this reference.
+    Admit {
+        dispatcher: usize,
+        reference: CallReference,
+    },
+    /// A call ends, for this reason.
+    End(usize, &'static str),
+    /// A relay has released its claim for a call, or the anchor has heard of that.
+    Ending(usize, bool),
+    Refuse {
+        switch: usize,
+        caller: Party,
+        reason: &'static str,
+    },
+    Reply(Reply),
+    /// A mobile whose call is already running goes back to listen for it.
+    /// Any other tries again, also one whose cell does not hear the call that is in its way.
+    Listen(usize),
+    /// The anchor tells a relay that its talker is refused.
+    Reject {
+        anchor: usize,
+        relay: usize,
+        talker: u64,
+        cause: Cause,
+    },
+}
+
+/// Layer 3 for a mobile.
+pub struct Reply {
+    switch: usize,
+    train: usize,
+    octets: Vec<u8>,
+}
+
+pub struct Switching<'a> {
+    registers: &'a mut [Register],
+    /// For each train, its IMSI and the switch whose VLR has it.
+    subscribers: Vec<(Imsi, Option<usize>)>,
+    /// Who waits at a relay for the anchor, by serial number.
+    talkers: BTreeMap<u64, Talker>,
+    talkers_so_far: u64,
+}
 
 /// A mobile whose set-up a relay has passed on to the anchor.
-pub(super) struct Talker {
-    pub relay: usize,
-    pub claim: CallId,
-    train: usize,
+struct Talker {
+    claim: CallId,
     originator: Originator,
     /// What the relay dials, and presents.
     number: Digits,
-    connect: Vec<u8>,
+    connect: Reply,
 }
 
 /// A decision that outlasts its reader's next use.
@@ -57,8 +116,13 @@ impl From<Decision<'_>> for Verdict {
 }
 
 impl Verdict {
-    fn accepted(&self) -> Option<(CallId, &Area)> {
-        (self.claim.zip(self.area.as_deref())).filter(|_| self.outcome == Outcome::Accepted)
+    fn grant(&self, switch: usize) -> Option<Grant> {
+        let (claim, area) = self.claim.zip(self.area.clone())?;
+        (self.outcome == Outcome::Accepted).then_some(Grant {
+            switch,
+            claim,
+            area,
+        })
     }
 
     fn reason(&self) -> Reason {
@@ -67,279 +131,372 @@ impl Verdict {
             _ => Reason::NoEntry,
         }
     }
+
+    fn refusal(&self, switch: usize, caller: Party) -> Decided {
+        let reason = self.reason().name();
+        Decided::Refuse {
+            switch,
+            caller,
+            reason,
+        }
+    }
 }
 
-impl World<'_> {
-    fn ask_setup(&mut self, switch: usize, request: &Request<'_>) -> Verdict {
-        self.switches[switch].reader.setup(request, self.now).into()
+impl<'a> Switching<'a> {
+    pub fn new(registers: &'a mut [Register]) -> Self {
+        Self {
+            registers,
+            subscribers: Vec::new(),
+            talkers: BTreeMap::new(),
+            talkers_so_far: 0,
+        }
+    }
+
+    /// Subscribes the next train, in the network of its cell.
+    pub fn subscribe(&mut self, air: &Air<'_>) {
+        let train = self.subscribers.len();
+        (self.subscribers).push((imsi(air.map, train, air.network(train)), None));
+        self.update_location(air, train);
+    }
+
+    /// Moves a train to the VLR of its cell's switch.
+    pub fn update_location(&mut self, air: &Air<'_>, train: usize) {
+        let Some((_, switch)) = air.serving(train) else {
+            return;
+        };
+        let (imsi, visited) = &mut self.subscribers[train];
+        match visited.replace(switch) {
+            Some(old) if old == switch => return,
+            Some(old) => _ = self.registers[old].gcr.vlr().remove(*imsi),
+            None => {}
+        }
+        let mut subscriber = Subscriber::new(*imsi);
+        subscriber.tmsi = Some(tmsi(train));
+        subscriber.groups = vec![GroupId::TRAIN_EMERGENCY, GroupId::SHUNTING_EMERGENCY];
+        let inserted = self.registers[switch].gcr.vlr().insert(subscriber);
+        inserted.expect("two groups and a valid TMSI");
+    }
+
+    /// Tells a register who started a call. Also where no train did: a relay's own talker may
+    /// have lost to a dispatcher.
+    pub fn name_originator(&mut self, grant: &Grant, call: &Running) {
+        let subscriber = call.origin.map(|it| it.1).unwrap_or_default();
+        (self.registers[grant.switch].reader).name_originator(grant.claim, subscriber);
+    }
+
+    /// Renews a call's leases. `false` if a register no longer holds its reference.
+    pub fn refresh(&mut self, now: u64, call: &Running) -> bool {
+        let lost =
+            |&(switch, claim): &(usize, _)| !self.registers[switch].reader.refresh(claim, now);
+        call.claims().filter(lost).count() == 0
+    }
+
+    pub fn release(&mut self, call: &Running) {
+        for (switch, claim) in call.claims() {
+            self.registers[switch].reader.release(claim);
+        }
+    }
+
+    /// The area of a plain emergency call from a train's cell, and the cells in it.
+    pub fn plain_area(&mut self, air: &Air<'_>, train: usize) -> Option<(Arc<Area>, Vec<usize>)> {
+        let cell = &air.map.cells[air.places[train].cell];
+        let group = air.places[train].group;
+        let request = Request::dialled(cell.on_air.id, Service::Vgcs, group.get()).skip_vlr();
+        let reader = &mut self.registers[cell.switch?].reader;
+        let area = reader.resolve(&request, air.now).area()?.clone();
+        let cells = air.map.cells_of(cell.switch?, area.cells());
+        Some((area, cells))
+    }
+
+    pub fn receive(
+        &mut self,
+        air: &mut Air<'_>,
+        calls: &Calls,
+        records: &Records,
+        message: ToSwitch,
+    ) -> Vec<Decided> {
+        match message {
+            ToSwitch::Setup(up) => self.set_up(air, &up),
+            ToSwitch::Terminate(up, claim) => self.terminate(air, records, &up, claim),
+            ToSwitch::Relayed { talker, anchor } => self.set_up_relayed(air, talker, anchor),
+            ToSwitch::Rejected { talker, cause } => self.reject_talker(Some(talker), cause),
+            ToSwitch::Prepare { call, relay } => self.prepare(air, calls, records, call, relay),
+            ToSwitch::RelayedEnd { call, number, imsi } => {
+                self.terminate_relayed(air.now, calls, call, number, imsi)
+            }
+            ToSwitch::Dialled {
+                dispatcher,
+                switch,
+                reference,
+                end,
+            } => self.serve_dispatcher(air, records, (dispatcher, switch), reference, end),
+        }
+    }
+
+    fn ask_setup(&mut self, now: u64, switch: usize, request: &Request<'_>) -> Verdict {
+        self.registers[switch].reader.setup(request, now).into()
     }
 
     fn ask_terminate(
         &mut self,
+        now: u64,
         switch: usize,
         request: Request<'_>,
         claim: Option<CallId>,
     ) -> Verdict {
         let request = claim.map_or(request, |claim| request.call(claim));
-        (self.switches[switch].reader.terminate(&request, self.now)).into()
+        (self.registers[switch].reader.terminate(&request, now)).into()
     }
 
-    pub(super) fn set_up(&mut self, up: &Uplink) {
-        let (train, cell, switch) = (up.train, up.cell, up.to);
-        let request = Request::message(self.map.cells[cell].on_air.id, &up.octets);
-        let verdict = self.ask_setup(switch, &request);
-        let Some((claim, area)) = verdict.accepted() else {
-            let reason = verdict.reason();
-            self.refuse(Party::Switch(switch), Party::Train(train), reason.name());
-            return self.turn_away(switch, train, verdict.reply, reason == Reason::Ongoing);
-        };
-        let originator = verdict.originator;
-        let Some(anchor) = area.anchor().and_then(|msc| self.map.switch(msc)) else {
-            let name = self.scenario.trains[train].name.clone();
-            let call = self.start_call((switch, claim), area, name, Some((train, originator)));
-            return self.reply(switch, train, verdict.reply, About::Call(call));
-        };
-        let (talker, number) = (self.calls.next_talker(), area.number());
-        let waiting = Talker {
-            relay: switch,
-            claim,
+    fn set_up(&mut self, air: &mut Air<'_>, up: &Uplink) -> Vec<Decided> {
+        let (train, switch) = (up.train, up.to);
+        let request = Request::message(air.map.cells[up.cell].on_air.id, &up.octets);
+        let verdict = self.ask_setup(air.now, switch, &request);
+        let (originator, octets) = (verdict.originator, verdict.reply.clone());
+        let reply = Reply {
+            switch,
             train,
+            octets,
+        };
+        let Some(grant) = verdict.grant(switch) else {
+            let mut decided = vec![verdict.refusal(switch, Party::Train(train))];
+            decided.extend(reply.turn_away(verdict.reason() == Reason::Ongoing));
+            return decided;
+        };
+        let Some(anchor) = grant.area.anchor().and_then(|msc| air.map.switch(msc)) else {
+            return vec![Decided::Start {
+                grant,
+                by: air.name(train).clone(),
+                origin: Some((train, originator)),
+                connect: Some(reply),
+            }];
+        };
+        self.talkers_so_far += 1;
+        let (talker, number) = (self.talkers_so_far, grant.area.number());
+        let waiting = Talker {
+            claim: grant.claim,
             originator,
             number,
-            connect: verdict.reply,
+            connect: reply,
         };
-        self.calls.talkers.insert(talker, waiting);
+        self.talkers.insert(talker, waiting);
         let parties = (Party::Switch(switch), Party::Switch(anchor));
-        let message = Message::Relayed { talker, anchor };
-        self.send(
-            parties,
-            StepKind::Trunk,
-            format_args!("call to {number}"),
-            message,
-        );
+        let message = Message::Switch(ToSwitch::Relayed { talker, anchor });
+        let label = format_args!("call to {number}");
+        air.send(parties, StepKind::Trunk, label, message);
+        Vec::new()
     }
 
     /// At the anchor: a relay calls for its talker (TS 43.068 §11.5).
-    pub(super) fn set_up_relayed(&mut self, talker: u64, anchor: usize) {
-        let Some(it) = self.calls.talkers.get(&talker) else {
-            return;
+    fn set_up_relayed(&mut self, air: &Air<'_>, talker: u64, anchor: usize) -> Vec<Decided> {
+        let Some(it) = self.talkers.get(&talker) else {
+            return Vec::new();
         };
-        let (train, originator, relay) = (it.train, it.originator, it.relay);
+        let (train, originator, relay) = (it.connect.train, it.originator, it.connect.switch);
         let number = it.number.to_string();
-        let verdict = self.ask_setup(anchor, &Request::dispatcher(&number, &number));
-        if let Some((claim, area)) = verdict.accepted() {
-            let name = self.scenario.trains[train].name.clone();
-            self.start_call((anchor, claim), area, name, Some((train, originator)));
-            return;
+        let verdict = self.ask_setup(air.now, anchor, &Request::dispatcher(&number, &number));
+        if let Some(grant) = verdict.grant(anchor) {
+            return vec![Decided::Start {
+                grant,
+                by: air.name(train).clone(),
+                origin: Some((train, originator)),
+                connect: None,
+            }];
         }
-        let (me, reason) = (Party::Switch(anchor), verdict.reason());
-        self.refuse(me, Party::Train(train), reason.name());
-        let cause = verdict
-            .cause
-            .filter(|&it| [Cause::BUSY, Cause::CONGESTION].contains(&it));
+        let cause = (verdict.cause).filter(|it| [Cause::BUSY, Cause::CONGESTION].contains(it));
         let cause = cause.unwrap_or(Cause::UNIDENTIFIED);
-        let (label, message) = (format_args!("refused"), Message::Rejected { talker, cause });
-        self.send((me, Party::Switch(relay)), StepKind::Trunk, label, message);
+        let reject = Decided::Reject {
+            anchor,
+            relay,
+            talker,
+            cause,
+        };
+        vec![verdict.refusal(anchor, Party::Train(train)), reject]
     }
 
-    pub(super) fn reject_talker(&mut self, talker: u64, cause: Cause) {
-        let Some(talker) = self.calls.talkers.remove(&talker) else {
-            return;
+    fn reject_talker(&mut self, talker: Option<u64>, cause: Cause) -> Vec<Decided> {
+        let Some(Talker { claim, connect, .. }) = talker.and_then(|it| self.talkers.remove(&it))
+        else {
+            return Vec::new();
         };
-        self.switches[talker.relay].reader.release(talker.claim);
-        let termination = wire::Message::decode(&talker.connect)
-            .ok()
-            .and_then(|connect| {
-                let body = Body::Termination(cause);
-                wire::Message { body, ..connect }.encode().ok()
-            });
-        if let Some(octets) = termination {
-            self.turn_away(
-                talker.relay,
-                talker.train,
-                octets.to_vec(),
-                cause == Cause::BUSY,
-            );
-        }
+        self.registers[connect.switch].reader.release(claim);
+        let body = Body::Termination(cause);
+        let decoded = wire::Message::decode(&connect.octets).ok();
+        let Some(termination) = decoded.and_then(|it| wire::Message { body, ..it }.encode().ok())
+        else {
+            return Vec::new();
+        };
+        let octets = termination.to_vec();
+        Reply { octets, ..connect }.turn_away(cause == Cause::BUSY)
     }
 
     /// At a relay: the anchor asks for its cells (TS 43.068 §11.6).
-    pub(super) fn prepare(&mut self, call: usize, relay: usize) {
-        let record = &self.calls.records[call];
-        let (reference, originator) = (record.reference, &record.originator);
-        let waits =
-            |it: &Talker| it.relay == relay && self.scenario.trains[it.train].name == *originator;
-        let talker = self.calls.talkers.iter().find(|it| waits(it.1));
+    fn prepare(
+        &mut self,
+        air: &mut Air<'_>,
+        calls: &Calls,
+        records: &Records,
+        call: usize,
+        relay: usize,
+    ) -> Vec<Decided> {
+        let record = &records.calls[call];
+        let reference = record.reference;
+        let waits = |it: &Reply| it.switch == relay && *air.name(it.train) == record.originator;
+        let talker = self.talkers.iter().find(|it| waits(&it.1.connect));
         let talker = talker.map(|(&talker, _)| talker);
-        if !self.calls.is_running(call) {
-            return talker
-                .into_iter()
-                .for_each(|it| self.reject_talker(it, Cause::UNIDENTIFIED));
+        if !calls.is_running(call) {
+            return self.reject_talker(talker, Cause::UNIDENTIFIED);
         }
-        let reader = &mut self.switches[relay].reader;
-        let verdict = Verdict::from(reader.prepare(Service::Vgcs, reference.value(), self.now));
-        let Some((claim, area)) = verdict.accepted() else {
+        let reader = &mut self.registers[relay].reader;
+        let verdict = Verdict::from(reader.prepare(Service::Vgcs, reference.value(), air.now));
+        let Some(grant) = verdict.grant(relay) else {
             let label = format_args!("cannot prepare {reference}: {}", verdict.reason().name());
-            self.note(Party::Switch(relay), StepKind::Note, label);
-            return talker
-                .into_iter()
-                .for_each(|it| self.reject_talker(it, Cause::UNIDENTIFIED));
+            air.note(Party::Switch(relay), StepKind::Note, label);
+            return self.reject_talker(talker, Cause::UNIDENTIFIED);
         };
-        self.add_share(call, (relay, claim), area);
-        if let Some(talker) = talker.and_then(|it| self.calls.talkers.remove(&it)) {
-            self.reply(relay, talker.train, talker.connect, About::Call(call));
-        }
+        let connect = talker.and_then(|it| Some(self.talkers.remove(&it)?.connect));
+        vec![Decided::Extend {
+            call,
+            grant,
+            connect,
+        }]
     }
 
-    pub(super) fn terminate(&mut self, up: &Uplink, claim: Option<CallId>) {
-        if claim.is_some_and(|claim| self.end_through_gateway(up.train, up.to, claim)) {
-            return;
-        }
-        let (train, switch, imsi) = (up.train, up.to, self.trains[up.train].imsi);
-        let request = Request::message(self.map.cells[up.cell].on_air.id, &up.octets)
+    fn terminate(
+        &mut self,
+        air: &mut Air<'_>,
+        records: &Records,
+        up: &Uplink,
+        claim: Option<CallId>,
+    ) -> Vec<Decided> {
+        let (train, switch, imsi) = (up.train, up.to, self.subscribers[up.train].0);
+        let request = Request::message(air.map.cells[up.cell].on_air.id, &up.octets)
             .caller(Identity::Imsi(imsi));
-        let verdict = self.ask_terminate(switch, request, claim);
-        self.reply(switch, train, verdict.reply.clone(), About::Nothing);
-        let Some((call, area)) = self.ended_by(&verdict) else {
-            return;
-        };
-        match area.anchor().and_then(|msc| self.map.switch(msc)) {
-            None => self.end_call(call, "the originator has ended it"),
-            Some(anchor) => {
-                self.calls
-                    .running
-                    .entry(call)
-                    .and_modify(|it| it.ending = true);
-                let parties = (Party::Switch(switch), Party::Switch(anchor));
-                let (reference, number) = (area.reference(), area.number());
-                let message = Message::RelayedEnd { call, number, imsi };
-                self.send(
-                    parties,
-                    StepKind::Trunk,
-                    format_args!("end {reference}"),
-                    message,
-                );
-            }
+        let verdict = self.ask_terminate(air.now, switch, request, claim);
+        let (grant, octets) = (verdict.grant(switch), verdict.reply);
+        Reply {
+            switch,
+            train,
+            octets,
         }
+        .send(air, About::Nothing);
+        let ended = grant.and_then(|it| Some((records.latest(it.area.reference())?, it.area)));
+        let Some((call, area)) = ended else {
+            return Vec::new();
+        };
+        let Some(anchor) = area.anchor().and_then(|msc| air.map.switch(msc)) else {
+            return vec![Decided::End(call, "the originator has ended it")];
+        };
+        let parties = (Party::Switch(switch), Party::Switch(anchor));
+        let (label, number) = (format_args!("end {}", area.reference()), area.number());
+        let message = Message::Switch(ToSwitch::RelayedEnd { call, number, imsi });
+        air.send(parties, StepKind::Trunk, label, message);
+        vec![Decided::Ending(call, true)]
     }
 
-    pub(super) fn terminate_relayed(&mut self, call: usize, number: Digits, imsi: Imsi) {
-        let Some(running) = self.calls.running.get_mut(&call) else {
-            return;
+    fn terminate_relayed(
+        &mut self,
+        now: u64,
+        calls: &Calls,
+        call: usize,
+        number: Digits,
+        imsi: Imsi,
+    ) -> Vec<Decided> {
+        let Some(running) = calls.running.get(&call) else {
+            return Vec::new();
         };
-        running.ending = false;
         let (anchor, number) = (running.anchor, number.to_string());
         let request = Request::dispatcher(&number, &number).caller(Identity::Imsi(imsi));
-        let verdict = self.ask_terminate(anchor, request, self.calls.claim(call, anchor));
-        if verdict.accepted().is_some() {
-            self.end_call(call, "the originator has ended it");
-        }
+        let verdict = self.ask_terminate(now, anchor, request, calls.claim(call, anchor));
+        vec![match verdict.grant(anchor) {
+            Some(_) => Decided::End(call, "the originator has ended it"),
+            None => Decided::Ending(call, false),
+        }]
     }
 
-    fn ended_by<'v>(&self, verdict: &'v Verdict) -> Option<(usize, &'v Area)> {
-        let (_, area) = verdict.accepted()?;
-        Some((self.calls.latest(area.reference())?, area))
-    }
-
-    pub(super) fn dispatcher_dials(&mut self, name: &str, reference: CallReference, end: bool) {
-        let Ok(dispatcher) = self.map.dispatcher(name) else {
-            return;
-        };
-        let switch = self.map.anchor(reference);
-        self.send(
-            (Party::Dispatcher(dispatcher), Party::Switch(switch)),
-            StepKind::Trunk,
-            format_args!("{} 50{reference}", if end { "end" } else { "call to" }),
-            Message::Dialled {
-                dispatcher,
-                switch,
-                reference,
-                end,
-            },
-        );
-    }
-
-    pub(super) fn serve_dispatcher(
+    fn serve_dispatcher(
         &mut self,
-        dispatcher: usize,
-        switch: usize,
+        air: &Air<'_>,
+        records: &Records,
+        (dispatcher, switch): (usize, usize),
         reference: CallReference,
         end: bool,
-    ) {
-        let name = &self.map.datafill.dispatchers[dispatcher].name;
-        let (calling, called) = (self.presented(dispatcher, switch), format!("50{reference}"));
+    ) -> Vec<Decided> {
+        let (calling, called) = (presented(air, dispatcher, switch), format!("50{reference}"));
         let request = Request::dispatcher(&calling, &called);
         let verdict = match end {
-            true => self.ask_terminate(switch, request, None),
-            false => self.ask_setup(switch, &request),
+            true => self.ask_terminate(air.now, switch, request, None),
+            false => self.ask_setup(air.now, switch, &request),
         };
-        let call = match (verdict.outcome, verdict.accepted()) {
-            (Outcome::Joined, _) => self.calls.latest(reference),
-            (_, Some((claim, area))) if !end => {
-                Some(self.start_call((switch, claim), area, name.clone(), None))
+        let admit = |reference| Decided::Admit {
+            dispatcher,
+            reference,
+        };
+        match (verdict.outcome, verdict.grant(switch)) {
+            (Outcome::Joined, _) => vec![admit(reference)],
+            (_, Some(grant)) if !end => {
+                let by = air.map.datafill.dispatchers[dispatcher].name.clone();
+                let (admit, origin, connect) = (admit(grant.area.reference()), None, None);
+                vec![
+                    Decided::Start {
+                        grant,
+                        by,
+                        origin,
+                        connect,
+                    },
+                    admit,
+                ]
             }
             (_, Some(_)) => {
-                let call = self.calls.latest(reference);
-                return (call.into_iter())
-                    .for_each(|it| self.end_call(it, "a dispatcher has ended it"));
+                let call = records.latest(reference);
+                Vec::from_iter(call.map(|it| Decided::End(it, "a dispatcher has ended it")))
             }
-            (_, None) => {
-                let caller = Party::Dispatcher(dispatcher);
-                return self.refuse(Party::Switch(switch), caller, verdict.reason().name());
-            }
-        };
-        if let Some(call) = call {
-            let present = &mut self.calls.records[call].dispatchers;
-            if !present.contains(name) {
-                present.push(name.clone());
+            (_, None) => vec![verdict.refusal(switch, Party::Dispatcher(dispatcher))],
+        }
+    }
+}
+
+/// The registers outlive a run, and the next must find them empty.
+impl Drop for Switching<'_> {
+    fn drop(&mut self) {
+        for talker in self.talkers.values() {
+            self.registers[talker.connect.switch]
+                .reader
+                .release(talker.claim);
+        }
+        for &(imsi, visited) in &self.subscribers {
+            if let Some(switch) = visited {
+                self.registers[switch].gcr.vlr().remove(imsi);
             }
         }
     }
+}
 
-    /// A dispatcher's number as it reaches a switch: from abroad, behind the breakout code.
-    fn presented(&self, dispatcher: usize, switch: usize) -> String {
-        let datafill = self.map.datafill;
-        let number = datafill.dispatchers[dispatcher].number.to_string();
-        let national = !number.starts_with("900") && !number.starts_with("00");
-        match datafill.network.numbering.international_code {
-            Some(code) if national && self.switches[switch].network != 0 => {
-                format!("900{code}{number}")
-            }
-            _ => number,
+/// A dispatcher's number as it reaches a switch: from abroad, behind the breakout code.
+fn presented(air: &Air<'_>, dispatcher: usize, switch: usize) -> String {
+    let datafill = air.map.datafill;
+    let number = datafill.dispatchers[dispatcher].number.to_string();
+    let national = !number.starts_with("900") && !number.starts_with("00");
+    match datafill.network.numbering.international_code {
+        Some(code) if national && air.map.switches[switch].network != 0 => {
+            format!("900{code}{number}")
         }
+        _ => number,
+    }
+}
+
+impl Reply {
+    fn turn_away(self, busy: bool) -> Vec<Decided> {
+        let listen = busy.then_some(Decided::Listen(self.train));
+        [Decided::Reply(self)].into_iter().chain(listen).collect()
     }
 
-    /// Records a refusal, unless a radio is only repeating its attempt.
-    pub(super) fn refuse(&mut self, by: Party, caller: Party, reason: &'static str) {
-        let originator = match caller {
-            Party::Train(it) if self.trains[it].refusal.replace(reason) != Some(reason) => {
-                &self.scenario.trains[it].name
-            }
-            Party::Dispatcher(it) => &self.map.datafill.dispatchers[it].name,
-            _ => return,
-        };
-        self.note(
-            by,
-            StepKind::Note,
-            format_args!("refuses {originator}: {reason}"),
-        );
-        self.calls.refused.push(Refusal {
-            at_ms: self.now,
-            originator: originator.clone(),
-            reason,
-        });
-    }
-
-    /// Sends a refusal. A mobile whose call is already running goes back to listen for it.
-    /// Any other tries again, also one whose cell does not hear the call that is in its way.
-    fn turn_away(&mut self, switch: usize, train: usize, termination: Vec<u8>, busy: bool) {
-        self.reply(switch, train, termination, About::Nothing);
-        if busy {
-            self.read_notifications(train);
-        }
-    }
-
-    fn reply(&mut self, switch: usize, train: usize, octets: Vec<u8>, about: About) {
+    pub fn send(self, air: &mut Air<'_>, about: About) {
+        let Self {
+            switch,
+            train,
+            octets,
+        } = self;
         let Ok(wire::Message { body, .. }) = wire::Message::decode(&octets) else {
             return;
         };
@@ -354,6 +511,6 @@ impl World<'_> {
             (Party::Switch(switch), train),
             format_args!("{name} {detail}"),
         );
-        self.send_down(parties, StepKind::Call, label, octets, about);
+        air.send_down(parties, StepKind::Call, label, octets, about);
     }
 }

@@ -1,0 +1,11 @@
+//! Joins the parts. Each file calls only on those before it: `parts`, `network`, `radios`,
+//! `trains`, `frmcs`, `run`.
+
+mod frmcs;
+mod network;
+mod parts;
+mod radios;
+mod run;
+mod trains;
+
+pub use parts::World;
