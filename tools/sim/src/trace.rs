@@ -2,11 +2,11 @@
 
 use std::fmt::{self, Display};
 
-use erec::{CallReference, CellId};
+use erec::{CallReference, CellId, Plmn};
 use erec_node::codec::SectorList;
 use serde::{Serialize, Serializer};
 
-use crate::{frmcs::VoiceRecord, recorder::Entry};
+use crate::{frmcs::VoiceRecord, radio::OrdinaryCall, recorder::Entry};
 
 /// One run's result. It serialises as `erec simulate --json`, without actors and steps.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -16,12 +16,16 @@ pub struct Run {
     /// The voice communications of the simulated FRMCS, in order.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub frmcs: Vec<VoiceRecord>,
-    /// The set-ups that a register refused. Repeats of one attempt count once.
+    /// The set-ups that a register refused, and the other presses of a red button that gave no
+    /// call. Repeats of one attempt count once.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub refused: Vec<Refusal>,
     /// One for each `[[expect]]`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub expectations: Vec<Verdict>,
+    /// Why a pass may mean less than it seems, in order of line.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<Warning>,
     /// Each train at the end, in the scenario's order.
     pub trains: Vec<TrainState>,
     /// When the run ended.
@@ -106,15 +110,53 @@ pub enum Role {
     Confirmed,
 }
 
-/// A set-up that a register refused.
+/// An attempt that gave no call.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Refusal {
     /// When.
     pub at_ms: u64,
     /// The train or dispatcher.
     pub originator: String,
-    /// As `erec resolve` names it.
+    /// As `erec resolve` names it, or one of [`Refusal::UNANSWERED`].
     pub reason: &'static str,
+    /// For a train, when its driver pressed the button.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pressed_ms: Option<u64>,
+}
+
+impl Refusal {
+    /// The cell has no MSC.
+    pub const NO_MSC: &str = "no_msc";
+    /// The radio gave up without having had a network.
+    pub const NO_COVERAGE: &str = "no_coverage";
+    /// The radio gave up after its set-ups, or what should have followed them, were lost.
+    pub const NO_ANSWER: &str = "no_answer";
+    /// The radio was in an emergency call, and ignored the button.
+    pub const IN_CALL: &str = "in_call";
+    /// The radio was off, or was switched off while it tried.
+    pub const SWITCHED_OFF: &str = "switched_off";
+    /// The run ended first.
+    pub const STILL_TRYING: &str = "still_trying";
+    /// The reasons that come from no register.
+    pub const UNANSWERED: [&str; 6] = [
+        Self::NO_MSC,
+        Self::NO_COVERAGE,
+        Self::NO_ANSWER,
+        Self::IN_CALL,
+        Self::SWITCHED_OFF,
+        Self::STILL_TRYING,
+    ];
+}
+
+/// Something in a scenario that may let it pass by accident.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub struct Warning {
+    /// Its line in the scenario; 0 without one.
+    pub line: u32,
+    /// A stable name for its kind.
+    pub code: &'static str,
+    /// What is wrong. It may hold a user's text.
+    pub message: String,
 }
 
 /// What came of one `[[expect]]`.
@@ -141,6 +183,12 @@ pub struct TrainState {
     pub sectors: SectorList,
     /// Whether it is in an emergency call.
     pub in_call: bool,
+    /// The other call that it is in.
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "other_call")]
+    pub other_call: Option<OrdinaryCall>,
+    /// The networks whose centres hold a confirmation from it, in the order of the first.
+    #[serde(skip_serializing_if = "Vec::is_empty", serialize_with = "texts")]
+    pub confirmed_in: Vec<Plmn>,
     /// With an ETCS radio: whether it has been without an RBC at any time so far.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rbc_lost: Option<bool>,
@@ -262,6 +310,20 @@ impl Display for Sectors {
             _ => write!(f, "sectors {}", digits.join(", ")),
         }
     }
+}
+
+/// As in scenarios and JSON.
+pub(crate) fn other_call_name(call: Option<OrdinaryCall>) -> &'static str {
+    match call {
+        None => "none",
+        Some(OrdinaryCall::PointToPoint) => "point-to-point",
+        Some(OrdinaryCall::Listener) => "listener",
+        Some(OrdinaryCall::Talker) => "talker",
+    }
+}
+
+fn other_call<S: Serializer>(call: &Option<OrdinaryCall>, to: S) -> Result<S::Ok, S::Error> {
+    to.serialize_str(other_call_name(*call))
 }
 
 fn text<S: Serializer>(value: &impl Display, to: S) -> Result<S::Ok, S::Error> {

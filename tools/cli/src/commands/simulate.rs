@@ -14,7 +14,7 @@ use erec_workbench::write::Target;
 
 use crate::{
     Answer, Error, Output, Result, load,
-    output::{count, list},
+    output::{self, count, list},
 };
 
 /// Run trains against a datafill, and show who joins each emergency call
@@ -82,6 +82,7 @@ pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
         html.file(text.as_bytes()).map_err(Error::new)?;
     }
 
+    warn(&run, &args.scenario);
     if args.json {
         out.json(&run);
     } else {
@@ -91,6 +92,25 @@ pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
         print_outcome(&run, &args.scenario, out);
     }
     Ok(run.passed().into())
+}
+
+/// The most warnings on standard error. JSON and the page have all.
+const MOST_WARNINGS: usize = 50;
+
+fn warn(run: &Run, scenario: &Path) {
+    for it in run.warnings.iter().take(MOST_WARNINGS) {
+        let text = format!(
+            "{}:{}: warning: {} [{}]",
+            scenario.display(),
+            it.line,
+            it.message,
+            it.code
+        );
+        output::diagnose(printable(&text));
+    }
+    if let more @ 1.. = run.warnings.len().saturating_sub(MOST_WARNINGS) {
+        output::diagnose(format_args!("and {more} more; --json lists all warnings"));
+    }
 }
 
 /// An output file, checked before the run.
@@ -159,7 +179,11 @@ fn print_outcome(run: &Run, scenario: &Path, out: &mut Output) {
     }
     for refusal in &run.refused {
         let (who, at, why) = (&refusal.originator, seconds(refusal.at_ms), refusal.reason);
-        out.row("refused", format_args!("{who} at {at} s: {why}"));
+        let earlier = refusal.pressed_ms.filter(|it| it + 1000 < refusal.at_ms);
+        let pressed = earlier.map_or(String::new(), |it| {
+            format!(" (pressed at {} s)", seconds(it))
+        });
+        out.row("refused", format_args!("{who} at {at} s: {why}{pressed}"));
     }
     for verdict in &run.expectations {
         for failure in &verdict.failures {
@@ -176,6 +200,9 @@ fn print_outcome(run: &Run, scenario: &Path, out: &mut Output) {
         let met = run.expectations.iter().filter(|it| it.failures.is_empty());
         let all = count(run.expectations.len(), "expectation");
         write!(out, "; {} of {all} met", met.count());
+    }
+    if !run.warnings.is_empty() {
+        write!(out, "; {}", count(run.warnings.len(), "warning"));
     }
     writeln!(out);
 }

@@ -77,6 +77,34 @@ fn a_failed_expectation_exits_1_and_names_its_line() {
 }
 
 #[test]
+fn a_press_without_a_call_is_in_the_summary_the_json_and_the_page() {
+    let lab = lab(
+        "[[event]]\nat = 5\ntrain = 'A'\ndo = 'lose-coverage'\n[[expect]]\ntrain = 'A'\nrefused = 'none'\n",
+    );
+    let run = lab.sh("erec simulate sub/s.toml --html a.html").exits(1);
+    run.says("A at 40 s: no_coverage (pressed at 10 s)");
+    assert!(lab.read("a.html").contains("<code>no_coverage</code>"));
+    let refusal = json!({ "at_ms": 40_000, "originator": "A", "reason": "no_coverage", "pressed_ms": 10_000 });
+    let run = lab.sh("erec simulate sub/s.toml --json").exits(1);
+    run.has(json!({ "refused": [refusal] }));
+}
+
+#[test]
+fn warnings_go_to_standard_error_the_json_and_the_page_and_leave_the_status() {
+    let lab = lab(&"[[expect]]\nalerted = []\n".repeat(52));
+    let run = lab.sh("erec simulate sub/s.toml --html a.html").exits(0);
+    (run.says("52 of 52 expectations met; 52 warnings"))
+        .warns("sub/s.toml:10: warning: alerted cannot fail")
+        .warns("and 2 more");
+    assert!(lab.read("a.html").contains("Line 112: alerted cannot fail"));
+    let run = lab.sh("erec simulate sub/s.toml --json").exits(0);
+    assert_fields(
+        &run.json()["warnings"][51],
+        &json!({ "line": 112, "code": "cannot-fail" }),
+    );
+}
+
+#[test]
 fn a_scenario_reads_the_same_however_it_was_saved() {
     let lab = lab("");
     for (name, bytes) in encodings(&format!("{SMALLEST}{}", train("Zürich", "1-1", ""))) {

@@ -8,7 +8,7 @@ use std::{collections::VecDeque, fmt, time::Duration};
 use erec::Plmn;
 use erec_node::Time;
 
-use super::Crossing;
+use super::zone::{Crossing, Failures};
 
 /// What happens to the radio.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,9 +89,10 @@ enum State {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Attempt {
     until: Time,
-    /// Whether the network has been in reach all the while.
-    covered: bool,
-    spare: bool,
+    /// Whether it is to succeed, and the network has been in reach all the while.
+    sound: bool,
+    /// How many have failed before it.
+    failed: u8,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -104,6 +105,9 @@ struct Module {
 #[derive(Clone, Debug)]
 pub struct EtcsRadio {
     crossing: Crossing,
+    failures: Failures,
+    /// The network that the active call is being handed to, and when that is done.
+    handover: Option<(Plmn, Time)>,
     now: Time,
     reach: Vec<Plmn>,
     modules: [Module; 2],
@@ -114,9 +118,12 @@ pub struct EtcsRadio {
 
 impl EtcsRadio {
     /// Step 2: one module is connected to the RBC of `network`, and the other idle there.
-    pub fn new(crossing: Crossing, network: Plmn) -> Self {
+    /// It meets these `failures` at each border; [`Crossing::allows`] gives the worst case.
+    pub fn new(crossing: Crossing, failures: Failures, network: Plmn) -> Self {
         Self {
             crossing,
+            failures,
+            handover: None,
             now: Time(0),
             reach: vec![network],
             modules: [State::Connected(network), State::Idle]
@@ -139,9 +146,13 @@ impl EtcsRadio {
             Input::Tick => {}
             Input::Reach(networks) => {
                 self.reach = networks.to_vec();
+                self.handover.take_if(|(to, _)| !networks.contains(to));
                 (0..2).for_each(|index| self.follow_reach(index));
             }
-            Input::SelectNetwork(network) => self.select(network),
+            Input::SelectNetwork(network) => {
+                self.start_handover(network);
+                self.select(network);
+            }
             Input::Border => self.past_border = true,
         }
         self.take_over();
@@ -167,9 +178,24 @@ impl EtcsRadio {
         let timer = |index: usize| match self.modules[index].state {
             State::Registering(attempt) | State::Calling(attempt) => Some((attempt.until, index)),
             State::Securing(until) => Some((until, index)),
+            State::Connected(_) if index == self.active => Some((self.handover?.1, index)),
             _ => None,
         };
         (0..2).filter_map(timer).min()
+    }
+
+    /// §6.8: it runs beside the other module's steps, and needs both networks to its end.
+    fn start_handover(&mut self, network: Plmn) {
+        self.handover.take_if(|(to, _)| *to != network);
+        let Failures { handovers, .. } = self.failures;
+        let is_elsewhere =
+            matches!(self.modules[self.active].state, State::Connected(it) if it != network);
+        let succeeds =
+            handovers <= self.crossing.allows().handovers && self.reach.contains(&network);
+        if self.crossing.handover && is_elsewhere && succeeds {
+            let until = self.after((u16::from(handovers) + 1) * Crossing::HANDOVER);
+            self.handover.get_or_insert((network, until));
+        }
     }
 
     fn select(&mut self, network: Plmn) {
@@ -179,27 +205,28 @@ impl EtcsRadio {
             && !(under_way && standby.network == network)
         {
             self.past_border = false;
-            self.register(1 - self.active, network, self.crossing.second_registration);
+            self.register(1 - self.active, network, 0);
         }
     }
 
-    fn register(&mut self, index: usize, network: Plmn, spare: bool) {
+    fn register(&mut self, index: usize, network: Plmn, failed: u8) {
         self.modules[index].network = network;
-        let attempt = self.attempt(network, Crossing::REGISTRATION, spare);
+        let attempt = Attempt {
+            until: self.after(Crossing::REGISTRATION),
+            sound: failed >= self.failures.registrations && self.reach.contains(&network),
+            failed,
+        };
         self.enter(index, State::Registering(attempt), Event::Registering);
     }
 
-    fn call(&mut self, index: usize, spare: bool) {
-        let attempt = self.attempt(self.modules[index].network, Crossing::CALL_SETUP, spare);
+    fn call(&mut self, index: usize, failed: u8) {
+        let network = self.modules[index].network;
+        let attempt = Attempt {
+            until: self.after(Crossing::CALL_SETUP),
+            sound: failed >= self.failures.calls && self.reach.contains(&network),
+            failed,
+        };
         self.enter(index, State::Calling(attempt), Event::Calling);
-    }
-
-    fn attempt(&self, network: Plmn, seconds: u16, spare: bool) -> Attempt {
-        Attempt {
-            until: self.after(seconds),
-            covered: self.reach.contains(&network),
-            spare,
-        }
     }
 
     fn after(&self, seconds: u16) -> Time {
@@ -208,44 +235,46 @@ impl EtcsRadio {
 
     fn expire(&mut self, index: usize) {
         let Module { network, state } = self.modules[index];
+        let allowed = self.crossing.allows();
         match state {
-            State::Registering(attempt) if attempt.covered => {
+            State::Registering(attempt) if attempt.sound => {
                 self.enter(index, State::Idle, Event::Registered);
                 // Step 6. The module that follows in step 13 stays idle.
                 if network != self.modules[self.active].network {
-                    self.call(index, true);
+                    self.call(index, 0);
                 }
             }
-            State::Registering(attempt) if attempt.spare => self.register(index, network, false),
+            State::Registering(Attempt { failed, .. }) if failed < allowed.registrations => {
+                self.register(index, network, failed + 1);
+            }
             State::Registering(_) => self.enter(index, State::Detached, Event::Failed),
-            State::Calling(attempt) if attempt.covered => {
+            State::Calling(attempt) if attempt.sound => {
                 let until = self.after(self.crossing.safe_connection);
                 self.modules[index].state = State::Securing(until);
             }
-            State::Calling(attempt) if attempt.spare => self.call(index, false),
+            State::Calling(Attempt { failed, .. }) if failed < allowed.calls => {
+                self.call(index, failed + 1);
+            }
             State::Calling(_) => self.enter(index, State::Idle, Event::Failed),
+            State::Connected(_) => {
+                if let Some((through, _)) = self.handover.take() {
+                    self.modules[index].state = State::Connected(through);
+                    self.report(index, Event::HandedOver, through);
+                }
+            }
             _ => self.enter(index, State::Connected(network), Event::Connected),
         }
     }
 
     fn follow_reach(&mut self, index: usize) {
-        let other = self.reach.first().filter(|_| self.crossing.handover);
         let module = &mut self.modules[index];
         let covered = self.reach.contains(&module.network);
-        match (&mut module.state, other) {
-            (State::Registering(attempt) | State::Calling(attempt), _) => {
-                attempt.covered &= covered;
-            }
-            (State::Connected(through), _) if self.reach.contains(through) => {}
-            (State::Connected(through), Some(&other)) => {
-                *through = other;
-                self.report(index, Event::HandedOver, other);
-            }
-            (State::Securing(_), _) if covered => {}
-            (State::Connected(_) | State::Securing(_), _) => {
-                self.enter(index, State::Idle, Event::Lost);
-            }
-            (State::Detached | State::Idle, _) => {}
+        match &mut module.state {
+            State::Registering(attempt) | State::Calling(attempt) => attempt.sound &= covered,
+            State::Connected(through) if self.reach.contains(through) => {}
+            State::Securing(_) if covered => {}
+            State::Connected(_) | State::Securing(_) => self.enter(index, State::Idle, Event::Lost),
+            State::Detached | State::Idle => {}
         }
     }
 
@@ -260,8 +289,8 @@ impl EtcsRadio {
         if self.rbc().is_some() {
             self.enter(old, State::Idle, Event::Released);
         }
-        (self.active, self.past_border) = (new, false);
-        self.register(old, network, self.crossing.second_registration);
+        (self.active, self.past_border, self.handover) = (new, false, None);
+        self.register(old, network, 0);
     }
 
     fn enter(&mut self, index: usize, state: State, event: Event) {

@@ -4,4 +4,4 @@
 pub mod etcs;
 mod zone;
 
-pub use zone::{Crossing, InvalidSpeed, Speed, Step, Zone};
+pub use zone::{Crossing, Failures, InvalidSpeed, Speed, Step, Zone};

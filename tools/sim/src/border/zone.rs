@@ -75,6 +75,17 @@ impl Default for Crossing {
     }
 }
 
+/// How many attempts of each kind fail as an ETCS radio crosses.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Failures {
+    /// To register in the new network.
+    pub registrations: u8,
+    /// To call the new RBC.
+    pub calls: u8,
+    /// To hand over the call to the old one.
+    pub handovers: u8,
+}
+
 /// A stretch of line that both networks cover.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Zone {
@@ -118,19 +129,32 @@ impl Crossing {
         self.zone(speed, &steps)
     }
 
+    /// The failures that the ETCS zone has time for, and after which the radio tries again.
+    /// §3.2 demands a second call, and §6.8 a second handover.
+    pub fn allows(&self) -> Failures {
+        Failures {
+            registrations: self.second_registration.into(),
+            calls: 1,
+            handovers: 1,
+        }
+    }
+
     /// §3.2, or §6.8 with handover.
     pub fn etcs(&self, speed: Speed) -> Zone {
-        let margin = ("margin", self.etcs_margin);
+        let (margin, allowed) = (("margin", self.etcs_margin), self.allows());
+        let again = |times: u8, seconds| u16::from(times) * seconds;
         if self.handover {
-            let second = ("second handover", Self::HANDOVER);
+            let second = ("second handover", again(allowed.handovers, Self::HANDOVER));
             return self.zone(speed, &[("handover", Self::HANDOVER), second, margin]);
         }
-        let second = u16::from(self.second_registration) * Self::REGISTRATION;
         let steps = [
             ("network registration", Self::REGISTRATION),
-            ("second registration", second),
+            (
+                "second registration",
+                again(allowed.registrations, Self::REGISTRATION),
+            ),
             ("call set-up", Self::CALL_SETUP),
-            ("second call set-up", Self::CALL_SETUP),
+            ("second call set-up", again(allowed.calls, Self::CALL_SETUP)),
             ("safe connection", self.safe_connection),
             margin,
         ];

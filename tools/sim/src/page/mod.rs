@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use crate::{
     scenario::Scenario,
-    trace::{Refusal, Run, Verdict},
+    trace::{Refusal, Run, Verdict, Warning},
 };
 use table::Moment;
 
@@ -34,6 +34,7 @@ struct Values<'a> {
     length: Moment,
     calls: Vec<table::Row<'a>>,
     refused: Vec<(Moment, &'a Refusal)>,
+    warnings: &'a [Warning],
     expectations: &'a [Verdict],
     failed: usize,
     omitted: usize,
@@ -66,7 +67,12 @@ pub fn render(name: &str, scenario: &Scenario, run: &Run) -> Result<String, Erro
         seed: scenario.seed,
         length: run.ended_ms.into(),
         calls: table::rows(run),
-        refused: Vec::from_iter(run.refused.iter().map(|it| (it.at_ms.into(), it))),
+        refused: Vec::from_iter(
+            run.refused
+                .iter()
+                .map(|it| (it.pressed_ms.unwrap_or(it.at_ms).into(), it)),
+        ),
+        warnings: &run.warnings,
         expectations: &run.expectations,
         failed: verdicts.filter(|it| !it.failures.is_empty()).count(),
         omitted: run.steps.len() - data.steps.len(),

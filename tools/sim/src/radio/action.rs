@@ -177,7 +177,7 @@ pub enum Note {
     Reselecting(Plmn),
     /// The silent period is over.
     Attached(Plmn),
-    /// The network was not in reach when the silent period ended (O-8300 §2.4.2 step 4 c).
+    /// The radio is not attached when the silent period ends (O-8300 §2.4.2 step 4 c).
     SelectionFailed(Plmn),
     /// The call goes on in a cell of this network (O-8300 §6).
     HandedOver(Plmn),
@@ -250,7 +250,7 @@ impl fmt::Display for Note {
             Self::SelectionWaits(plmn) => write!(f, "will select {plmn} after its call"),
             Self::Reselecting(plmn) => write!(f, "is silent while it selects {plmn}"),
             Self::Attached(plmn) => write!(f, "is attached to {plmn}"),
-            Self::SelectionFailed(plmn) => write!(f, "cannot find {plmn}"),
+            Self::SelectionFailed(plmn) => write!(f, "cannot attach to {plmn}"),
             Self::HandedOver(plmn) => write!(f, "is handed over to {plmn}"),
         }
     }

@@ -200,7 +200,7 @@ impl Radio {
     }
 
     pub(super) fn begin_ordinary(&mut self, call: OrdinaryCall) {
-        if self.calls.joined.is_some() || self.dialling.is_some() {
+        if self.is_in_emergency() {
             return self.note(Note::Ignored("an ordinary call during an emergency call"));
         }
         self.confirmations.suspend();

@@ -59,6 +59,8 @@ pub struct Config {
     pub seed: u64,
     /// The silent period of a network reselection (O-8300 §2.2).
     pub reselection: Duration,
+    /// How many attempts to attach fail at each change of networks (O-8300 §2.4.2 step 4 c).
+    pub failed_attaches: u8,
     /// How long it waits for a USSD answer (O-3152 table 11).
     pub ussd_timeout: Duration,
     /// How often it repeats an unanswered USSD request (O-3152 table 11).
@@ -84,6 +86,7 @@ impl Config {
             trace_at: false,
             seed: tmsi.0.into(),
             reselection: Duration::from_secs(20),
+            failed_attaches: 0,
             ussd_timeout: Duration::from_secs(10),
             ussd_retries: 3,
             confirmation_wait: Duration::from_secs(30),

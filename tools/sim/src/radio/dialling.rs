@@ -53,7 +53,7 @@ fn emergency(value: u32) -> CallField {
 
 impl Radio {
     pub(super) fn red_button(&mut self) {
-        if self.calls.joined.is_some() || self.dialling.is_some() {
+        if self.is_in_emergency() {
             return self.note(Note::Ignored("the red button during an emergency call"));
         }
         self.pre_empt();

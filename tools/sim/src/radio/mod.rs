@@ -158,6 +158,11 @@ impl Radio {
         self.calls.joined.map(|call| call.reference)
     }
 
+    /// Whether it is in an emergency call, or is setting one up.
+    pub fn is_in_emergency(&self) -> bool {
+        self.calls.joined.is_some() || self.dialling.is_some()
+    }
+
     /// The other call that it is in.
     pub fn ordinary_call(&self) -> Option<OrdinaryCall> {
         self.calls.ordinary

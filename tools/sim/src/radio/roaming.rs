@@ -21,6 +21,8 @@ pub(super) struct Roaming {
     pub wanted: Option<Plmn>,
     /// Until the notification channel is read, no dialogue may keep the radio from a call.
     pub scan_until: Option<Time>,
+    /// The attempts to attach that have failed since the last that did not.
+    failed: u8,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -168,7 +170,12 @@ impl Radio {
             return;
         };
         if let Some(cell) = self.roaming.cell_of(to) {
-            return self.attach(cell);
+            if self.roaming.failed >= self.config.failed_attaches {
+                return self.attach(cell);
+            }
+            // The network is there, so an attentive driver tries it again.
+            self.roaming.failed += 1;
+            self.roaming.wanted = Some(to).filter(|_| self.config.driver_selects);
         }
         self.note(Note::SelectionFailed(to));
         self.roaming.link = Link::Detached;
@@ -179,7 +186,7 @@ impl Radio {
     fn attach(&mut self, cell: Cell) {
         let before = self.roaming.selected.replace(cell.network);
         let crossed = before.is_some_and(|it| it != cell.network);
-        self.roaming.link = Link::Attached;
+        (self.roaming.link, self.roaming.failed) = (Link::Attached, 0);
         self.roaming.scan_until = Some(self.now.plus(SCAN));
         self.note(Note::Attached(cell.network.plmn));
         self.camp(cell);

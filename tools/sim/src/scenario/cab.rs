@@ -1,8 +1,11 @@
 //! A train's equipment, and its driver's habits.
 
-use erec::unstable::text::{Table, Value};
+use erec::{
+    Plmn,
+    unstable::text::{Table, Value},
+};
 
-use super::values::set;
+use super::values::{Names, set};
 use crate::radio::DialTemplate;
 
 /// What a `[[train]]` says of its cab.
@@ -20,6 +23,12 @@ pub struct Cab {
     pub dial_template: DialTemplate,
     /// Whether it also has the ETCS radio with two modules.
     pub etcs: bool,
+    /// How many attempts to attach fail at each border, for each of its radios.
+    pub failed_attaches: u8,
+    /// How many calls to the new RBC fail there. O-8300 §3.2 has a zone allow for one.
+    pub failed_rbc_calls: u8,
+    /// The networks that refuse to register its numbers.
+    pub barred_in: Vec<Plmn>,
 }
 
 impl Default for Cab {
@@ -31,11 +40,14 @@ impl Default for Cab {
             trace_at: false,
             dial_template: DialTemplate::default(),
             etcs: false,
+            failed_attaches: 0,
+            failed_rbc_calls: 1,
+            barred_in: Vec::new(),
         }
     }
 }
 
-pub(super) fn read(table: &Table<'_, '_>) -> Cab {
+pub(super) fn read(table: &Table<'_, '_>, names: &Names<'_>) -> Cab {
     let mut it = Cab::default();
     set(
         table,
@@ -54,5 +66,24 @@ pub(super) fn read(table: &Table<'_, '_>) -> Cab {
         template.map_err(|why| value.invalid(why.to_string()))
     });
     set(table, "etcs", &mut it.etcs, Value::boolean);
+    set(table, "failed_attaches", &mut it.failed_attaches, |value| {
+        value.integer(0..=100)
+    });
+    set(
+        table,
+        "failed_rbc_calls",
+        &mut it.failed_rbc_calls,
+        |value| match it.etcs {
+            true => value.integer(0..=2),
+            false => Err(value.error(
+                "unknown-key",
+                "failed_rbc_calls has no meaning for a train without an ETCS radio",
+                "add etcs = true, or remove it",
+            )),
+        },
+    );
+    set(table, "barred_in", &mut it.barred_in, |list| {
+        list.list(|item| names.network(item))
+    });
     it
 }

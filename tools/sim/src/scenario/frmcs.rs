@@ -1,84 +1,21 @@
-//! The FRMCS parts of a scenario: what they are, how they are read, and how they are checked.
-
-use std::fmt;
+//! Reads the FRMCS parts of a scenario.
 
 use erec::{
-    CallReference, CellId,
+    CallReference,
     unstable::text::{Read, Table, Value},
 };
 
 use super::{
-    Action, Event, Scenario,
-    expect::{differs, differs_in_names},
+    checks::FrmcsCheck,
+    events::{Action, Event},
+    model::{Frmcs, Scenario},
     values::{Names, label},
 };
-use crate::{frmcs::Access, trace::Run};
+use crate::frmcs::Access;
 
 /// The keys of an `[[expect]]` about a voice communication. It shares `joined` with one about a call.
 pub(super) const CHECKS: &[&str] = &["frmcs", "initiators", "linked", "ended"];
 pub(super) const SYSTEMS: [(&str, Access); 2] = [("gsmr", Access::Gsmr), ("frmcs", Access::Frmcs)];
-
-/// The `[frmcs]` table.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Frmcs {
-    /// The dispatcher that is the gateway.
-    pub gateway: String,
-    /// Where FRMCS has coverage; `None` is everywhere.
-    pub cells: Option<Vec<CellId>>,
-}
-
-/// What only a train with FRMCS equipment does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FrmcsAction {
-    /// The driver ends the alert, and not the voice communication.
-    EndAlert,
-    /// The radio loses FRMCS.
-    LoseCoverage,
-    /// It finds it again.
-    RegainCoverage,
-}
-
-impl fmt::Display for FrmcsAction {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::EndAlert => "the driver ends the alert",
-            Self::LoseCoverage => "loses FRMCS",
-            Self::RegainCoverage => "regains FRMCS",
-        })
-    }
-}
-
-/// What must hold of a group's first voice communication. Lists are whole, in any order.
-#[derive(Clone, Debug, PartialEq)]
-pub struct FrmcsCheck {
-    /// The group.
-    pub group: String,
-    /// Who raised its alerts.
-    pub initiators: Option<Vec<String>>,
-    /// The other trains that took part over FRMCS.
-    pub joined: Option<Vec<String>>,
-    /// The references of the calls that were linked with it.
-    pub linked: Option<Vec<String>>,
-    /// Whether it has ended when the run does.
-    pub ended: Option<bool>,
-}
-
-impl FrmcsCheck {
-    pub(super) fn failures(&self, run: &Run) -> Vec<String> {
-        let group = &self.group;
-        let Some(voice) = run.frmcs.iter().find(|it| it.group == *group) else {
-            return vec![format!("FRMCS group {group} had no alert")];
-        };
-        let failures = [
-            differs_in_names("initiators", &self.initiators, &voice.initiators),
-            differs_in_names("joined", &self.joined, &voice.joined),
-            differs_in_names("linked", &self.linked, &voice.linked),
-            differs("ended", self.ended, voice.ended_ms.is_some()),
-        ];
-        let failures = failures.into_iter().flatten();
-        Vec::from_iter(failures.map(|it| format!("FRMCS group {group}: {it}")))
-    }
-}
 
 pub(super) fn settings(value: Value<'_, '_>, names: &Names<'_>) -> Read<Frmcs> {
     let table = value.table(&["gateway", "cells"])?;
@@ -115,18 +52,17 @@ pub(super) fn check_equipment(
     event: &Event,
     scenario: &Scenario,
 ) -> Read<()> {
-    if !matches!(
-        event,
-        Event::Train {
-            action: Action::Frmcs(_),
-            ..
-        }
-    ) {
+    let Event::Train {
+        train,
+        action: Action::Frmcs(_),
+        ..
+    } = event
+    else {
         return Ok(());
-    }
-    // By name, since a train with an error is not in the list.
+    };
+    // A train with an error is not in the list, so that another may have its index.
     let name = table.required("train", label)?;
-    match scenario.trains.iter().find(|it| it.name == name) {
+    match scenario.trains.get(*train).filter(|it| it.name == name) {
         Some(it) if !it.systems.contains(&Access::Frmcs) => {
             let help = r#"add "frmcs" to its systems"#;
             Err(table.error("invalid-value", "this train has no FRMCS equipment", help))

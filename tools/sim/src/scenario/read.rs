@@ -11,15 +11,19 @@ use erec::{
 };
 
 use super::{
-    Action, CallCheck, Check, Event, Expectation, Fault, Faults, FrmcsAction, Scenario, Settings,
-    Train, TrainCheck, cab, frmcs, route,
-    values::{Names, label, only, period, sectors, set, time},
+    cab,
+    checks::Expectation,
+    events::{Action, Event, FrmcsAction},
+    frmcs,
+    model::{Lines, Scenario, Train},
+    read_checks, route, settings,
+    values::{Names, only, sectors, set, time},
 };
-use crate::{radio::OrdinaryCall, trace::Mode};
+use crate::radio::OrdinaryCall;
 
 const KEYS: &[&str] = &[
-    "datafill", "title", "seed", "until", "erec", "settings", "faults", "frmcs", "train", "event",
-    "expect",
+    "datafill", "title", "seed", "until", "erec", "network", "settings", "faults", "frmcs",
+    "train", "event", "expect",
 ];
 const TRAIN_KEYS: &[&str] = &[
     "name",
@@ -39,6 +43,9 @@ const TRAIN_KEYS: &[&str] = &[
     "trace_at",
     "dial_template",
     "etcs",
+    "failed_attaches",
+    "failed_rbc_calls",
+    "barred_in",
 ];
 const EVENT_KEYS: &[&str] = &[
     "at",
@@ -50,22 +57,9 @@ const EVENT_KEYS: &[&str] = &[
     "sectors",
     "reference",
 ];
-const CALL_CHECKS: &[&str] = &[
-    "call",
-    "originator",
-    "reference",
-    "joined",
-    "declined",
-    "alerted",
-    "dispatchers",
-    "confirmed",
-];
-const TRAIN_CHECKS: &[&str] = &[
-    "train", "at", "mode", "sectors", "cell", "in_call", "rbc_lost", "refused", "recorder",
-];
 
 /// The words for `do` whose events need nothing more.
-pub(super) const PLAIN_ACTIONS: [(&str, Action); 14] = [
+pub(super) const PLAIN_ACTIONS: [(&str, Action); 16] = [
     ("emergency", Action::Emergency),
     ("end", Action::End),
     ("register", Action::Register),
@@ -77,6 +71,8 @@ pub(super) const PLAIN_ACTIONS: [(&str, Action); 14] = [
     ("talk", Action::Call(OrdinaryCall::Talker)),
     ("lose-coverage", Action::LoseCoverage),
     ("regain-coverage", Action::RegainCoverage),
+    ("power-off", Action::PowerOff),
+    ("power-on", Action::PowerOn),
     ("end-alert", Action::Frmcs(FrmcsAction::EndAlert)),
     ("lose-frmcs", Action::Frmcs(FrmcsAction::LoseCoverage)),
     ("regain-frmcs", Action::Frmcs(FrmcsAction::RegainCoverage)),
@@ -95,7 +91,10 @@ impl Scenario {
             )),
             false => report.document(0, |root| {
                 let value = root.peek("datafill");
-                if let (None, Some(network)) = (&value, root.peek("network")) {
+                if let (None, Some(network)) = (
+                    &value,
+                    root.peek("network").filter(|it| it.count().is_none()),
+                ) {
                     let help = "write a scenario that names it: datafill = \"...\"";
                     return Err(network.error(
                         "missing-key",
@@ -137,31 +136,39 @@ fn scenario(root: Value<'_, '_>, sources: &Sources, datafill: &Datafill) -> Read
     set(root, "seed", &mut it.seed, |value| {
         value.integer(0..=u64::MAX)
     });
-    set(root, "settings", &mut it.settings, settings);
+    set(root, "settings", &mut it.settings, settings::settings);
     let defaults = it.settings.erec.clone();
     set(root, "erec", &mut it.settings.erec, |value| {
         defaults.read(value)
     });
-    set(root, "faults", &mut it.faults, faults);
+    it.networks = settings::networks(root, &names, &it.settings.erec);
+    let mut lines = Lines::default();
     set(root, "frmcs", &mut it.frmcs, |value| {
         frmcs::settings(value, &names).map(Some)
     });
     (it.trains, _) = root.tables("train", TRAIN_KEYS, |table| {
         let systems = frmcs::systems(table, root.get("frmcs").is_some());
-        let train = train(table, &mut names, sources)?;
+        let train = train(table, &mut names, sources, &mut lines)?;
         Ok(Train {
             systems: systems?,
             ..train
         })
     });
+    set(root, "faults", &mut it.faults, |value| {
+        settings::faults(value, &names)
+    });
     (it.events, _) = root.tables("event", EVENT_KEYS, |table| {
         let event = event(table, &names)?;
         frmcs::check_equipment(table, &event, &it)?;
+        lines.events.push(sources.line(table.place()));
         Ok(event)
     });
-    let keys = [&["calls"], CALL_CHECKS, TRAIN_CHECKS, frmcs::CHECKS].concat();
-    (it.expectations, _) = root.tables("expect", &keys, |table| {
-        let (line, check) = (sources.line(table.place()), check(table, &names)?);
+    it.lines = lines;
+    (it.expectations, _) = root.tables("expect", &read_checks::keys(), |table| {
+        let (line, check) = (
+            sources.line(table.place()),
+            read_checks::check(table, &names)?,
+        );
         Ok(Expectation { line, check })
     });
     let last = it.events.iter().map(Event::at_ms).max().unwrap_or(0);
@@ -177,73 +184,24 @@ fn scenario(root: Value<'_, '_>, sources: &Sources, datafill: &Datafill) -> Read
     Ok(it)
 }
 
-fn settings(value: Value<'_, '_>) -> Read<Settings> {
-    let table = &value.table(&[
-        "latency_s",
-        "broadcast_cycle",
-        "notify_every_s",
-        "report_every_s",
-        "no_activity_s",
-        "dual_coverage_s",
-        "reselection_s",
-        "handover",
-        "safe_connection_s",
-    ])?;
-    let mut it = Settings::default();
-    // With no latency, a radio and a node that disagree could talk for ever at one moment.
-    set(table, "latency_s", &mut it.latency_ms, period);
-    set(table, "broadcast_cycle", &mut it.cycle, Value::decimal);
-    set(table, "notify_every_s", &mut it.notify_every_ms, period);
-    set(table, "report_every_s", &mut it.report_every_ms, period);
-    set(table, "no_activity_s", &mut it.no_activity_ms, |value| {
-        period(value).map(Some)
-    });
-    set(table, "dual_coverage_s", &mut it.dual_coverage_ms, time);
-    set(table, "reselection_s", &mut it.reselection_ms, time);
-    set(table, "handover", &mut it.handover, Value::boolean);
-    set(
-        table,
-        "safe_connection_s",
-        &mut it.safe_connection_s,
-        |value| value.integer(0..=3600),
-    );
-    Ok(it)
-}
-
-fn faults(value: Value<'_, '_>) -> Read<Faults> {
-    let mut it = Faults::default();
-    let kinds = it.by_name();
-    let table = value.table(&kinds.each_ref().map(|kind| kind.0))?;
-    for (key, setting) in kinds {
-        set(&table, key, setting, fault);
-    }
-    Ok(it)
-}
-
-fn fault(value: Value<'_, '_>) -> Read<Fault> {
-    let table = value.table(&["lose", "late", "late_by_s"])?;
-    let [lose, late] = ["lose", "late"].map(|key| table.optional(key, |it| it.float(0.0..=1.0)));
-    let late_by_ms = match late {
-        Ok(Some(_)) => Some(table.required("late_by_s", time)?),
-        _ => table.optional("late_by_s", time)?,
-    };
-    Ok(Fault {
-        lose: lose?.unwrap_or(0.0),
-        late: late?.unwrap_or(late_by_ms.map_or(0.0, |_| 1.0)),
-        late_by_ms: late_by_ms.unwrap_or(0),
-    })
-}
-
-fn train(table: &Table<'_, '_>, names: &mut Names<'_>, sources: &Sources) -> Read<Train> {
+fn train(
+    table: &Table<'_, '_>,
+    names: &mut Names<'_>,
+    sources: &Sources,
+    lines: &mut Lines,
+) -> Read<Train> {
     let name = table.required("name", |value| names.add_train(value, sources));
     let cell = table.required("cell", |value| names.cell(value));
     let sectors = table.optional("sectors", sectors);
     let shunting = table.optional("shunting", Value::boolean);
     let line = table.optional("line", |value| names.line(value, cell.ok()));
-    let cab = cab::read(table);
+    let cab = cab::read(table, names);
     let (cell, line) = (cell?, line?);
+    let legs = route::read(table, names, cell, line.as_deref())?.into_iter();
+    let (route, legs) = legs.map(|(leg, place)| (leg, sources.line(place))).unzip();
+    lines.trains.push((sources.line(table.place()), legs));
     Ok(Train {
-        route: route::read(table, names, cell, line.as_deref())?,
+        route,
         name: name?,
         cell: names.datafill.cells[cell].id,
         sectors: sectors?,
@@ -308,98 +266,4 @@ fn action(table: &Table<'_, '_>, names: &Names<'_>) -> Read<Action> {
     let used = [&["at", "train", "do"], more].concat();
     only(table, EVENT_KEYS, &used, &format!("do = \"{word}\""))?;
     Ok(action)
-}
-
-fn check(table: &Table<'_, '_>, names: &Names<'_>) -> Read<Check> {
-    table.all_known()?;
-    let all = [CALL_CHECKS, TRAIN_CHECKS, frmcs::CHECKS].concat();
-    if let Some(count) = table.optional("calls", |value| value.integer(0..=1_000_000))? {
-        only(table, &all, &[], "an expectation of the number of calls")?;
-        return Ok(Check::Calls(count));
-    }
-    if frmcs::CHECKS.iter().any(|key| table.get(key).is_some()) {
-        let used = [frmcs::CHECKS, &["joined"]].concat();
-        only(table, &all, &used, "an expectation of an FRMCS group")?;
-        return frmcs::check(table, names).map(Check::Frmcs);
-    }
-    let of_train = TRAIN_CHECKS.iter().any(|key| table.get(key).is_some());
-    let (keys, what, telling) = match of_train {
-        true => (
-            TRAIN_CHECKS,
-            "an expectation of a train",
-            &TRAIN_CHECKS[2..],
-        ),
-        false => (CALL_CHECKS, "an expectation of a call", &CALL_CHECKS[1..]),
-    };
-    only(table, &all, keys, what)?;
-    if telling.iter().all(|key| table.get(key).is_none()) {
-        let help = format!("add one of {}", telling.join(", "));
-        return Err(table.error("missing-key", "this expects nothing", help));
-    }
-    match of_train {
-        true => train_check(table, names).map(Check::Train),
-        false => Ok(Check::Call(call_check(table, names))),
-    }
-}
-
-fn call_check(table: &Table<'_, '_>, names: &Names<'_>) -> CallCheck {
-    let mut it = CallCheck::default();
-    set(table, "call", &mut it.call, |value| {
-        value.integer(1..=1_000_000).map(Some)
-    });
-    set(table, "originator", &mut it.originator, |value| {
-        names.caller(value).map(Some)
-    });
-    set(table, "reference", &mut it.reference, |value| {
-        value.decimal().map(Some)
-    });
-    set(table, "dispatchers", &mut it.dispatchers, |list| {
-        list.list(|item| names.dispatcher(item)).map(Some)
-    });
-    for (key, trains) in [
-        ("joined", &mut it.joined),
-        ("declined", &mut it.declined),
-        ("alerted", &mut it.alerted),
-        ("confirmed", &mut it.confirmed),
-    ] {
-        let name = |item| names.train(item).and_then(|_| label(item));
-        set(table, key, trains, |list| list.list(name).map(Some));
-    }
-    it
-}
-
-fn train_check(table: &Table<'_, '_>, names: &Names<'_>) -> Read<TrainCheck> {
-    const REASONS: [&str; 9] = [
-        "none",
-        "unknown_subscriber",
-        "not_subscribed",
-        "unknown_cell",
-        "no_entry",
-        "barred",
-        "ongoing",
-        "unheard",
-        "no_msc",
-    ];
-    let modes = [Mode::Rec, Mode::Standby, Mode::Erec].map(|mode| (mode.name(), mode));
-    let train = table.required("train", |value| names.train(value));
-    let at_ms = table.optional("at", time);
-    let mode = table.optional("mode", |value| value.choice(&modes));
-    let sectors = table.optional("sectors", sectors);
-    let cell = table.optional("cell", |value| names.cell(value));
-    let in_call = table.optional("in_call", Value::boolean);
-    let rbc_lost = table.optional("rbc_lost", Value::boolean);
-    let refused = table.optional("refused", |value| value.choice(&REASONS.map(|it| (it, it))));
-    let events = crate::recorder::Event::NAMES;
-    let recorder = table.optional("recorder", |list| list.list(|item| item.choice(&events)));
-    Ok(TrainCheck {
-        train: train?,
-        at_ms: at_ms?,
-        mode: mode?,
-        sectors: sectors?,
-        cell: cell?.map(|cell| names.datafill.cells[cell].id),
-        in_call: in_call?,
-        rbc_lost: rbc_lost?,
-        refused: refused?.map(String::from),
-        recorder: recorder?,
-    })
 }

@@ -3,13 +3,13 @@
 use std::collections::VecDeque;
 
 use erec::unstable::{
-    datafill::Cell,
+    datafill::{Cell, Place},
     text::{Read, Table, Value, quoted},
 };
 use rustc_hash::FxHashMap;
 
 use super::{
-    Leg,
+    model::Leg,
     values::{MAX_SECONDS, Names, millis, only, period, time},
 };
 
@@ -18,12 +18,13 @@ const DEFAULT_CELL_MS: u64 = 60_000;
 const KM_PER_DEGREE: f64 = 111.195;
 
 /// Reads `to` or `route`, and the pace, of a train that starts in the cell `start`.
+/// Each leg comes with where it is written.
 pub(super) fn read(
     table: &Table<'_, '_>,
     names: &Names<'_>,
     start: usize,
     line: Option<&str>,
-) -> Read<Vec<Leg>> {
+) -> Read<Vec<(Leg, Place)>> {
     let datafill = names.datafill;
     let timed = |route: &Value<'_, '_>| {
         let first = route.raw().as_array().and_then(|items| items.first());
@@ -44,18 +45,23 @@ pub(super) fn read(
             only(table, PACE_KEYS, &[], "a route with its own times")?;
             return timetable(route, names);
         }
-        (None, Some(route)) => route.list(|item| names.cell(item))?,
-        (Some(to), None) => way(names, start, names.cell(to)?, line).ok_or_else(|| {
-            let along = line.map_or(String::new(), |line| format!(" on line {}", quoted(line)));
-            let from = datafill.cells[start].id;
-            to.invalid(format!(
-                "no neighbours lead there from {from}{along}; list the cells in route"
-            ))
-        })?,
+        (None, Some(route)) => route.list(|item| Ok((names.cell(item)?, item.place())))?,
+        (Some(to), None) => way(names, start, names.cell(to)?, line)
+            .ok_or_else(|| {
+                let along = line.map_or(String::new(), |line| format!(" on line {}", quoted(line)));
+                let from = datafill.cells[start].id;
+                to.invalid(format!(
+                    "no neighbours lead there from {from}{along}; list the cells in route"
+                ))
+            })?
+            .into_iter()
+            .map(|cell| (cell, to.place()))
+            .collect(),
     };
-    cells.insert(0, start);
-    cells.dedup();
-    let cells: Vec<_> = cells.iter().map(|&cell| &datafill.cells[cell]).collect();
+    cells.insert(0, (start, table.place()));
+    cells.dedup_by_key(|it| it.0);
+    let (cells, places): (Vec<_>, Vec<_>) =
+        cells.iter().map(|it| (&datafill.cells[it.0], it.1)).unzip();
     let depart = table.optional("depart", time)?.unwrap_or(0);
     let offsets = offsets(table, &cells)?;
     if offsets
@@ -72,10 +78,11 @@ pub(super) fn read(
         at_ms: depart + offset,
         cell: cell.id,
     };
-    Ok(cells[1..].iter().zip(offsets).map(leg).collect())
+    let legs = cells[1..].iter().zip(offsets).map(leg);
+    Ok(legs.zip(places.into_iter().skip(1)).collect())
 }
 
-fn timetable(route: Value<'_, '_>, names: &Names<'_>) -> Read<Vec<Leg>> {
+fn timetable(route: Value<'_, '_>, names: &Names<'_>) -> Read<Vec<(Leg, Place)>> {
     let mut last = 0;
     route.list(|item| {
         let table = item.table(&["at", "cell"])?;
@@ -84,10 +91,8 @@ fn timetable(route: Value<'_, '_>, names: &Names<'_>) -> Read<Vec<Leg>> {
             at if at < last => Err(value.invalid("list the cells in order of time")),
             at => Ok(at),
         })?;
-        Ok(Leg {
-            at_ms: last,
-            cell: names.datafill.cells[cell?].id,
-        })
+        let (at_ms, cell) = (last, names.datafill.cells[cell?].id);
+        Ok((Leg { at_ms, cell }, item.place()))
     })
 }
 

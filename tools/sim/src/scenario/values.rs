@@ -1,7 +1,7 @@
 //! The values in a scenario's file: times, sectors, and names that must exist.
 
 use erec::{
-    CallReference, CellId, Sector,
+    CallReference, CellId, Plmn, Sector,
     unstable::{
         datafill::{Datafill, Place, Sources},
         text::{Read, Reported, Table, Value, closest, distinct, quoted},
@@ -66,6 +66,7 @@ pub(super) struct Names<'d> {
     /// Of each cell. Either of two cells may name the other.
     pub neighbours: Vec<Vec<usize>>,
     cells: FxHashMap<CellId, usize>,
+    networks: Vec<Plmn>,
     /// Each train's index, and where it is named.
     trains: FxHashMap<String, (usize, Place)>,
 }
@@ -79,9 +80,11 @@ impl<'d> Names<'d> {
                 neighbours[other].push(index);
             }
         }
+        let abroad = datafill.cells.iter().filter_map(|cell| cell.id.plmn());
         Self {
             datafill,
             neighbours,
+            networks: distinct([datafill.network.plmn].into_iter().chain(abroad).collect()),
             cells: datafill.cells.iter().map(|it| it.id).zip(0..).collect(),
             trains: FxHashMap::default(),
         }
@@ -164,6 +167,23 @@ impl<'d> Names<'d> {
                 "undeclared-cell",
                 message,
                 "name one of its [[cell]] tables",
+            )
+        })
+    }
+
+    /// A network that has cells in the datafill, as `MCC-MNC`.
+    pub fn network(&self, value: Value<'_, '_>) -> Read<Plmn> {
+        let text = value.name()?;
+        let plmn = text
+            .split_once('-')
+            .and_then(|(mcc, mnc)| Plmn::new(mcc.parse().ok()?, mnc.parse().ok()?).ok());
+        plmn.filter(|it| self.networks.contains(it)).ok_or_else(|| {
+            let all = Vec::from_iter(self.networks.iter().map(|it| format!("\"{it}\"")));
+            let message = format!("the datafill has no network {}", quoted(&text));
+            value.error(
+                "undeclared-network",
+                message,
+                format!("its networks are {}", all.join(", ")),
             )
         })
     }

@@ -8,8 +8,14 @@ use erec_node::{
 };
 
 use super::{
-    Action, Cab, Check, Event, Scenario, Settings, Train, frmcs::SYSTEMS, read::PLAIN_ACTIONS,
+    cab::Cab,
+    checks::Check,
+    events::{Action, Event},
+    frmcs::SYSTEMS,
+    model::{Faults, Frmcs, Network, Scenario, Settings, Train},
+    read::PLAIN_ACTIONS,
 };
+use crate::trace::other_call_name;
 
 /// Keys and their values as TOML. A key without a value is not written.
 type Keys = Vec<(&'static str, Option<String>)>;
@@ -42,18 +48,29 @@ impl Scenario {
                 "[settings]",
                 unusual(settings(&self.settings), settings(&usual)),
             ),
-            ("[faults]", self.fault_keys()),
             (
                 "[frmcs]",
                 self.frmcs.as_ref().map(frmcs).unwrap_or_default(),
             ),
         ];
+        tables.extend(
+            self.networks
+                .iter()
+                .map(|it| ("[[network]]", self.network(it))),
+        );
+        tables.extend(
+            self.faults
+                .iter()
+                .map(|it| ("[[faults]]", self.fault_keys(*it))),
+        );
         tables.extend(self.trains.iter().map(|it| ("[[train]]", train(it))));
         tables.extend(self.events.iter().map(|it| ("[[event]]", self.event(it))));
         tables.extend((self.expectations.iter()).map(|it| ("[[expect]]", self.check(&it.check))));
         let mut file = String::new();
         for (header, keys) in tables {
-            if !header.is_empty() && keys.iter().any(|key| key.1.is_some()) {
+            if header.starts_with("[[")
+                || !header.is_empty() && keys.iter().any(|key| key.1.is_some())
+            {
                 _ = writeln!(file, "\n{header}");
             }
             for (key, value) in keys.into_iter().filter_map(|it| Some((it.0, it.1?))) {
@@ -63,19 +80,36 @@ impl Scenario {
         file
     }
 
-    fn fault_keys(&self) -> Keys {
-        let mut faults = self.faults;
-        let keys = faults.by_name().map(|(key, it)| {
-            let mut parts = Vec::new();
-            parts.extend((it.lose > 0.0).then(|| format!("lose = {}", it.lose)));
-            let by = it.late_by_ms as f64 / 1e3;
-            parts.extend((it.late > 0.0).then(|| format!("late = {}, late_by_s = {by}", it.late)));
+    fn network(&self, it: &Network) -> Keys {
+        let own = |own| inline(unusual(erec(own), erec(&self.settings.erec))).or(plain(true));
+        vec![
+            ("plmn", text(it.plmn)),
+            ("erec", it.erec.as_ref().map_or(plain(false), own)),
+        ]
+    }
+
+    fn fault_keys(&self, mut faults: Faults) -> Keys {
+        let mut keys = vec![
             (
-                key,
-                (!parts.is_empty()).then(|| format!("{{ {} }}", parts.join(", "))),
-            )
-        });
-        keys.into()
+                "train",
+                faults.train.and_then(|it| text(&self.trains[it].name)),
+            ),
+            (
+                "from",
+                seconds(faults.from_ms).filter(|_| faults.from_ms > 0),
+            ),
+            ("until", faults.until_ms.and_then(seconds)),
+        ];
+        keys.extend(faults.by_name().map(|(key, it)| {
+            let is_late = it.late > 0.0 || it.late_by_ms > 0;
+            let parts = vec![
+                ("lose", plain(it.lose).filter(|_| it.lose > 0.0)),
+                ("late", plain(it.late).filter(|_| is_late)),
+                ("late_by_s", seconds(it.late_by_ms).filter(|_| is_late)),
+            ];
+            (key, inline(parts))
+        }));
+        keys
     }
 
     fn event(&self, event: &Event) -> Keys {
@@ -115,6 +149,7 @@ impl Scenario {
                 ("reference", it.reference.and_then(text)),
                 ("joined", names(&it.joined)),
                 ("declined", names(&it.declined)),
+                ("missed", names(&it.missed)),
                 ("alerted", names(&it.alerted)),
                 ("dispatchers", names(&it.dispatchers)),
                 ("confirmed", names(&it.confirmed)),
@@ -126,6 +161,16 @@ impl Scenario {
                 ("sectors", it.sectors.and_then(sectors)),
                 ("cell", it.cell.and_then(text)),
                 ("in_call", it.in_call.and_then(plain)),
+                (
+                    "other_call",
+                    it.other_call.map(other_call_name).and_then(text),
+                ),
+                (
+                    "confirmed_in",
+                    it.confirmed_in
+                        .as_ref()
+                        .and_then(|all| list(all.iter().map(text))),
+                ),
                 ("rbc_lost", it.rbc_lost.and_then(plain)),
                 ("refused", it.refused.as_ref().and_then(text)),
                 (
@@ -141,6 +186,15 @@ impl Scenario {
 
 fn unusual(keys: Keys, usual: Keys) -> Keys {
     keys.into_iter().filter(|it| !usual.contains(it)).collect()
+}
+
+/// An inline table, unless it would be empty.
+fn inline(keys: Keys) -> Option<String> {
+    let pairs = keys
+        .into_iter()
+        .filter_map(|(key, value)| Some(format!("{key} = {}", value?)));
+    let pairs = Vec::from_iter(pairs);
+    (!pairs.is_empty()).then(|| format!("{{ {} }}", pairs.join(", ")))
 }
 
 fn erec(it: &ErecConfig) -> Keys {
@@ -161,6 +215,7 @@ fn erec(it: &ErecConfig) -> Keys {
         ("push_retries", plain(it.push_retries)),
         ("push_timeout_s", plain(it.push_timeout.as_secs())),
         ("position_validity_s", plain(it.position_validity.as_secs())),
+        ("position_feed", plain(it.position_feed)),
         (
             "resend_unconfirmed_s",
             plain(it.resend_unconfirmed.as_secs()),
@@ -182,7 +237,7 @@ fn settings(it: &Settings) -> Keys {
     ]
 }
 
-fn frmcs(it: &super::Frmcs) -> Keys {
+fn frmcs(it: &Frmcs) -> Keys {
     let cells = it.cells.as_ref().and_then(|all| list(all.iter().map(text)));
     vec![("gateway", text(&it.gateway)), ("cells", cells)]
 }
@@ -223,6 +278,9 @@ fn cab(it: &Cab) -> Keys {
         ("trace_at", plain(it.trace_at)),
         ("dial_template", text(&it.dial_template)),
         ("etcs", plain(it.etcs)),
+        ("failed_attaches", plain(it.failed_attaches)),
+        ("failed_rbc_calls", plain(it.failed_rbc_calls)),
+        ("barred_in", list(it.barred_in.iter().map(text))),
     ]
 }
 

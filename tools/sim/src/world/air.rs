@@ -5,6 +5,7 @@
 use std::fmt;
 
 use super::{
+    faults::Hazards,
     journal::{Journal, Trace},
     map::Map,
     message::{About, Due, Frmcs, Message, Party, ToRadio},
@@ -12,7 +13,7 @@ use super::{
     queue::Queue,
 };
 use crate::{
-    scenario::{Fault, Scenario},
+    scenario::Scenario,
     trace::{Actor, ActorKind, Step, StepKind},
 };
 
@@ -23,6 +24,7 @@ pub struct Air<'a> {
     pub places: Places,
     pub queue: Queue<Due>,
     pub dice: fastrand::Rng,
+    pub hazards: Hazards<'a>,
     pub journal: Journal,
 }
 
@@ -35,6 +37,7 @@ impl<'a> Air<'a> {
             places: Places::default(),
             queue: Queue::default(),
             dice: fastrand::Rng::with_seed(scenario.seed),
+            hazards: Hazards::new(scenario),
             journal: Journal::new(trace, || actors(map, scenario)),
         }
     }
@@ -77,8 +80,7 @@ impl<'a> Air<'a> {
         label: fmt::Arguments<'_>,
         message: Message,
     ) -> bool {
-        let faults = &self.scenario.faults;
-        let fault = match (kind, &message) {
+        let train = match (parties, &message) {
             // A radio notices that its channel has gone.
             (
                 _,
@@ -86,30 +88,21 @@ impl<'a> Air<'a> {
                     what: ToRadio::Released { .. },
                     ..
                 },
-            ) => Fault::default(),
-            (StepKind::Position, _) => faults.position,
-            (StepKind::Ussd, _) => faults.ussd,
-            (StepKind::Broadcast, _) => faults.broadcast,
-            (StepKind::Notification, _) => faults.notification,
-            (StepKind::Call, _) => faults.call,
-            (StepKind::Confirmation, _) => faults.confirmation,
-            _ => Fault::default(),
+            ) => None,
+            ((Party::Train(train), _) | (_, Party::Train(train)), _) => Some(train),
+            (_, Message::Position(report)) => Some(report.train),
+            _ => None,
         };
-        let arrives = self.delay(fault).map(|it| self.now.saturating_add(it));
+        let delay = train.map_or(Some(0), |it| {
+            self.hazards.delay(&mut self.dice, self.now, it, kind)
+        });
+        let on_time = self.now.saturating_add(self.scenario.settings.latency_ms);
+        let arrives = delay.map(|it| on_time.saturating_add(it));
         let step = self.trace(parties, kind, label, message.octets(), arrives);
         if let Some(at) = arrives {
             self.queue.push(at, Due::Arrival { message, step });
         }
         arrives.is_some()
-    }
-
-    fn delay(&mut self, fault: Fault) -> Option<u64> {
-        let mut happens = |chance: f64| chance > 0.0 && self.dice.f64() < chance;
-        if happens(fault.lose) {
-            return None;
-        }
-        let late = happens(fault.late).then(|| self.dice.u64(..=fault.late_by_ms));
-        Some((self.scenario.settings.latency_ms).saturating_add(late.unwrap_or(0)))
     }
 
     /// Sends layer 3 to a radio.

@@ -50,6 +50,7 @@ impl Cab {
             trace_at: cab.trace_at,
             erec: given.sectors.is_some(),
             seed: air.dice.u64(..),
+            failed_attaches: cab.failed_attaches,
             handover: settings.handover,
             reselection: Duration::from_millis(settings.reselection_ms),
             ..Config::new(tmsi(train))

@@ -100,7 +100,7 @@ impl Calls {
         }
         for &cell in &cells {
             self.by_cell.entry(cell).or_default().push(call);
-            for &train in air.places.in_cell(cell) {
+            for train in air.places.in_cell(cell) {
                 records.in_area(air, call, train);
             }
         }
@@ -127,7 +127,7 @@ impl Calls {
         let listeners = cells.iter().flat_map(|&cell| {
             let listens =
                 move |&it: &usize| Some(it) != originator && air.places[it].camped == Some(cell);
-            air.places.in_cell(cell).iter().copied().filter(listens)
+            air.places.in_cell(cell).filter(listens)
         });
         let listeners = listeners.collect();
         running.shares.push(Share {

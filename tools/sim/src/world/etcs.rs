@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     border::{
-        Crossing,
+        Crossing, Failures,
         etcs::{EtcsRadio, Input},
     },
     trace::StepKind,
@@ -26,15 +26,21 @@ pub struct Etcs {
 
 impl Etcs {
     pub fn new(air: &Air<'_>, train: usize) -> Self {
-        let settings = &air.scenario.settings;
+        let (settings, cab) = (&air.scenario.settings, &air.scenario.trains[train].cab);
         let crossing = Crossing {
+            second_registration: cab.failed_attaches > 0,
             safe_connection: settings.safe_connection_s,
             handover: settings.handover,
             ..Crossing::default()
         };
+        let failures = Failures {
+            registrations: cab.failed_attaches,
+            calls: cab.failed_rbc_calls,
+            ..crossing.allows()
+        };
         Self {
             train,
-            radio: EtcsRadio::new(crossing, here(air, train)),
+            radio: EtcsRadio::new(crossing, failures, here(air, train)),
             alarm: Alarm::default(),
             lost: false,
         }

@@ -1,5 +1,7 @@
 //! What a datafill fixes: cells, networks, and a register for each MSC.
 
+use std::cell::OnceCell;
+
 use erec::{
     CallReference, CellId, Gcr, LoadError, Options, Plmn, Reader, Service,
     unstable::{Site, datafill::Datafill, open_datafill},
@@ -8,6 +10,7 @@ use erec_node::{
     Network,
     codec::{InternationalCode, SectorList},
 };
+use erec_railway::{Calls, Compiled, Track};
 use rustc_hash::FxHashMap;
 
 use super::error::Error;
@@ -34,6 +37,9 @@ pub struct Map<'d> {
     by_id: FxHashMap<CellId, usize>,
     /// The switch of each of the datafill's MSCs.
     switch_of: Vec<usize>,
+    /// The name with which the first register was opened.
+    first_msc: Option<&'d str>,
+    track: OnceCell<Track>,
 }
 
 pub struct Cell {
@@ -132,6 +138,12 @@ impl<'d> Map<'d> {
             cells,
             by_id: datafill.cells.iter().map(|it| it.id).zip(0..).collect(),
             switch_of,
+            first_msc: datafill
+                .mscs
+                .first()
+                .filter(|_| !unnamed)
+                .map(|it| &*it.name),
+            track: OnceCell::new(),
         };
         Ok((map, registers))
     }
@@ -180,10 +192,19 @@ impl<'d> Map<'d> {
         anchor().map_or(0, |msc| self.switch_of[msc])
     }
 
-    /// The sectors of a train on `line` in `cell`.
-    pub fn line_sectors(&self, cell: usize, line: &str) -> SectorList {
+    /// The sectors of a train on `line` in `cell`, unless the datafill does not say.
+    pub fn line_sectors(&self, cell: usize, line: &str) -> Option<SectorList> {
         let all = Vec::from_iter(self.cells[cell].sectors.iter());
-        let own = erec_railway::line_sectors(&self.datafill.cells[cell], &all, line);
-        own.into_iter().flatten().collect()
+        let own = erec_railway::line_sectors(&self.datafill.cells[cell], &all, line)?;
+        Some(own.into_iter().collect())
+    }
+
+    /// Surveyed when it is first needed.
+    pub fn track(&self) -> &Track {
+        self.track.get_or_init(|| {
+            let compiled = Compiled::new(self.datafill, self.first_msc)
+                .expect("a register has opened with these");
+            Track::new(&Calls::new(&compiled))
+        })
     }
 }

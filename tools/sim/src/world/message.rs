@@ -34,6 +34,8 @@ pub enum Due {
     Node(usize),
     /// The location system repeats a train's position.
     Report(usize),
+    /// A train that has only FRMCS stops trying to raise an alarm.
+    GiveUp(usize),
     /// A train's cell broadcasts its page.
     Page(usize),
     /// A train's cell notifies its calls again.
@@ -113,6 +115,8 @@ pub struct Report {
     pub network: usize,
     pub sectors: SectorList,
     pub at: Time,
+    /// Counts the reports about its train.
+    pub serial: u64,
 }
 
 pub enum Frmcs {

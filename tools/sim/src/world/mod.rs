@@ -10,9 +10,11 @@
 mod air;
 mod cab;
 mod calls;
+mod centre;
 mod driver;
 mod error;
 mod etcs;
+mod faults;
 mod feed;
 mod frmcs;
 mod identity;
@@ -29,6 +31,7 @@ mod recorders;
 mod records;
 mod refusals;
 mod switching;
+mod warnings;
 
 pub use driver::World;
 pub use error::Error;

@@ -1,69 +1,46 @@
-//! Each network's node, with its records in memory.
+//! What passes between the nodes and the radios, the location system and the operator.
 
 use erec_node::{
-    Command, Config, Delivery, Memory, Node, Outgoing, Records, Refusal, Reply, Subject, Tick,
-    Time,
+    Command, Delivery, Outgoing, Reply, Subject,
     codec::{Component, Confirmation, FunctionalNumber, OperationCode, Settings, Ussd, call, ss},
 };
 
 use super::{
     air::Air,
+    centre::Centre,
     identity::{msisdn, train_of},
     message::{About, Due, Party, Report, Uplink},
     queue::Alarm,
 };
 use crate::trace::StepKind;
 
-const IN_MEMORY: &str = "records in memory never fail";
-
 /// By network.
-pub struct Nodes(Vec<Centre>);
-
-struct Centre {
-    node: Node,
-    records: Memory,
-    alarm: Alarm,
-}
-
-impl Centre {
-    fn tick(&mut self, now: u64) -> Tick {
-        (self.node.forget(&mut self.records, Time(now))).expect(IN_MEMORY);
-        let tick = self.node.tick(&mut self.records, Time(now), usize::MAX);
-        tick.expect(IN_MEMORY)
-    }
-}
+pub struct Nodes(Vec<(Centre, Alarm)>);
 
 impl Nodes {
     pub fn new(air: &Air<'_>) -> Self {
-        let centres = air.map.networks.iter().map(|network| {
-            let config = Config {
-                erec: air.scenario.settings.erec.clone(),
-                ..Config::default()
-            };
-            Centre {
-                node: Node::new(network.clone(), config),
-                records: Memory::default(),
-                alarm: Alarm::default(),
-            }
-        });
-        Self(centres.collect())
+        let centres = air
+            .map
+            .networks
+            .iter()
+            .map(|it| Centre::new(it, air.scenario.erec(it.plmn)));
+        Self(centres.map(|it| (it, Alarm::default())).collect())
     }
 
-    pub fn settings(&self, network: usize) -> Settings {
-        self.0[network].node.settings()
+    /// What a network tells its eREC radios, if it has eREC.
+    pub fn settings(&self, network: usize) -> Option<Settings> {
+        self.0[network].0.settings()
     }
 
-    fn ask(&mut self, air: &mut Air<'_>, network: usize, command: &Command) -> Reply {
-        let Centre { node, records, .. } = &mut self.0[network];
-        let reply = node.handle(records, Time(air.now), command);
+    fn ask(&mut self, air: &mut Air<'_>, network: usize, train: usize, command: Command) -> Reply {
+        let reply = self.0[network].0.ask(air.now, msisdn(train), command);
         self.set_alarm(air, network);
-        reply.expect(IN_MEMORY)
+        reply
     }
 
-    pub fn set_alarm(&mut self, air: &mut Air<'_>, network: usize) {
-        let Centre { records, alarm, .. } = &mut self.0[network];
-        let deadline = records.deadlines().expect(IN_MEMORY).next();
-        if let Some(at) = alarm.set(deadline.map(|time| time.0.max(air.now))) {
+    fn set_alarm(&mut self, air: &mut Air<'_>, network: usize) {
+        let (centre, alarm) = &mut self.0[network];
+        if let Some(at) = alarm.set(centre.deadline().map(|at| at.max(air.now))) {
             air.queue.push(at, Due::Node(network));
         }
     }
@@ -83,37 +60,31 @@ impl Nodes {
                 true => format!("**214*{number}***EREC{lac:04X},{ci:04X},,,,,,,#"),
                 false => format!("**214*{number}***#"),
             };
-            self.ask(air, cell.network, &Command::Ussd { from, text });
+            self.ask(air, cell.network, train, Command::Ussd { from, text });
+        }
+        let barred_in = &air.scenario.trains[train].cab.barred_in;
+        for (network, (centre, _)) in air.map.networks.iter().zip(&mut self.0) {
+            if barred_in.contains(&network.plmn) {
+                centre.bar(from);
+            }
         }
     }
 
-    /// Stores the position of such a train, which has the sectors already.
-    pub fn place(&mut self, air: &mut Air<'_>, report: &Report) {
-        self.store(air, report);
-        for push in self.0[report.network].tick(0).outgoing {
-            self.acknowledged(air, report.network, push.id);
+    /// Takes such a train's position for pushed and acknowledged: it has the sectors already.
+    pub fn skip_push(&mut self, air: &mut Air<'_>, train: usize) {
+        let network = air.network(train);
+        for push in self.0[network].0.tick(0).outgoing {
+            self.acknowledged(air, network, train, push.id);
         }
-    }
-
-    /// The trains whose positions are about to go stale, if the node's deadline has come.
-    pub fn wake(&mut self, now: u64, network: usize) -> Option<Vec<usize>> {
-        let Centre { records, alarm, .. } = &mut self.0[network];
-        if !alarm.rings(now) {
-            return None;
-        }
-        let stale = records
-            .stale_positions(Time(now), usize::MAX)
-            .expect(IN_MEMORY);
-        let trains = stale.into_iter().filter_map(|subject| match subject {
-            Subject::Mobile(msisdn) => train_of(msisdn),
-            _ => None,
-        });
-        Some(trains.collect())
     }
 
     /// Sends the notices that are due. Returns the trains that the node has given up on.
-    pub fn tick(&mut self, air: &mut Air<'_>, network: usize) -> Vec<usize> {
-        let tick = self.0[network].tick(air.now);
+    pub fn wake(&mut self, air: &mut Air<'_>, network: usize) -> Vec<usize> {
+        let (centre, alarm) = &mut self.0[network];
+        if !alarm.rings(air.now) {
+            return Vec::new();
+        }
+        let tick = centre.tick(air.now);
         for notice in tick.outgoing {
             push(air, network, notice);
         }
@@ -122,12 +93,13 @@ impl Nodes {
             let label = format_args!("gives up on {}", air.name(train));
             air.note(Party::Node(network), StepKind::Note, label);
         }
+        self.set_alarm(air, network);
         abandoned
     }
 
-    pub fn acknowledged(&mut self, air: &mut Air<'_>, network: usize, id: u64) {
+    pub fn acknowledged(&mut self, air: &mut Air<'_>, network: usize, train: usize, id: u64) {
         let outcome = Delivery::Acknowledged;
-        self.ask(air, network, &Command::Delivery { id, outcome });
+        self.ask(air, network, train, Command::Delivery { id, outcome });
     }
 
     /// `None` if the request cannot be read.
@@ -135,7 +107,9 @@ impl Nodes {
         let request = ss::Message::decode(&up.octets).ok()?;
         let invoke = request.body.component()?;
         let (from, text) = (msisdn(up.train), invoke.ussd()?.1.text()?);
-        let Reply::Ussd { answer, .. } = self.ask(air, up.to, &Command::Ussd { from, text }) else {
+        let Reply::Ussd { answer, .. } =
+            self.ask(air, up.to, up.train, Command::Ussd { from, text })
+        else {
             return None;
         };
         let text = answer.to_string();
@@ -173,7 +147,7 @@ impl Nodes {
             return None;
         };
         let (from, octets) = (msisdn(up.train), confirmation.encode());
-        let reply = self.ask(air, up.to, &Command::Confirm { from, octets });
+        let reply = self.ask(air, up.to, up.train, Command::Confirm { from, octets });
         let Reply::Confirmation { answer, fault, .. } = reply else {
             return None;
         };
@@ -193,28 +167,61 @@ impl Nodes {
     }
 
     /// The operator takes a train's number away.
-    pub fn erase(&mut self, air: &mut Air<'_>, network: usize, number: FunctionalNumber) {
+    pub fn erase(
+        &mut self,
+        air: &mut Air<'_>,
+        network: usize,
+        train: usize,
+        number: FunctionalNumber,
+    ) {
         let command = Command::RemoveNumber {
             number,
             notify: true,
             confirmed: true,
         };
-        self.ask(air, network, &command);
+        self.ask(air, network, train, command);
     }
 
-    /// Takes a report of the location system. Says whether it came too late.
-    pub fn store(&mut self, air: &mut Air<'_>, report: &Report) -> bool {
+    /// Takes a report. With `every`, it counts as repeated at that pace until [`Self::let_go`].
+    pub fn store(&mut self, air: &mut Air<'_>, report: &Report, every: Option<u64>) {
+        let (mobile, centre) = (msisdn(report.train), &mut self.0[report.network].0);
         let command = Command::Position {
-            subject: Subject::Mobile(msisdn(report.train)),
+            subject: Subject::Mobile(mobile),
             sectors: report.sectors,
             at: Some(report.at),
         };
-        let Reply::Refused(why) = self.ask(air, report.network, &command) else {
-            return false;
-        };
-        let label = format_args!("refuses the position of {}: {why}", air.name(report.train));
-        air.note(Party::Node(report.network), StepKind::Note, label);
-        why == Refusal::StalePosition
+        match (centre.ask(air.now, mobile, command), every) {
+            (Reply::Refused(why), _) => {
+                let label =
+                    format_args!("refuses the position of {}: {why}", air.name(report.train));
+                air.note(Party::Node(report.network), StepKind::Note, label);
+            }
+            (_, Some(every)) => centre.hold(mobile, every),
+            _ => {}
+        }
+        self.set_alarm(air, report.network);
+    }
+
+    /// A train's position is repeated no longer, and will go stale.
+    pub fn let_go(&mut self, air: &mut Air<'_>, train: usize) {
+        for network in 0..self.0.len() {
+            if self.0[network].0.let_go(air.now, msisdn(train)).is_some() {
+                self.set_alarm(air, network);
+            }
+        }
+    }
+
+    pub fn holds(&self, network: usize, train: usize) -> bool {
+        self.0[network].0.holds(msisdn(train))
+    }
+
+    pub fn forget(&mut self, train: usize) {
+        self.0.iter_mut().for_each(|it| it.0.forget(msisdn(train)));
+    }
+
+    /// From when a repeat that is left out would make a difference.
+    pub fn wants_repeat(&mut self, network: usize, train: usize) -> Option<u64> {
+        self.0[network].0.wants_repeat(msisdn(train))
     }
 }
 

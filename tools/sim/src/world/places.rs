@@ -1,6 +1,9 @@
 //! Where trains are, and which trains each cell reaches.
 
-use std::ops::{Index, IndexMut};
+use std::{
+    collections::BTreeMap,
+    ops::{Index, IndexMut},
+};
 
 use erec::GroupId;
 use rustc_hash::FxHashMap;
@@ -10,6 +13,7 @@ pub struct Place {
     /// The last cell of the network that it has left, while that is in reach.
     pub behind: Option<usize>,
     pub covered: bool,
+    pub switched_on: bool,
     /// The cell that its radio listens to.
     pub camped: Option<usize>,
     /// The emergency group that its radio listens for.
@@ -20,25 +24,33 @@ pub struct Place {
 #[derive(Default)]
 pub struct Places {
     trains: Vec<Place>,
-    occupants: FxHashMap<usize, Vec<usize>>,
+    /// Each cell's trains, by the serial of their entry.
+    occupants: FxHashMap<usize, BTreeMap<u64, usize>>,
+    /// That serial, by train and cell.
+    entries: FxHashMap<(usize, usize), u64>,
+    entries_so_far: u64,
 }
 
 impl Places {
     /// Places the next train.
     pub fn add(&mut self, cell: usize) {
-        (self.occupants.entry(cell).or_default()).push(self.trains.len());
+        self.occupy(self.trains.len(), cell);
         self.trains.push(Place {
             cell,
             behind: None,
             covered: true,
+            switched_on: true,
             camped: Some(cell),
             group: GroupId::TRAIN_EMERGENCY,
         });
     }
 
     /// The trains that can receive a cell, in the order in which they came.
-    pub fn in_cell(&self, cell: usize) -> &[usize] {
-        self.occupants.get(&cell).map_or(&[], Vec::as_slice)
+    pub fn in_cell(&self, cell: usize) -> impl Iterator<Item = usize> {
+        self.occupants
+            .get(&cell)
+            .into_iter()
+            .flat_map(|it| it.values().copied())
     }
 
     /// Moves a train to another cell. If it `crosses` a border, the old one stays in reach.
@@ -51,7 +63,7 @@ impl Places {
         if let Some(left) = left {
             self.vacate(train, left);
         }
-        self.occupants.entry(cell).or_default().push(train);
+        self.occupy(train, cell);
     }
 
     /// Puts the cell behind a border out of reach. `false` if that is no longer `cell`.
@@ -63,9 +75,19 @@ impl Places {
         was_behind
     }
 
+    fn occupy(&mut self, train: usize, cell: usize) {
+        self.entries_so_far += 1;
+        self.entries.insert((train, cell), self.entries_so_far);
+        self.occupants
+            .entry(cell)
+            .or_default()
+            .insert(self.entries_so_far, train);
+    }
+
     fn vacate(&mut self, train: usize, cell: usize) {
-        let others = self.occupants.entry(cell).or_default();
-        others.retain(|&other| other != train);
+        if let Some(entry) = self.entries.remove(&(train, cell)) {
+            self.occupants.entry(cell).or_default().remove(&entry);
+        }
     }
 }
 

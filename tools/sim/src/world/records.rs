@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use erec::{Area, CallReference, CellId};
+use erec::{Area, CallReference, CellId, Plmn};
 use erec_node::codec::Confirmation;
 use rustc_hash::FxHashMap;
 
@@ -24,6 +24,8 @@ pub struct Records {
     joined: Vec<Option<usize>>,
     /// For each train, the calls that it has joined or declined.
     heard: Vec<Vec<usize>>,
+    /// For each train, the networks that hold a confirmation from it.
+    pub confirmed_in: Vec<Vec<Plmn>>,
 }
 
 impl Records {
@@ -34,6 +36,7 @@ impl Records {
             changed: Vec::new(),
             joined: vec![None; trains],
             heard: vec![Vec::new(); trains],
+            confirmed_in: vec![Vec::new(); trains],
         }
     }
 
@@ -131,7 +134,17 @@ impl Records {
     }
 
     /// A confirmation names only a reference, so its time tells which call it is about.
-    pub fn confirmed(&mut self, air: &Air<'_>, train: usize, confirmation: &Confirmation) {
+    pub fn confirmed(
+        &mut self,
+        air: &Air<'_>,
+        train: usize,
+        network: usize,
+        confirmation: &Confirmation,
+    ) {
+        let plmn = air.map.networks[network].plmn;
+        if !self.confirmed_in[train].contains(&plmn) {
+            self.confirmed_in[train].push(plmn);
+        }
         let left = (air.now).saturating_sub(u64::from(confirmation.since_end) * 100);
         let about = |&&call: &&usize| {
             let record = &self.calls[call];

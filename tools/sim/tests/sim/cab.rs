@@ -76,24 +76,6 @@ fn the_trace_has_the_dial_string_of_the_template() {
 }
 
 #[test]
-fn etcs_loses_its_rbc_in_a_zone_that_is_too_short() {
-    for (settings, lost) in [
-        ("dual_coverage_s = 50", false),
-        ("dual_coverage_s = 49", true),
-        ("dual_coverage_s = 79, safe_connection_s = 30", true),
-        ("dual_coverage_s = 80, safe_connection_s = 30", false),
-        ("dual_coverage_s = 12, handover = true", false),
-    ] {
-        let text = format!(
-            "settings = {{ {settings} }}
-             train = [{{ name = 'A', etcs = true, {CROSSES} }}]
-             expect = [{{ train = 'A', rbc_lost = {lost} }}]"
-        );
-        assert_eq!(labels(&holds(BORDER, &text), "is active").len(), 1);
-    }
-}
-
-#[test]
 fn etcs_keeps_its_rbc_when_the_train_turns_back() {
     holds(
         BORDER,

@@ -1,5 +1,6 @@
 //! The simulator, through its API. `tools/cli/tests` runs its commands.
 
+mod accidents;
 mod border;
 mod cab;
 mod frmcs;
@@ -8,4 +9,5 @@ mod page;
 mod radio;
 mod recorder;
 mod scenario;
+mod standards;
 mod world;

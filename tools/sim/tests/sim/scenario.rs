@@ -76,6 +76,24 @@ fn each_mistake_is_one_error_with_its_line_and_remedy() {
             expect("train = 'Anna', joined = []"),
             "no meaning for an expectation of a train",
         ),
+        (
+            top("network = [{ plmn = '262-10', erec = false }]"),
+            "its networks are \"204-21\"",
+        ),
+        (
+            top("network = [{ plmn = '204-21', erec = false }, { plmn = '204-21', erec = true }]"),
+            "one table",
+        ),
+        (train("barred_in = ['east']"), "no network \"east\""),
+        (train("failed_rbc_calls = 1"), "add etcs = true"),
+        (
+            top("faults = { from = 5, until = 5 }"),
+            "later than they begin",
+        ),
+        (
+            top("faults = [{ train = 'Ana' }]"),
+            "did you mean \"Anna\"?",
+        ),
         (top("faults.ussd.lose = 30"), "from 0 to 1"),
         (top("faults.ussd.late = 0.5"), "add late_by_s"),
         (top("erec.validation = 'sms'"), "\"cell-broadcast\""),

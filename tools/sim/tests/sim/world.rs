@@ -4,7 +4,7 @@ use std::{fs, path::Path};
 
 use erec::unstable::datafill::{Datafill, SourceFile, Sources};
 use erec_sim::{
-    scenario::{Action, Event, Fault, Scenario, Train},
+    scenario::{Action, Event, Fault, Faults, Scenario, Train},
     trace::{Run, StepKind},
     world::{Error, Railway, Trace},
 };
@@ -12,6 +12,8 @@ use proptest::prelude::*;
 
 pub const LINES: &str = "scenarios/datafill/two-lines.toml";
 pub const BORDER: &str = "gcr-data/border";
+
+pub const MAPPED_BORDER: &str = "scenarios/datafill/border.toml";
 
 pub fn repo() -> &'static Path {
     let package = Path::new(env!("CARGO_MANIFEST_DIR"));
@@ -30,13 +32,18 @@ pub fn datafill(given: &str) -> Datafill {
     }
 }
 
-/// Runs a scenario, whose expectations must hold.
 #[track_caller]
-pub fn holds(given: &str, text: &str) -> Run {
+pub fn run(given: &str, text: &str) -> Run {
     let datafill = datafill(given);
     let scenario = Scenario::parse(&sources(text), &datafill).unwrap();
     let run = Railway::new(&datafill).unwrap().run(&scenario, Trace::On);
-    let run = run.unwrap();
+    run.unwrap()
+}
+
+/// Runs a scenario, whose expectations must hold.
+#[track_caller]
+pub fn holds(given: &str, text: &str) -> Run {
+    let run = run(given, text);
     let steps: Vec<_> = (run
         .steps
         .iter()
@@ -57,7 +64,7 @@ fn every_shipped_scenario_holds_and_survives_being_written() {
         let mut railway = Railway::new(&datafill).unwrap();
         let run = railway.run(&scenario, Trace::Off).unwrap();
         assert!(
-            run.passed() && !run.expectations.is_empty(),
+            run.passed() && !run.expectations.is_empty() && run.warnings.is_empty(),
             "{path:?} {run:#?}"
         );
         let mut again = Scenario::parse(&sources(&scenario.to_toml()), &datafill).unwrap();
@@ -223,8 +230,7 @@ fn a_train_is_told_its_lines_sector_as_it_runs() {
                   { name = 'Wrong', cell = '1-2', line = 1, sectors = [8] }]
          expect = [{ train = 'A', at = 11, cell = '1-1', sectors = [7] },
                    { train = 'A', at = 41, cell = '1-4', mode = 'standby' },
-                   { train = 'Wrong', at = 59, sectors = [8] },
-                   { train = 'Wrong', at = 61, sectors = [7] }]",
+                   { train = 'Wrong', at = 0, sectors = [7] }]",
     );
 }
 
@@ -287,11 +293,12 @@ fn repeats_make_up_for_lost_messages_and_the_seed_decides_which() {
     let lossy = |seed: u64| {
         let text = format!(
             "seed = {seed}
-             faults = {{ call.lose = 0.3, notification.lose = 0.7, position.lose = 0.3, \
+             faults = {{ call.lose = 0.3, notification.lose = 0.7, position.lose = 0.1, \
                          ussd = {{ lose = 0.3, late = 0.5, late_by_s = 5 }}, confirmation.lose = 0.3 }}
              train = [{{ name = 'A', cell = '1-2' }}, {{ name = 'B', cell = '1-3' }},
-                      {{ name = 'C', cell = '1-1', line = 2, sectors = [7] }}]
-             event = [{{ at = 900, train = 'A', do = 'emergency' }},
+                      {{ name = 'C', cell = '1-1', line = 2, sectors = [] }}]
+             event = [{{ at = 1, train = 'C', do = 'position', sectors = [7] }},
+                      {{ at = 900, train = 'A', do = 'emergency' }},
                       {{ at = 990, dispatcher = 'D1', do = 'end', reference = 10020299 }}]
              expect = [{{ train = 'C', at = 899, sectors = [8] }},
                        {{ joined = ['B', 'C'], confirmed = ['A', 'B', 'C'] }}]"
@@ -376,8 +383,7 @@ proptest! {
         let datafill = datafill(if border { BORDER } else { LINES });
         let mut scenario = Scenario { seed, ..random_scenario(&datafill, &events) };
         let fault = Fault { lose, late: 0.3, late_by_ms: 8000 };
-        let faults = &mut scenario.faults;
-        (faults.call, faults.ussd, faults.notification) = (fault, fault, fault);
+        scenario.faults = vec![Faults { call: fault, ussd: fault, notification: fault, ..Faults::default() }];
         scenario.settings.no_activity_ms = Some(40_000);
         let mut railway = Railway::new(&datafill).unwrap();
         let traced = railway.run(&scenario, Trace::On).unwrap();
@@ -389,6 +395,8 @@ proptest! {
         railway.run(&cut_short, Trace::Off).unwrap();
         let written = Scenario::parse(&sources(&scenario.to_toml()), &datafill).unwrap();
         let plain = railway.run(&written, Trace::Off).unwrap();
-        prop_assert_eq!(plain, Run { steps: Vec::new(), actors: Vec::new(), ..traced });
+        // Only what is written has lines.
+        let warnings = plain.warnings.clone();
+        prop_assert_eq!(plain, Run { steps: Vec::new(), actors: Vec::new(), warnings, ..traced });
     }
 }

@@ -1,6 +1,7 @@
 //! Joins the parts. Each file calls only on those before it: `parts`, `network`, `radios`,
-//! `trains`, `frmcs`, `run`.
+//! `trains`, `events`, `frmcs`, `run`.
 
+mod events;
 mod frmcs;
 mod network;
 mod parts;

@@ -7,6 +7,7 @@ use crate::{
     trace::StepKind,
     world::{
         calls::{self, Grant, REFRESH_MS},
+        feed,
         message::{About, Due, Message, Party, Report, ToNode, ToSwitch},
         switching::Decided,
     },
@@ -31,6 +32,9 @@ impl World<'_> {
                 connect,
             } => {
                 let call = self.calls.start(air, &mut self.records, &grant, by, origin);
+                if let Some((train, _)) = origin {
+                    self.refusals.succeeded(train);
+                }
                 self.set_up_cells(call, &grant);
                 let air = &mut self.air;
                 calls::invite(air, call, &grant);
@@ -136,17 +140,26 @@ impl World<'_> {
     pub(super) fn serve_node(&mut self, message: ToNode) -> bool {
         match message {
             ToNode::Ussd(up) => {
-                self.catch_up_position(up.train, up.to);
-                self.nodes.serve_ussd(&mut self.air, &up).is_some()
+                let placed = self
+                    .feed
+                    .placed(&self.air, up.train)
+                    .filter(|it| it.network == up.to);
+                if let Some(report) = placed.filter(|_| !self.nodes.holds(up.to, up.train)) {
+                    // No feed stands behind it, so it is fresh at every moment.
+                    self.nodes.store(&mut self.air, &report, Some(1));
+                }
+                let served = self.nodes.serve_ussd(&mut self.air, &up);
+                self.await_repeat(up.to, up.train);
+                served.is_some()
             }
             ToNode::Acknowledge(up, id) => {
-                self.nodes.acknowledged(&mut self.air, up.to, id);
+                self.nodes.acknowledged(&mut self.air, up.to, up.train, id);
                 true
             }
             ToNode::Confirm(up) => {
                 let served = self.nodes.serve_confirmation(&mut self.air, &up);
                 if let Some(Some(stored)) = &served {
-                    self.records.confirmed(&self.air, up.train, stored);
+                    self.records.confirmed(&self.air, up.train, up.to, stored);
                 }
                 served.is_some()
             }
@@ -154,28 +167,28 @@ impl World<'_> {
     }
 
     pub(super) fn wake_node(&mut self, network: usize) {
-        let Some(stale) = self.nodes.wake(self.air.now, network) else {
-            return;
-        };
-        for train in stale {
-            self.catch_up_position(train, network);
+        for train in self.nodes.wake(&mut self.air, network) {
+            self.await_repeat(network, train);
         }
-        for train in self.nodes.tick(&mut self.air, network) {
-            self.feed.await_report(&mut self.air, train);
-        }
-        self.nodes.set_alarm(&mut self.air, network);
     }
 
-    fn catch_up_position(&mut self, train: usize, network: usize) {
-        if let Some(report) = self.feed.catch_up(&self.air, train, network) {
-            self.store_position(&report);
+    /// Has the location system report a train, if that has a line.
+    pub(super) fn track(&mut self, train: usize) {
+        self.nodes.let_go(&mut self.air, train);
+        if let Some(report) = self.feed.track(&mut self.air, train) {
+            feed::send(&mut self.air, report);
         }
     }
 
     pub(super) fn store_position(&mut self, report: &Report) {
-        // If it came too late, the node may lack the present one.
-        if self.nodes.store(&mut self.air, report) {
-            self.feed.await_report(&mut self.air, report.train);
-        }
+        let every = self.air.scenario.settings.report_every_ms;
+        let every = self.feed.is_steady(report).then_some(every);
+        self.nodes.store(&mut self.air, report, every);
+        self.await_repeat(report.network, report.train);
+    }
+
+    fn await_repeat(&mut self, network: usize, train: usize) {
+        let from = self.nodes.wants_repeat(network, train);
+        self.feed.repeat_from(&mut self.air, train, from);
     }
 }

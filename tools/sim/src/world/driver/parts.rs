@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::{
-    trace::TrainState,
+    trace::{TrainState, Warning},
     world::{
         air::Air,
         cab::Cab,
@@ -37,6 +37,8 @@ pub struct World<'a> {
     pub(super) records: Records,
     pub(super) recorders: Recorders,
     pub(super) refusals: Refusals,
+    /// Of the events that had no effect.
+    pub(super) warnings: Vec<Warning>,
     /// The trains as the expectations that name a time found them.
     pub(super) sampled: FxHashMap<usize, TrainState>,
 }
@@ -59,6 +61,7 @@ impl<'a> World<'a> {
             records: Records::new(trains),
             recorders: Recorders::new(trains),
             refusals: Refusals::default(),
+            warnings: Vec::new(),
             sampled: FxHashMap::default(),
             air,
         }

@@ -4,9 +4,9 @@ use erec_node::Time;
 
 use super::parts::World;
 use crate::{
-    radio::{Action, Input},
+    radio::{Action, Input, Note},
     recorder::Recorder,
-    trace::StepKind,
+    trace::{Refusal, StepKind},
     world::{
         cab::note_mode,
         message::{About, Frmcs, Message, Party, ToRadio},
@@ -35,6 +35,7 @@ impl World<'_> {
                 if let Some(user) = self.users.get(train) {
                     user.pressed = None;
                 }
+                self.refusals.succeeded(train);
                 self.records.joins(air, train, reference, originator);
                 if !originator && self.is_in_own_call(train) {
                     // `input` is taking the radio's actions, and goes on to do so.
@@ -64,14 +65,22 @@ impl World<'_> {
                 self.await_page(train);
                 self.notifications.read(&mut self.air, &self.calls, train);
             }
-            Action::Note(note) => air.note(me, StepKind::Note, format_args!("{note}")),
+            Action::Note(note) => {
+                if note == Note::SetupFailed {
+                    self.refusals.give_up(air, train, air.now);
+                }
+                air.note(me, StepKind::Note, format_args!("{note}"));
+            }
             Action::At(line) => air.note(me, StepKind::Note, format_args!("{line}")),
             Action::Setup { .. }
                 if air.places[train].camped.is_some() && air.serving(train).is_none() =>
             {
-                self.refusals.refuse(air, me, me, "no_msc");
+                self.refusals.refuse(air, me, me, Refusal::NO_MSC);
             }
             sent => {
+                if matches!(sent, Action::Setup { .. }) {
+                    self.refusals.set_up_sent(train);
+                }
                 let call = self.records.call_of(train).zip(air.serving(train));
                 let claim = call.and_then(|(call, (_, switch))| self.calls.claim(call, switch));
                 self.cabs[train].transmit(air, sent, claim);

@@ -8,13 +8,15 @@ use super::parts::World;
 use crate::{
     radio::Input,
     scenario::{Action, Check, Event, Scenario},
-    trace::{CallRecord, Run, TrainState, Verdict},
+    trace::{CallRecord, Run, TrainState, Verdict, Warning},
     world::{
         air::Air,
         error::Error,
+        frmcs::users::ATTEMPT_MS,
         journal::Trace,
         map::{Map, Register},
         message::{Due, Message},
+        warnings,
     },
 };
 
@@ -100,6 +102,8 @@ impl<'a> World<'a> {
             mode: radio.mode().into(),
             sectors: radio.sectors(),
             in_call: radio.call().is_some() || self.users.in_voice(train),
+            other_call: radio.ordinary_call(),
+            confirmed_in: self.records.confirmed_in[train].clone(),
             rbc_lost: self.cabs[train].etcs.as_ref().map(|it| it.lost),
             recorder: Vec::new(),
         }
@@ -114,11 +118,10 @@ impl<'a> World<'a> {
     }
 
     /// The trains in a cell. One that has just crossed a border counts on both sides.
-    pub fn trains_in(&self, cell: CellId) -> &[usize] {
-        self.air
-            .map
-            .index(cell)
-            .map_or(&[], |cell| self.air.places.in_cell(cell))
+    pub fn trains_in(&self, cell: CellId) -> Vec<usize> {
+        let cell = self.air.map.index(cell).into_iter();
+        cell.flat_map(|cell| self.air.places.in_cell(cell))
+            .collect()
     }
 
     /// The calls so far.
@@ -134,7 +137,8 @@ impl<'a> World<'a> {
                 .collect(),
             calls: mem::take(&mut self.records.calls),
             frmcs: mem::take(&mut self.voices.records).into_values().collect(),
-            refused: mem::take(&mut self.refusals.all),
+            refused: self.refusals.finish(&self.air),
+            warnings: mem::take(&mut self.warnings),
             expectations: Vec::new(),
             ended_ms: self.air.now,
             actors: mem::take(&mut self.air.journal.actors),
@@ -154,14 +158,30 @@ impl<'a> World<'a> {
         if self.air.journal.is_full() {
             return Err(Error::TooLong);
         }
-        Ok(self.finish())
+        let map = self.air.map;
+        let mut run = self.finish();
+        run.warnings.extend(warnings::of(map, scenario, &run));
+        run.warnings.sort();
+        run.warnings.dedup();
+        Ok(run)
     }
 
     fn dispatch(&mut self, due: Due) {
         let (scenario, air) = (self.air.scenario, &mut self.air);
         match due {
             Due::Event(index) => match &scenario.events[index] {
-                Event::Train { train, action, .. } => self.perform(*train, action),
+                Event::Train { train, action, .. } => {
+                    let warning = self.hindrance(*train, action).map(|why| Warning {
+                        line: scenario.lines.event(index),
+                        code: "no-effect",
+                        message: format!(
+                            "this event has no effect on train {}: {why}",
+                            scenario.trains[*train].name
+                        ),
+                    });
+                    self.warnings.extend(warning);
+                    self.perform(*train, action);
+                }
                 Event::Dispatcher {
                     name, call, end, ..
                 } => self.dispatcher_dials(name, *call, *end),
@@ -181,7 +201,12 @@ impl<'a> World<'a> {
             }
             Due::Etcs(train) => self.cabs[train].etcs.iter_mut().for_each(|it| it.wake(air)),
             Due::Node(network) => self.wake_node(network),
-            Due::Report(train) => self.feed.repeat(air, train),
+            Due::Report(train) => {
+                if self.feed.is_due(air.now, train) {
+                    self.track(train);
+                }
+            }
+            Due::GiveUp(train) => self.refusals.give_up(air, train, air.now - ATTEMPT_MS - 1),
             Due::Page(train) => {
                 if self.pages.broadcast(air, train) {
                     self.await_page(train);

@@ -1,20 +1,17 @@
-//! Trains: how they start, how they move, and what a scenario has them do.
+//! How trains start, and how they move.
 
-use erec::Sector;
 use erec_node::codec::Validation;
 
 use super::parts::World;
 use crate::{
     frmcs::Access,
     radio::{Input, Start},
-    scenario::{Action, FrmcsAction},
     trace::StepKind,
     world::{
         cab::{Cab, note_mode},
         error::Error,
-        feed::{self, Tracked},
         identity::{number, numbers},
-        message::{Due, Frmcs, Party},
+        message::{Due, Party},
     },
 };
 
@@ -27,28 +24,30 @@ impl World<'_> {
         let place = &map.cells[cell];
         air.places.add(cell);
         self.switching.subscribe(air);
-        let settings = self.nodes.settings(place.network);
+        let settings = given.sectors.and(self.nodes.settings(place.network));
+        let of_line = given
+            .line
+            .as_ref()
+            .and_then(|line| map.line_sectors(cell, line));
+        let sectors = of_line.or(given.sectors).unwrap_or_default();
         let start = Start {
             cell: place.on_air,
             numbers: numbers(number(map, train, place.network), given.cab.numbers),
-            settings: given.sectors.map(|_| settings),
-            sectors: given.sectors.unwrap_or_default(),
+            settings,
+            sectors,
         };
-        (self.nodes).enrol(air, train, &start.numbers, given.sectors.is_some());
-        let validates = settings.validation == Validation::CellBroadcast;
-        self.feed.trains.push(Tracked {
-            line: given.line.clone(),
-            placed: (given.sectors)
-                .filter(|it| !validates || it.iter().all(|it| place.sectors.contains(it))),
-            ..Tracked::default()
-        });
-        match self.feed.true_sectors(air, train) {
-            Some(truth) if given.sectors == Some(truth) => {
-                self.nodes.place(air, &feed::report(air, train, truth));
-            }
-            Some(_) => self.feed.await_report(air, train),
-            None => {}
+        self.nodes
+            .enrol(air, train, &start.numbers, settings.is_some());
+        let is_valid = sectors.iter().all(|it| place.sectors.contains(it));
+        let is_placed = of_line.is_none()
+            && settings.is_some_and(|it| is_valid || it.validation == Validation::None);
+        self.feed
+            .add(given.line.clone(), is_placed.then_some(sectors));
+        if let Some(report) = self.feed.track(air, train) {
+            self.store_position(&report);
+            self.nodes.skip_push(&mut self.air, train);
         }
+        let air = &mut self.air;
         let cab = Cab::new(air, train, start);
         note_mode(
             air,
@@ -76,12 +75,12 @@ impl World<'_> {
         let crosses = map.cells[old].network != map.cells[cell].network;
         if cell != old {
             air.places.enter(train, cell, crosses);
-            self.feed.trains[train].placed = None;
             let label = format_args!("enters {}", map.id(cell));
             air.note(Party::Train(train), StepKind::Move, label);
             for call in self.calls.around(cell) {
                 self.records.in_area(air, call, train);
             }
+            self.displace(train);
             self.update_reach(train);
         }
         if crosses {
@@ -95,7 +94,16 @@ impl World<'_> {
                 self.input(train, Input::SelectNetwork(map.plmn(cell)));
             }
         }
-        self.feed.track(&mut self.air, train);
+        if self.feed.placed(&self.air, train).is_none() {
+            self.track(train);
+        }
+    }
+
+    /// A train that was only placed keeps its sectors, but cannot pull them again.
+    pub(super) fn displace(&mut self, train: usize) {
+        if self.feed.displace(train) {
+            self.nodes.forget(train);
+        }
     }
 
     pub(super) fn out_of_reach(&mut self, train: usize, cell: usize) {
@@ -128,98 +136,13 @@ impl World<'_> {
         self.input(train, Input::Reach(&cells));
     }
 
-    fn alert_if_pressed(&mut self, train: usize) {
+    pub(super) fn alert_if_pressed(&mut self, train: usize) {
         if let Some(user) = self.users.get(train)
             && user.take_press(self.air.now)
         {
             let plain = self.switching.plain_area(&self.air, train);
             user.alert(&mut self.air, &mut self.recorders, plain);
+            self.refusals.succeeded(train);
         }
-    }
-
-    pub(super) fn perform(&mut self, train: usize, action: &Action) {
-        if !matches!(action, Action::Move { .. }) {
-            (self.air).note(
-                Party::Train(train),
-                StepKind::Event,
-                format_args!("{action}"),
-            );
-        }
-        if self.perform_on_frmcs(train, action) {
-            return;
-        }
-        let air = &mut self.air;
-        let (map, place) = (air.map, &air.places[train]);
-        let (here, network) = (
-            place.cell,
-            map.cells[place.camped.unwrap_or(place.cell)].network,
-        );
-        let number = || number(map, train, network);
-        if matches!(
-            action,
-            Action::Hmi(_) | Action::Balise(_) | Action::Position(_)
-        ) {
-            self.feed.trains[train].placed = None;
-        }
-        match action {
-            Action::Emergency => {
-                self.refusals.press(train);
-                self.input(train, Input::RedButton);
-            }
-            Action::End => self.input(train, Input::HangUp),
-            Action::Frmcs(_) => {}
-            Action::Move { cell, line } => {
-                if line.is_some() {
-                    self.feed.trains[train].line.clone_from(line);
-                }
-                if let Ok(cell) = map.index(*cell) {
-                    self.enter(train, cell);
-                }
-            }
-            Action::Hmi(sectors) => {
-                let sector = sectors.first().unwrap_or(Sector::DEFAULT);
-                self.input(train, Input::Hmi(sector));
-            }
-            Action::Balise(sectors) => self.input(train, Input::Balise(*sectors)),
-            Action::Position(sectors) => _ = feed::send(air, train, *sectors),
-            Action::Register => self.input(train, Input::Register(number())),
-            Action::Deregister => self.input(train, Input::Deregister(number())),
-            Action::SelectNetwork => self.input(train, Input::SelectNetwork(map.plmn(here))),
-            Action::Erase => self.nodes.erase(air, network, number()),
-            Action::Call(call) => self.input(train, Input::Ordinary(*call)),
-            Action::LoseCoverage | Action::RegainCoverage => {
-                air.places[train].covered = *action == Action::RegainCoverage;
-                self.update_reach(train);
-            }
-        }
-    }
-
-    /// Does what falls to a train's FRMCS equipment. `false` if the GSM-R radio should act.
-    fn perform_on_frmcs(&mut self, train: usize, action: &Action) -> bool {
-        let Some(user) = self.users.get(train) else {
-            return false;
-        };
-        let (air, alone) = (&mut self.air, user.is_alone());
-        match action {
-            Action::Emergency => {
-                user.pressed = Some(air.now);
-                self.alert_if_pressed(train);
-            }
-            Action::End => {
-                user.pressed = None;
-                if alone {
-                    user.ask_to_end(air, &self.voices, &self.calls, "voice", Frmcs::EndVoice);
-                }
-            }
-            Action::Frmcs(FrmcsAction::EndAlert) => {
-                user.ask_to_end(air, &self.voices, &self.calls, "alert", Frmcs::EndAlert);
-            }
-            Action::Frmcs(change) => {
-                user.covered = *change == FrmcsAction::RegainCoverage;
-                self.update_reach(train);
-            }
-            _ => return false,
-        }
-        alone
     }
 }

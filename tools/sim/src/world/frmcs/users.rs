@@ -17,7 +17,7 @@ use crate::{
 };
 
 /// How long a radio keeps trying to raise an alarm (EIRENE SRS §4.3.5).
-const ATTEMPT_MS: u64 = 30_000;
+pub const ATTEMPT_MS: u64 = 30_000;
 
 /// By train.
 #[derive(Default)]
@@ -98,9 +98,10 @@ impl User {
         let (train, before) = (self.train, self.dual.attached());
         let cell = air.map.id(air.places[train].cell);
         let cells = air.scenario.frmcs.as_ref().and_then(|it| it.cells.as_ref());
+        let on = air.places[train].switched_on;
         let coverage = Coverage {
-            gsmr: air.places[train].covered && self.has_gsmr,
-            frmcs: self.covered && cells.is_none_or(|it| it.contains(&cell)),
+            gsmr: on && air.places[train].covered && self.has_gsmr,
+            frmcs: on && self.covered && cells.is_none_or(|it| it.contains(&cell)),
         };
         let attached = self.dual.select(coverage, self.group.is_some() || in_call);
         if attached == before {

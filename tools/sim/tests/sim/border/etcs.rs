@@ -2,7 +2,7 @@
 
 use erec_node::Time;
 use erec_sim::border::{
-    Crossing,
+    Crossing, Failures,
     etcs::{EtcsRadio, Event, Event::*, Input},
 };
 
@@ -12,7 +12,7 @@ type Step = (u64, u8, Event);
 
 /// The balise is at second 0. Gives what happened, and whether an RBC was always in control.
 fn cross(crossing: Crossing, east_begins: u64, border: u64, west_ends: u64) -> (Vec<Step>, bool) {
-    let mut radio = EtcsRadio::new(crossing, plmn(WEST));
+    let mut radio = EtcsRadio::new(crossing, Failures::default(), plmn(WEST));
     let (mut steps, mut controlled) = (Vec::new(), true);
     for second in 0..400 {
         let now = Time(second * 1000);
@@ -75,7 +75,7 @@ fn the_zone_of_the_worked_example_holds_a_second_registration() {
 #[test]
 fn a_failed_call_is_made_once_more() {
     for (gap_ends, last) in [(45, Connected), (55, Failed)] {
-        let mut radio = EtcsRadio::new(Crossing::default(), plmn(WEST));
+        let mut radio = EtcsRadio::new(Crossing::default(), Failures::default(), plmn(WEST));
         let both = [plmn(WEST), plmn(EAST)];
         radio.handle(Time(0), Input::Reach(&both));
         radio.handle(Time(0), Input::SelectNetwork(plmn(EAST)));
@@ -98,6 +98,6 @@ fn with_handover_the_old_rbc_is_kept_through_the_new_network() {
     };
     let (steps, controlled) = cross(crossing, 0, 12, 12);
     assert!(
-        controlled && steps.contains(&(13, 1, HandedOver)) && steps.contains(&(50, 1, Released))
+        controlled && steps.contains(&(6, 1, HandedOver)) && steps.contains(&(50, 1, Released))
     );
 }
