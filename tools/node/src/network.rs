@@ -82,7 +82,7 @@ impl Network {
     }
 
     /// Whether some cell has each of `sectors`.
-    pub(crate) fn has(&self, sectors: SectorList) -> bool {
+    pub fn has(&self, sectors: SectorList) -> bool {
         sectors.iter().all(|sector| self.all.contains(sector))
     }
 

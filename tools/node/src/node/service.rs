@@ -35,14 +35,20 @@ impl Step<'_> {
         };
         let dummy = number.is_dummy().then_some(number.call_type());
         let sectors = match (dummy, self.registered(msisdn)?) {
-            (Some(CallType::Train), Some(known)) => self.pull(Mobile { cell, ..known })?,
-            // On the dummy shunting number a pull and a registration are one string: do both.
+            (Some(CallType::Train), Some(known)) if !known.number.is_dummy() => {
+                self.pull(Mobile { cell, ..known })?
+            }
+            // A train without a number has no other string to register with at a border (§10 a 2).
+            // But this may be a pull from a mobile that the node has forgotten, so it gets NULL.
+            (Some(CallType::Train), None) => {
+                self.enrol(new, None)?;
+                SectorList::NULL
+            }
+            // On a dummy a pull and a registration are one string: do both.
             (Some(_), Some(known)) => self.pull(Mobile {
                 number: known.number,
                 ..new
             })?,
-            // Also a dummy train number from a mobile that is not registered: a train
-            // without a number has no other string for §10 a 2.
             (_, known) => {
                 self.enrol(new, known)?;
                 return Ok(Grant::Confirmation(self.node.settings()));

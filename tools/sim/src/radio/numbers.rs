@@ -192,27 +192,13 @@ impl Radio {
         }
         // A network without eREC answers without a grant (§6.1 b).
         match answer.erec.filter(|_| self.config.knows_erec()) {
-            Some(Grant::Update(update)) if job.number.call_type() == CallType::Train => {
-                match self.serves(job.number) {
-                    true => self.update_by_ussd(update),
-                    false => self.register_afresh(job),
-                }
+            Some(Grant::Update(update))
+                if job.number.call_type() == CallType::Train && self.serves(job.number) =>
+            {
+                self.update_by_ussd(update)
             }
             Some(grant) => self.begin_service(job.number, grant),
             None => {}
-        }
-    }
-
-    /// The node took the dummy train number for a pull (§4.5 h), which grants nothing (§4.3.1 b).
-    /// It may have an earlier registration, whose Tsr would run out before the radio's. So the
-    /// radio ends that one and asks once more.
-    fn register_afresh(&mut self, job: &Job) {
-        self.service.to_tell.push(job.number.international_code());
-        if !job.mistaken {
-            let mut again = Job::new(job.purpose, job.number);
-            again.mistaken = true;
-            self.dialogues.push_first(again);
-            (self.dialogues).push_first(Job::new(Purpose::Depart, job.number));
         }
     }
 

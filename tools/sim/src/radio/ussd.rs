@@ -28,8 +28,6 @@ pub(super) struct Job {
     pub purpose: Purpose,
     pub number: FunctionalNumber,
     pub bulk: Option<Bulk>,
-    /// Whether it is a registration that the node has once taken for a pull.
-    pub mistaken: bool,
     repeats: u8,
 }
 
@@ -58,7 +56,6 @@ impl Job {
             purpose,
             number,
             bulk: None,
-            mistaken: false,
             repeats: 0,
         }
     }
@@ -78,11 +75,6 @@ impl Dialogues {
 
     pub fn push(&mut self, job: Job) {
         self.queue.push_back(job);
-    }
-
-    /// Only between two dialogues.
-    pub fn push_first(&mut self, job: Job) {
-        self.queue.push_front(job);
     }
 
     /// The dialogue gives way. It is opened again, and counts as no attempt.

@@ -3,8 +3,8 @@
 use std::cell::OnceCell;
 
 use erec::{
-    CallReference, CellId, Gcr, LoadError, Options, Plmn, Reader, Service,
-    unstable::{Site, datafill::Datafill, open_datafill},
+    CallReference, CellId, Gcr, LoadError, Options, Plmn, Reader, Sector, Service,
+    unstable::{datafill::Datafill, open_datafill},
 };
 use erec_node::{
     Network,
@@ -131,6 +131,14 @@ impl<'d> Map<'d> {
                 sectors,
             });
         }
+        // A neighbour's node has its own datafill. If ours says nothing of its sectors, any may be there.
+        let any = SectorList::from_iter((1..=9).filter_map(|digit| Sector::new(digit).ok()));
+        for (index, network) in networks.iter_mut().enumerate().skip(1) {
+            let own = || cells.iter().filter(|cell| cell.network == index);
+            if own().all(|cell| cell.sectors.is_empty()) {
+                own().for_each(|cell| network.add_cell(cell.on_air.id, any, None));
+            }
+        }
         let map = Self {
             switches,
             datafill,
@@ -187,7 +195,7 @@ impl<'d> Map<'d> {
         let anchor = || {
             let mut calls = self.datafill.calls.iter();
             let call = calls.find(|it| it.service == Service::Vgcs && it.reference == reference)?;
-            Site::new(self.datafill, None).ok()?.anchor(call)
+            self.datafill.anchor(call)
         };
         anchor().map_or(0, |msc| self.switch_of[msc])
     }

@@ -31,6 +31,11 @@ impl World<'_> {
             Action::Hmi(_) => (methods?.hmi, r#"update_methods lacks "hmi""#),
             Action::Balise(_) => (methods?.balise, r#"update_methods lacks "balise""#),
             Action::Position(_) if erec.is_none() => (false, "the network has no eREC"),
+            Action::Position(sectors)
+                if !self.air.map.networks[self.air.network(train)].has(*sectors) =>
+            {
+                (false, "no cell has such a sector, so the node says NULL")
+            }
             Action::Position(_) => (erec?.update_methods.ussd, r#"update_methods lacks "ussd""#),
             Action::Call(_) if radio.cell().is_none() => (false, "the radio has no network"),
             Action::Call(_) => (

@@ -136,7 +136,7 @@ fn a_fresh_position_comes_before_the_cell(rig: &mut Rig) {
 fn the_dummy_train_number_registers_a_mobile_that_is_not_registered(rig: &mut Rig) {
     rig.dialogue(
         ANN,
-        &["**214*03120000001***EREC0001,0002,,,,,,,# -> 01 EREC204,021,HXUX,S,21600,86400"],
+        &["**214*03120000001***EREC0001,0002,,,,,,,# -> 01 EREC000000000,HXUX,204,021,S,21600,86400"],
     );
     assert_eq!((rig.counts().numbers, rig.counts().mobiles), (0, 1));
     assert_eq!(rig.place(Subject::Mobile(id(ANN)), "7"), 1);
