@@ -1,6 +1,6 @@
 /*
  * erec: a Group Call Register for GSM-R railway emergency calls, to embed in an MSC.
- * Build with `pkg-config --cflags --libs erec`. docs/embedding.md has a first program.
+ * Build with `pkg-config --cflags --libs erec`. docs/embedding/README.md has a first program.
  *
  * STATUSES
  * A function that can fail returns EREC_OK or an EREC_ERR_*. On an error it has

@@ -25,7 +25,7 @@ fn every_test_that_the_conformance_tables_name_exists() {
 /// The page names a test by its file and then its function, each in backquotes.
 #[test]
 fn every_test_that_the_reliability_page_names_exists() {
-    let page = include_str!("../../docs/reliability.md");
+    let page = include_str!("../../docs/embedding/reliability.md");
     let (mut source, mut tests) = (String::new(), 0);
     for row in page.lines().filter(|line| line.starts_with('|')) {
         let shown_by = row.trim_end_matches('|').rsplit('|').next().unwrap();
@@ -45,7 +45,7 @@ fn every_test_that_the_reliability_page_names_exists() {
 
 #[test]
 fn the_example_rules_do_what_their_names_say() {
-    let (_, rest) = include_str!("../../docs/rules.md")
+    let (_, rest) = include_str!("../../docs/datafill/rules.md")
         .split_once("```toml")
         .unwrap();
     let gcr = open(&(standard() + rest.split_once("```").unwrap().0));

@@ -1,4 +1,4 @@
-// Makes docs/report.png: `node tools/browser/screenshot.js`, after `cargo build`.
+// Makes docs/datafill/report.png: `node tools/browser/screenshot.js`, after `cargo build`.
 
 import { join } from "node:path";
 import { erec, launch, painted, repo, scratchFile, withPage } from "./tests/support.js";
@@ -9,6 +9,6 @@ await withPage(browser, file, { viewport: { width: 1200, height: 720 } }, async 
   await page.getByRole("link", { name: /^sector \d in/ }).click();
   await page.locator("#alerted").waitFor();
   await painted(page);
-  await page.screenshot({ path: join(repo, "docs/report.png") });
+  await page.screenshot({ path: join(repo, "docs/datafill/report.png") });
 });
 await browser.close();

@@ -50,7 +50,7 @@ impl<'a> Cover<'a> {
     }
 }
 
-/// Every cell, in the datafill's order. docs/capacity.md states the assumptions.
+/// Every cell, in the datafill's order. docs/capacity/bench.md states the assumptions.
 pub fn per_cell(site: &Site<'_>, model: &Model, demand: &Demand) -> Vec<CellChannels> {
     let covers = Cover::all(site, model);
     let mut ways = HashMap::<_, f64>::new();

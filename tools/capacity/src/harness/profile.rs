@@ -52,7 +52,7 @@ impl Class {
     }
 }
 
-/// What a run does. docs/capacity.md explains each key.
+/// What a run does. docs/capacity/bench.md explains each key.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Profile {
     /// Chooses the subscribers, the calls and their times.

@@ -247,7 +247,7 @@ fn no_mutation_of_a_capture_causes_a_panic() {
 
 #[test]
 fn the_manual_explains_every_reason_to_skip() {
-    let manual = include_str!("../../../../docs/replay.md");
+    let manual = include_str!("../../../../docs/capacity/replay.md");
     for why in Skip::ALL {
         assert!(manual.contains(&format!("| `{}` |", why.name())), "{why:?}");
     }

@@ -10,6 +10,7 @@ mod diff;
 mod impact;
 mod import;
 mod init;
+mod links;
 mod manuals;
 mod node;
 mod plan;

@@ -1,6 +1,8 @@
-//! `erec schema`, `erec completions` and `erec man`.
+//! `erec schema`, `erec completions` and `erec man`, and the manual's list of flags.
 
-use crate::support::Lab;
+use std::{env, fs};
+
+use crate::support::{Lab, repo};
 
 /// The subcommands that `erec --help` lists.
 fn commands(lab: &Lab) -> Vec<String> {
@@ -71,4 +73,33 @@ fn other_shells_and_groff_take_what_is_printed() {
         .exits(0)
         .says("erec import");
     assert!(run.stderr.is_empty(), "{run}");
+}
+
+/// With `UPDATE_FLAGS` set, it writes the list instead.
+#[test]
+fn the_list_of_flags_is_the_command_lines_own_help() {
+    const MARK: &str = "<!-- The rest is generated. CONTRIBUTING.md says how. -->\n";
+    let (lab, path) = (Lab::new(), repo().join("docs/cli.md"));
+    let page = fs::read_to_string(&path).unwrap();
+    let mut new = page.split_once(MARK).unwrap().0.to_owned() + MARK;
+    for name in commands(&lab) {
+        let help = lab.sh(&format!("COLUMNS=120 erec {name} -h")).stdout;
+        let lines = help.lines().map(str::trim_end);
+        let lines = Vec::from_iter(lines.filter(|line| !line.contains("-h, --help")));
+        let help = lines.join("\n");
+        let (about, usage) = help
+            .trim_end()
+            .trim_end_matches("Options:")
+            .split_once("\n\n")
+            .unwrap();
+        new += &format!(
+            "\n## {name}\n\n{about}.\n\n```text\n{}\n```\n",
+            usage.trim_end()
+        );
+    }
+    if env::var_os("UPDATE_FLAGS").is_some() {
+        fs::write(&path, &new).unwrap();
+    }
+    let stale = "docs/cli.md is out of date: run this test with UPDATE_FLAGS=1";
+    assert!(fs::read_to_string(&path).unwrap() == new, "{stale}");
 }

@@ -1,43 +1,33 @@
-//! Runs every `console` block of README.md and docs/*.md, so that they stay true.
+//! Runs every `console` block of the manual, so that it stays true.
 //!
 //! - `$ ` starts a command, which goes on after a line that ends in `\`. Each runs
 //!   in its own `sh`, with the built `erec` standing in for `cargo run --release --`.
-//! - A document has one scratch folder, with copies of the example folders. Files
+//! - A page has one scratch folder, with copies of the example folders. Files
 //!   that one block writes are there for the next.
 //! - `? N` under a command is its exit status, which is otherwise 0.
 //! - The other lines are standard output and standard error together. A line `...`
 //!   matches any lines, and `[..]` any text within a line. Trailing blanks are ignored.
-//! - A command starts with one of [`PROGRAMS`] and ends by itself. Anything else,
-//!   such as a build or a server, belongs in an `sh` block, which is not run.
+//! - A command that ends in ` &` runs until the page ends. The next one starts once it has
+//!   printed the lines that are shown.
+//! - A command starts with one of [`PROGRAMS`], or with `./`. Anything else, such as a
+//!   build of erec, belongs in an `sh` block, which is not run.
+//! - `pkg-config` finds the library that cargo has built, as if it were installed.
 
-use std::{fs, path::PathBuf};
+use std::{
+    env, fs,
+    io::{BufRead, BufReader},
+    os::unix::fs::symlink,
+    path::{Path, PathBuf},
+    process::{self, Child, Command, Stdio},
+};
 
-use crate::support::{Lab, repo};
+use crate::support::{Lab, Run, repo};
 
-const PROGRAMS: [&str; 22] = [
-    "erec",
-    "cat",
-    "cmp",
-    "cp",
-    "cut",
-    "diff",
-    "echo",
-    "grep",
-    "head",
-    "ls",
-    "mkdir",
-    "mv",
-    "printf",
-    "rm",
-    "sed",
-    "seq",
-    "sha256sum",
-    "sort",
-    "tail",
-    "touch",
-    "tr",
-    "wc",
-];
+const PROGRAMS: &str = "erec cat cc cmp cp curl cut diff echo grep head ls mkdir mv printf rm sed \
+                        seq sha256sum sleep sort tail touch tr wc";
+
+/// Where the node listens unless it is told otherwise.
+const NODE: &str = "127.0.0.1:3151";
 
 #[derive(Debug, Default, PartialEq)]
 struct Step<'a> {
@@ -47,16 +37,94 @@ struct Step<'a> {
     output: Vec<&'a str>,
 }
 
-#[test]
-fn every_transcript_is_true() {
+/// A page's scratch folder, and what runs there in the background.
+struct Desk {
+    running: Vec<Child>,
+    lab: Lab,
+}
+
+impl Desk {
+    fn new() -> Self {
+        let lab = Lab::new();
+        let (include, lib) = (repo().join("include"), lab.path(".lib"));
+        let (include, lib) = (include.display(), lib.display());
+        let about = "Name: erec\nDescription: As built\nVersion: 0";
+        let flags = format!("Cflags: -I{include}\nLibs: -L{lib} -Wl,-rpath,{lib} -lerec");
+        lab.write(".lib/erec.pc", format!("{about}\n{flags}\n"));
+        let built = env::current_exe().unwrap().with_file_name("liberec.so");
+        for name in [".lib/liberec.so", ".lib/liberec.so.1"] {
+            symlink(&built, lab.path(name)).unwrap();
+        }
+        let running = Vec::new();
+        Self { running, lab }
+    }
+
+    fn command(&self, line: &str) -> Command {
+        let mut command = self.lab.command(&format!("exec 2>&1\n{line}"));
+        command.env("PKG_CONFIG_PATH", self.lab.path(".lib"));
+        command.env("no_proxy", "*");
+        command
+    }
+
+    /// Its status and output. For one that goes on, that is 0 and its first `lines`.
+    fn run(&mut self, line: &str, lines: usize) -> (Option<i32>, String) {
+        // An address of this test's own, so that it never meets a node that someone is using.
+        let [_, a, b, c] = process::id().to_be_bytes();
+        let address = format!("127.{}.{b}.{c}:3151", a + 1);
+        let line = line.replace(NODE, &address);
+        let (status, printed) = match line.strip_suffix(" &") {
+            None => {
+                let run = Run::of(self.command(&line));
+                (run.status, run.stdout)
+            }
+            Some(line) => {
+                let node = line.starts_with("erec node") && !line.contains("--listen");
+                let listen = if node {
+                    &format!(" --listen {address}")
+                } else {
+                    ""
+                };
+                let mut command = self.command(&format!("exec {line}{listen}"));
+                let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+                let printed = BufReader::new(child.stdout.as_mut().unwrap()).lines();
+                let printed = printed
+                    .take(lines)
+                    .map(|line| line.unwrap() + "\n")
+                    .collect();
+                self.running.push(child);
+                (Some(0), printed)
+            }
+        };
+        (status, printed.replace(&address, NODE))
+    }
+}
+
+impl Drop for Desk {
+    fn drop(&mut self) {
+        for child in &mut self.running {
+            _ = child.kill();
+            _ = child.wait();
+        }
+    }
+}
+
+/// The pages in a folder of the repository.
+pub fn pages(folder: &str) -> Vec<PathBuf> {
+    let entries = fs::read_dir(repo().join(folder)).unwrap();
+    let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|it| it == "md"));
+    paths.sort();
+    paths
+}
+
+fn check(folder: &str) {
     let (mut count, mut failures) = (0, Vec::new());
-    for path in documents() {
-        let (lab, text) = (Lab::new(), fs::read_to_string(&path).unwrap());
+    for path in pages(folder) {
+        let (mut desk, text) = (Desk::new(), fs::read_to_string(&path).unwrap());
         for step in steps(&text) {
             count += 1;
-            if let Err(why) = run(&lab, &step) {
-                let (path, line, command) = (path.display(), step.line, step.command);
-                failures.push(format!("{path}:{line}\n$ {command}\n{why}"));
+            if let Err(why) = run(&mut desk, &step) {
+                failures.push(failure(&path, &step, &why));
             }
         }
     }
@@ -64,13 +132,45 @@ fn every_transcript_is_true() {
     assert!(failures.is_empty(), "\n{}", failures.join("\n\n"));
 }
 
-fn documents() -> Vec<PathBuf> {
-    let folders = [repo().into(), repo().join("docs")];
-    let entries = folders.iter().flat_map(|dir| fs::read_dir(dir).unwrap());
-    let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
-    paths.retain(|path| path.extension().is_some_and(|it| it == "md"));
-    paths.sort();
-    paths
+fn failure(path: &Path, step: &Step<'_>, why: &str) -> String {
+    format!(
+        "{}:{}\n$ {}\n{why}",
+        path.display(),
+        step.line,
+        step.command
+    )
+}
+
+#[test]
+fn the_readme_is_true() {
+    check(".");
+}
+
+#[test]
+#[ignore = "needs pkg-config"]
+fn the_pages_on_embedding_are_true() {
+    check("docs/embedding");
+}
+
+#[test]
+fn the_pages_on_datafill_are_true() {
+    check("docs/datafill");
+}
+
+#[test]
+fn the_pages_on_capacity_are_true() {
+    check("docs/capacity");
+}
+
+#[test]
+#[ignore = "needs curl"]
+fn the_pages_on_the_node_are_true() {
+    check("docs/node");
+}
+
+#[test]
+fn the_pages_on_the_lab_are_true() {
+    check("docs/lab");
 }
 
 fn steps(document: &str) -> Vec<Step<'_>> {
@@ -108,23 +208,23 @@ fn steps_of_block<'a>(block: impl Iterator<Item = (&'a str, usize)>) -> Vec<Step
     steps
 }
 
-fn run(lab: &Lab, step: &Step<'_>) -> Result<(), String> {
+fn run(desk: &mut Desk, step: &Step<'_>) -> Result<(), String> {
     let command = step.command.replace("cargo run --release -- ", "erec ");
     let program = command.split_whitespace().next().unwrap_or_default();
-    if !PROGRAMS.contains(&program) {
+    if !program.starts_with("./") && !PROGRAMS.split_whitespace().any(|it| it == program) {
         return Err(format!("{program} is not run here: use an sh block"));
     }
-    let run = lab.sh(&format!("exec 2>&1\n{command}"));
-    let printed: Vec<_> = run.stdout.lines().collect();
-    if run.status == Some(step.status) && lines_match(trimmed(&step.output), trimmed(&printed)) {
+    let shown = trimmed(&step.output);
+    let (status, printed) = desk.run(&command, shown.len());
+    let lines: Vec<_> = printed.lines().collect();
+    if status == Some(step.status) && lines_match(shown, trimmed(&lines)) {
         return Ok(());
     }
     Err(format!(
-        "--- shown, exit {}\n{}\n--- printed, exit {}\n{}",
+        "--- shown, exit {}\n{}\n--- printed, exit {}\n{printed}",
         step.status,
         step.output.join("\n"),
-        run.status.unwrap_or(-1),
-        run.stdout,
+        status.unwrap_or(-1),
     ))
 }
 
@@ -159,19 +259,20 @@ fn line_matches(pattern: &str, line: &str) -> bool {
 
 #[test]
 fn only_a_true_transcript_passes() {
-    let lab = Lab::new();
-    let passes = |block: &str| {
+    let mut desk = Desk::new();
+    let mut passes = |block: &str| {
         let document = format!("```sh\n$ no\n```\n\n```console\n{block}\n```\nprose\n");
         let [step] = &steps(&document)[..] else {
             panic!("not one command: {block}");
         };
-        run(&lab, step).is_ok()
+        run(&mut desk, step).is_ok()
     };
     for block in [
         "$ seq \\\n  2\n1\n2\n",
         "$ seq 5\n1\n...\n5\n...",
         "$ echo één twee >&2\né[..] t[..]",
         "$ echo no; exit 3\n? 3\nno",
+        "$ tail -n 1 -f .lib/erec.pc &\nLibs: [..]",
         "$ cargo run --release -- --version\nerec [..]",
     ] {
         assert!(passes(block), "{block}");

@@ -17,7 +17,7 @@ fn in_repository(path: &str) -> std::path::PathBuf {
 
 /// The TOML blocks of the manual's page.
 fn documented() -> Vec<String> {
-    let page = fs::read_to_string(in_repository("docs/node-rules.md")).unwrap();
+    let page = fs::read_to_string(in_repository("docs/node/rules.md")).unwrap();
     let blocks = page.split("```toml\n").skip(1);
     let texts = blocks.map(|block| block.split("```").next().unwrap().into());
     texts.collect()

@@ -96,7 +96,7 @@ fn the_sample_has_every_key() {
 
 #[test]
 fn the_manual_has_every_key_under_its_table() {
-    let manual = include_str!("../../../../docs/datafill.md");
+    let manual = include_str!("../../../../docs/datafill/format.md");
     for keys in TABLES {
         let heading = |section: &&str| {
             section

@@ -85,7 +85,7 @@ fn a_sound_network_and_a_minimal_one_are_clean() {
 
 #[test]
 fn every_code_is_documented() {
-    let manual = include_str!("../../../../../docs/safety.md");
+    let manual = include_str!("../../../../../docs/datafill/safety.md");
     for code in safety::CODES {
         assert!(manual.contains(&format!("\n| `{code}` |")), "{code}");
     }

@@ -53,7 +53,7 @@ impl OsmoHlr {
             .find(is_free)
             .expect("osmo-hlr's ports are taken");
         // The routes are those that the manual gives.
-        let manual = include_str!("../../../../../../docs/hlr.md");
+        let manual = include_str!("../../../../../../docs/node/hlr.md");
         let routes = manual
             .split_once("```text\nhlr\n")
             .unwrap()
