@@ -149,22 +149,14 @@ proptest! {
 }
 
 #[test]
-fn a_radio_without_a_number_ends_a_left_over_registration_so_that_both_tsr_start_together() {
+fn a_radio_without_a_number_is_served_on_a_left_over_registration() {
     let mut rig = rig(config());
     rig.register(DRIVER).lossy = true;
     rig.give(Input::Deregister(number(DRIVER))).wait(100);
     rig.reach(&[EAST]).wait(500).log.clear();
     calm(&mut rig, WEST);
-    let (register, erase) = ("**214*03120000001***EREC@#", "##214*03120000001***EREC#");
-    assert_eq!(rig.ussd(), [register, erase, register]);
-    assert!(
-        rig.wait(959)
-            .is(Standby, &[])
-            .status(WEST)
-            .registration
-            .is_some()
-    );
-    assert!(rig.wait(1).is(Rec, &[]).status(WEST).registration.is_none());
+    assert_eq!(rig.ussd(), ["**214*03120000001***EREC@#"]);
+    rig.position(WEST, &[9]).is(Erec, &[9]);
 }
 
 #[test]
@@ -173,6 +165,7 @@ fn an_unanswered_registration_costs_the_sectors_that_the_node_has_forgotten() {
     rig.register(DRIVER).position(WEST, &[3]).wait(200);
     rig.loses_answers = true;
     rig.register("03120055510").is(Erec, &[3]);
-    assert_eq!(rig.status(WEST).registration.unwrap().told, None);
+    let told = rig.status(WEST).registration.unwrap().told;
+    assert!(told.unwrap().sectors.is_empty());
     rig.wait(40).is(Standby, &[]);
 }
