@@ -11,6 +11,7 @@ mod air;
 mod cab;
 mod calls;
 mod centre;
+mod decided;
 mod driver;
 mod error;
 mod etcs;

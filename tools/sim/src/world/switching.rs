@@ -3,69 +3,21 @@
 use std::{collections::BTreeMap, sync::Arc};
 
 use erec::{
-    Area, CallId, CallReference, Caller, Decision, Digits, GroupId, Identity, Imsi, Originator,
-    Outcome, Reason, Request, Service, Subscriber,
+    Area, CallId, CallReference, Digits, GroupId, Identity, Imsi, Originator, Outcome, Reason,
+    Request, Service, Subscriber,
     wire::{self, Body, Cause},
 };
 
 use super::{
     air::Air,
     calls::{Calls, Grant, Running},
+    decided::{Decided, Reply, Verdict},
     identity::{imsi, tmsi},
     map::Register,
     message::{About, Message, Party, ToSwitch, Uplink},
     records::Records,
 };
 use crate::trace::StepKind;
-
-/// What an MSC has decided, in the order in which it is to be done.
-pub enum Decided {
-    /// The anchor starts a call for a train or a dispatcher, and connects the train if it is its own.
-    Start {
-        grant: Grant,
-        by: String,
-        origin: Option<(usize, Originator)>,
-        connect: Option<Reply>,
-    },
-    /// A relay sets up its cells, and connects its talker.
-    Extend {
-        call: usize,
-        grant: Grant,
-        connect: Option<Reply>,
-    },
-    /// A dispatcher is in the latest call with this reference.
-    Admit {
-        dispatcher: usize,
-        reference: CallReference,
-    },
-    /// A call ends, for this reason.
-    End(usize, &'static str),
-    /// A relay has released its claim for a call, or the anchor has heard of that.
-    Ending(usize, bool),
-    Refuse {
-        switch: usize,
-        caller: Party,
-        reason: &'static str,
-    },
-    Reply(Reply),
-    /// A mobile whose call is already running goes back to listen for it.
-    /// Any other tries again, also one whose cell does not hear the call that is in its way.
-    Listen(usize),
-    /// The anchor tells a relay that its talker is refused.
-    Reject {
-        anchor: usize,
-        relay: usize,
-        talker: u64,
-        cause: Cause,
-    },
-}
-
-/// Layer 3 for a mobile.
-pub struct Reply {
-    switch: usize,
-    train: usize,
-    octets: Vec<u8>,
-}
 
 pub struct Switching<'a> {
     registers: &'a mut [Register],
@@ -83,63 +35,6 @@ struct Talker {
     /// What the relay dials, and presents.
     number: Digits,
     connect: Reply,
-}
-
-/// A decision that outlasts its reader's next use.
-struct Verdict {
-    outcome: Outcome,
-    area: Option<Arc<Area>>,
-    claim: Option<CallId>,
-    cause: Option<Cause>,
-    /// The caller, as MAP would pass him on.
-    originator: Originator,
-    reply: Vec<u8>,
-}
-
-impl From<Decision<'_>> for Verdict {
-    fn from(decision: Decision<'_>) -> Self {
-        let mut originator = Originator::default();
-        if let Some(Caller::Imsi(imsi)) = decision.caller() {
-            originator.imsi = Some(imsi);
-        }
-        originator.functional_number = decision.functional_digits();
-        originator.talker = decision.talker();
-        Self {
-            outcome: decision.outcome(),
-            area: decision.area().cloned(),
-            claim: decision.call(),
-            cause: decision.cause(),
-            originator,
-            reply: decision.reply().map(|it| it.to_vec()).unwrap_or_default(),
-        }
-    }
-}
-
-impl Verdict {
-    fn grant(&self, switch: usize) -> Option<Grant> {
-        let (claim, area) = self.claim.zip(self.area.clone())?;
-        (self.outcome == Outcome::Accepted).then_some(Grant {
-            switch,
-            claim,
-            area,
-        })
-    }
-
-    fn reason(&self) -> Reason {
-        match self.outcome {
-            Outcome::Refused(reason) => reason,
-            _ => Reason::NoEntry,
-        }
-    }
-
-    fn refusal(&self, switch: usize, caller: Party) -> Decided {
-        let reason = self.reason().name();
-        Decided::Refuse {
-            switch,
-            caller,
-            reason,
-        }
-    }
 }
 
 impl<'a> Switching<'a> {
@@ -482,35 +377,5 @@ fn presented(air: &Air<'_>, dispatcher: usize, switch: usize) -> String {
             format!("900{code}{number}")
         }
         _ => number,
-    }
-}
-
-impl Reply {
-    fn turn_away(self, busy: bool) -> Vec<Decided> {
-        let listen = busy.then_some(Decided::Listen(self.train));
-        [Decided::Reply(self)].into_iter().chain(listen).collect()
-    }
-
-    pub fn send(self, air: &mut Air<'_>, about: About) {
-        let Self {
-            switch,
-            train,
-            octets,
-        } = self;
-        let Ok(wire::Message { body, .. }) = wire::Message::decode(&octets) else {
-            return;
-        };
-        let detail = match body {
-            Body::Termination(cause) | Body::TerminationReject(cause) => {
-                format!("({})", cause.meaning())
-            }
-            _ => (body.call().map(|call| call.value.to_string())).unwrap_or_default(),
-        };
-        let name = body.name();
-        let (parties, label) = (
-            (Party::Switch(switch), train),
-            format_args!("{name} {detail}"),
-        );
-        air.send_down(parties, StepKind::Call, label, octets, about);
     }
 }

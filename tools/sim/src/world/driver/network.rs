@@ -7,9 +7,9 @@ use crate::{
     trace::StepKind,
     world::{
         calls::{self, Grant, REFRESH_MS},
+        decided::Decided,
         feed,
         message::{About, Due, Message, Party, Report, ToNode, ToSwitch},
-        switching::Decided,
     },
 };
 
