@@ -1,4 +1,4 @@
-//! The MSCs' call control: what docs/embedding/README.md asks of a host. The registers decide.
+//! The MSCs' call control: what docs/embedding/abi.md asks of a host. The registers decide.
 
 use std::{collections::BTreeMap, sync::Arc};
 
