@@ -16,8 +16,8 @@ use scenarios::{Listed, Scenarios};
 /// Count the stops that eREC saves over REC, and the trains that it fails to alert
 ///
 /// Plays random incidents among random trains through the register and the cab radio, with legacy
-/// radios and with eREC. A train is endangered if it is on the caller's line, in the same cell or
-/// the next, and is not alerted.
+/// radios and with eREC. A train is endangered if track leads to it from the caller, in the same
+/// cell or the next, and it is not alerted.
 #[derive(clap::Args)]
 pub struct Args {
     /// A TOML file, or a folder of them
