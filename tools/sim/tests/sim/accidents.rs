@@ -300,7 +300,7 @@ fn an_expectation_that_holds_of_less_than_it_seems_gets_a_warning() {
          expect = [{{ alerted = ['B'] }}]
          event = [{{ at = 1, train = 'A', do = 'emergency' }}, {{ at = 61.2, train = 'B', do = 'hmi', sectors = [] }}]"
     );
-    warns(LINES, &late, "joined it only 60 s later");
+    warns(LINES, &late, "only 60.1 s after its start");
 }
 
 #[test]
@@ -411,4 +411,56 @@ fn the_repeats_that_are_left_out_would_have_changed_nothing() {
         assert_eq!(few.iter().zip(&all).find(|it| it.0 != it.1), None, "{text}");
         assert_eq!(few.len(), all.len(), "{text}");
     }
+}
+
+#[test]
+fn a_train_that_is_alerted_late_or_could_never_be_gets_a_warning() {
+    let b_comes = "cell = '1-5', route = [{ at = 60, cell = '1-2' }]";
+    let b_gives_way = ", { at = 60, train = 'B', do = 'hmi', sectors = [] }";
+    let b_is_off = ", { at = 0, train = 'B', do = 'power-off' }";
+    let (in_8, out) = (
+        "cell = '1-2', sectors = [8]",
+        "train = 'B', in_call = false",
+    );
+    let timed = "alerted = ['B'] }, { train = 'B', at = 70, in_call = true";
+    for (b, event, expect, wanted) in [
+        (b_comes, "", "alerted = ['B']", Some("late-alert")),
+        (b_comes, "", "joined = ['B']", None),
+        (b_comes, "", timed, None),
+        (in_8, b_gives_way, "joined = ['B']", Some("late-alert")),
+        (in_8, "", "alerted = ['A']", Some("cannot-fail")),
+        (in_8, "", out, None),
+        (in_8, b_is_off, out, Some("cannot-fail")),
+        (
+            "cell = '1-2', shunting = true",
+            "",
+            out,
+            Some("cannot-fail"),
+        ),
+    ] {
+        let text = format!(
+            "train = [{{ name = 'A', cell = '1-2', sectors = [7] }}, {{ name = 'B', {b} }}]
+             event = [{{ at = 1, train = 'A', do = 'emergency' }}{event}]
+             expect = [{{ {expect} }}]"
+        );
+        let codes = holds(LINES, &text).warnings.into_iter().map(|it| it.code);
+        let mut codes = codes.filter(|code| !code.contains("track"));
+        assert_eq!(codes.next(), wanted, "{text}");
+    }
+}
+
+#[test]
+fn reports_that_are_too_rare_to_keep_a_sector_get_a_warning() {
+    let text = "settings.report_every_s = 600
+                train = [{ name = 'A', cell = '1-2', line = 'Main', sectors = [] }]";
+    warns(DEAF, text, "loses its sectors between reports");
+}
+
+#[test]
+fn a_run_lasts_until_a_long_zone_has_ended() {
+    let text = "settings.dual_coverage_s = 130
+                train = [{ name = 'A', cell = '1-2', route = [{ at = 20, cell = '262-10-2-3' }] }]
+                event = [{ at = 5, train = 'A', do = 'call' }]
+                expect = [{ train = 'A', other_call = 'none' }]";
+    holds(BORDER, text);
 }

@@ -154,7 +154,17 @@ impl<'a> World<'a> {
 
     pub(in crate::world) fn run(mut self) -> Result<Run, Error> {
         let scenario = self.air.scenario;
-        self.advance((scenario.until_ms).unwrap_or(scenario.last_ms().saturating_add(SETTLE_MS)));
+        // A train that has crossed a border must have passed the end of the zone, and changed networks.
+        let zone_ms = scenario
+            .settings
+            .dual_coverage_ms
+            .saturating_add(SETTLE_MS / 2);
+        let settle_ms = if self.air.map.networks.len() > 1 {
+            zone_ms.max(SETTLE_MS)
+        } else {
+            SETTLE_MS
+        };
+        self.advance((scenario.until_ms).unwrap_or(scenario.last_ms().saturating_add(settle_ms)));
         if self.air.journal.is_full() {
             return Err(Error::TooLong);
         }

@@ -1,6 +1,6 @@
 //! Expectations that cannot fail, or that hold of less than they seem to.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::journey::Journey;
 use crate::{
@@ -16,7 +16,14 @@ struct Facts<'a> {
     run: &'a Run,
     /// The first moment at which any train could be in an emergency call.
     first_call: u64,
+    /// Whether a call may be started for train mode, and for shunting mode.
+    modes: [bool; 2],
+    /// The trains of which `in_call` is expected at some time.
+    timed: FxHashSet<usize>,
 }
+
+/// A train that joins within this time of a call's start, and four latencies, is not late.
+const PROMPT_MS: u64 = 5000;
 
 pub fn warnings(
     map: &Map<'_>,
@@ -39,6 +46,19 @@ pub fn warnings(
     } else {
         scenario.settings.latency_ms
     };
+    let modes = [false, true].map(|shunting| {
+        alarms.clone().any(|alarm| match alarm {
+            Event::Train { train, .. } => scenario.trains[*train].shunting == shunting,
+            _ => true,
+        })
+    });
+    let timed = scenario
+        .expectations
+        .iter()
+        .filter_map(|it| match &it.check {
+            Check::Train(check) => check.in_call.and(check.at_ms).map(|_| check.train),
+            _ => None,
+        });
     let first_call = alarms
         .map(Event::at_ms)
         .min()
@@ -49,6 +69,8 @@ pub fn warnings(
         journeys,
         run,
         first_call,
+        modes,
+        timed: timed.collect(),
     };
     let checked = FxHashSet::from_iter(scenario.expectations.iter().filter_map(
         |it| match &it.check {
@@ -107,7 +129,7 @@ pub fn warnings(
                 {
                     warn("late-alert", late);
                 }
-                facts.of_call(check)
+                facts.of_call(check, first.map(|it| &run.calls[it]))
             }
         };
         for (_, what, why) in idle.into_iter().filter(|it| it.0) {
@@ -127,8 +149,9 @@ fn is_empty<T>(list: &Option<Vec<T>>) -> bool {
 }
 
 impl Facts<'_> {
-    fn of_call(&self, check: &CallCheck) -> Vec<Idle> {
-        let is_caller = |name: &String| check.originator.as_ref() == Some(name);
+    fn of_call(&self, check: &CallCheck, call: Option<&CallRecord>) -> Vec<Idle> {
+        let caller = (check.originator.as_ref()).or(call.map(|call| &call.originator));
+        let is_caller = |name: &String| caller == Some(name);
         let others = || {
             self.scenario
                 .trains
@@ -155,27 +178,51 @@ impl Facts<'_> {
         ]
     }
 
-    /// The trains that count as alerted, but declined the call first.
+    /// The trains that count as alerted, but ran on for a while first. An expectation of
+    /// `in_call` at some time shows that the writer has thought of that.
     fn late(&self, check: &CallCheck, call: &CallRecord) -> Vec<String> {
-        let alerted = FxHashSet::from_iter(check.alerted.iter().flatten());
-        let name = |train: usize| &self.scenario.trains[train].name;
-        // When each train first took each role.
-        let mut first = FxHashMap::default();
-        for part in call
+        // `joined` is a whole list, and so must name those that merely come into the area later.
+        let declined = call
             .parts
             .iter()
-            .filter(|it| alerted.contains(name(it.train)))
-        {
-            first
-                .entry((part.train, part.role as u8))
-                .or_insert(part.at_ms);
-        }
-        let late = first.iter().filter(|it| it.0.1 == Role::Declined as u8).filter_map(|(&(train, _), &declined)| {
-let wait = first.get(&(train, Role::Joined as u8))?.checked_sub(declined)? as f64 / 1e3;
-let (name, call) = (name(train), call.reference);
-Some(format!("train {name} declined call {call} and joined it only {wait} s later; expect in_call at the time that matters"))
-});
+            .filter(|it| it.role == Role::Declined && check.joined.is_some());
+        let declined = declined.map(|it| &self.scenario.trains[it.train].name);
+        let mut named = FxHashSet::from_iter(check.alerted.iter().flatten().chain(declined));
+        let in_time = call.started_ms + PROMPT_MS + 4 * self.scenario.settings.latency_ms;
+        let joins = call.parts.iter().filter(|it| it.role == Role::Joined);
+        let late = joins.filter_map(|part| {
+            let name = &self.scenario.trains[part.train].name;
+            let is_late = named.remove(name) && part.at_ms > in_time;
+            (is_late && !self.timed.contains(&part.train)).then(|| {
+                let (call, wait) = (call.reference, (part.at_ms - call.started_ms) as f64 / 1e3);
+                format!(
+                    "train {name} joined call {call} only {wait} s after its start; \
+                     expect in_call at the time that matters"
+                )
+            })
+        });
         late.collect()
+    }
+
+    /// Why no datafill could have put the train into an emergency call at that time, if none could.
+    fn out_of_reach(&self, journey: &Journey<'_>, at: u64) -> Option<&'static str> {
+        let switches = journey.actions.iter().filter(|(when, action)| {
+            *when <= at && matches!(action, Action::PowerOff | Action::PowerOn)
+        });
+        let is_off = switches
+            .max_by_key(|it| it.0)
+            .is_some_and(|it| *it.1 == Action::PowerOff);
+        let reasons = [
+            (self.first_call > at, NO_ALARM),
+            (is_off, "its radio is switched off"),
+            (
+                !self.modes[usize::from(journey.train.shunting)],
+                "nobody starts a call of its group",
+            ),
+        ];
+        reasons
+            .into_iter()
+            .find_map(|(holds, why)| holds.then_some(why))
     }
 
     fn of_train(&self, check: &TrainCheck) -> Vec<Idle> {
@@ -195,12 +242,13 @@ Some(format!("train {name} declined call {call} and joined it only {wait} s late
         let has_crossed = legs.any(|(from, to)| {
             network(from.cell) != network(to.cell) && to.at_ms.saturating_add(zone) <= at
         });
+        let out_of_reach = self.out_of_reach(journey, at);
         let legacy = "the train has a legacy radio";
         vec![
             (
-                check.in_call == Some(false) && is_quiet,
+                check.in_call == Some(false) && out_of_reach.is_some(),
                 "in_call = false",
-                NO_ALARM,
+                out_of_reach.unwrap_or_default(),
             ),
             (
                 is_empty(&check.recorder) && is_quiet,

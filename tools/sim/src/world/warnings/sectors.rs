@@ -52,6 +52,17 @@ pub fn warnings(map: &Map<'_>, scenario: &Scenario, journey: &Journey<'_>) -> Ve
         );
         warnings.push(journey.warn(stop, "sectors-unknown", does));
     }
+    let every_ms = scenario.settings.report_every_ms.into();
+    let outlasts = |stop: &Stop<'_>| {
+        erec(stop).is_some_and(|it| {
+            it.update_methods.ussd && it.position_validity.as_millis() <= every_ms
+        })
+    };
+    if let Some((stop, ..)) = on_line.iter().find(|it| outlasts(it.0)) {
+        let does =
+            "loses its sectors between reports: report_every_s is not below position_validity_s";
+        warnings.push(journey.warn(stop, "sectors-unknown", does.into()));
+    }
     let is_updated = journey.does(u64::MAX, |it| {
         matches!(it, Action::Hmi(_) | Action::Balise(_))
     });
