@@ -12,6 +12,7 @@ mod race;
 pub mod synthetic;
 mod workload;
 
+pub use audit::BATCH;
 pub use model::{Answer, Entry, Model};
-pub use race::{BATCH, Laps, Race};
+pub use race::{Laps, Race};
 pub use workload::{Attempt, Workload};

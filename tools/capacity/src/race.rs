@@ -9,12 +9,10 @@ use std::{
 
 use crate::{
     Answer, Attempt,
-    audit::{QUEUE, RECORDS_PER_CALL},
+    audit::BATCH,
     contenders::{Contender, Glance},
 };
 
-/// Calls between two readings of the clock. They fill half an audit queue.
-pub const BATCH: usize = QUEUE / 2 / RECORDS_PER_CALL;
 const TURN: Duration = Duration::from_millis(15);
 /// Bytes that are written to empty the caches.
 const SWEEP: usize = 96 << 20;

@@ -44,7 +44,8 @@ fn main() -> ExitCode {
             Ok(Answer::Yes)
         }
     };
-    let written = out.finish();
+    let written = (out.finish())
+        .map_err(|cause| Error::new(format!("cannot write to standard output: {cause}")));
     match answer.and_then(|answer| written.map(|()| answer)) {
         Ok(answer) => answer.into(),
         Err(error) => error.report(),

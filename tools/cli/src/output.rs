@@ -10,8 +10,6 @@ use std::{
 use erec::unstable::text::printable;
 use serde::Serialize;
 
-use crate::{Error, Result};
-
 /// Buffered standard output. Writing to it never fails: the first error is kept
 /// for [`finish`](Self::finish), and later text is dropped. So a command whose
 /// reader has gone still exits with its answer. One that could go on for long
@@ -63,14 +61,10 @@ impl Output {
     }
 
     /// Flushes. A closed pipe is no error: its reader has seen enough.
-    pub fn finish(mut self) -> Result<()> {
+    pub fn finish(mut self) -> io::Result<()> {
         self.flush();
-        match self.failure {
-            Some(cause) if cause.kind() != ErrorKind::BrokenPipe => Err(Error::new(format!(
-                "cannot write to standard output: {cause}"
-            ))),
-            _ => Ok(()),
-        }
+        let failure = self.failure.filter(|it| it.kind() != ErrorKind::BrokenPipe);
+        failure.map_or(Ok(()), Err)
     }
 
     fn attempt(&mut self, write: impl FnOnce(&mut BufWriter<Stdout>) -> io::Result<()>) {

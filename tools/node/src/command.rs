@@ -1,18 +1,15 @@
 //! What the node is asked, what it replies, and what it sends unasked.
 
+use erec::CallReference;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Binding, ConfirmedCall, Counts, Mobile, Notice, Position, Receipt, ReceiptFilter, Subject,
-    Time,
+    Binding, Counts, Mobile, Notice, Position, Receipt, ReceiptFilter, Subject, Time,
     codec::{
-        Acknowledgement, Answer, FunctionalNumber, InvalidText, Malformed, Msisdn, Notification,
-        SectorList,
+        Acknowledgement, Answer, Confirmation, FunctionalNumber, InvalidText, Malformed, Msisdn,
+        Notification, SectorList,
     },
 };
-
-/// The most records in one reply. A larger limit counts as this.
-pub const MAX_LISTED: usize = 10_000;
 
 /// Something for the node to do. Each names its [`Reply`]; some may get [`Reply::Refused`] instead.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -264,4 +261,30 @@ impl Tick {
         self.abandoned.extend(more.abandoned);
         self.stale += more.stale;
     }
+}
+
+/// One call, as the mobiles that confirmed it saw it. Each list is in the order of entry.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ConfirmedCall {
+    /// The reference, whose area ends in the sector.
+    pub reference: CallReference,
+    /// The earliest time in a confirmation.
+    pub start: Time,
+    /// The latest.
+    pub end: Time,
+    /// Who started it. Empty if a dispatcher did, or that confirmation is missing.
+    pub started: Vec<Report>,
+    /// Who joined.
+    pub joined: Vec<Report>,
+    /// Who was notified and stayed out.
+    pub declined: Vec<Report>,
+}
+
+/// A confirmation that could be read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Report {
+    /// As it came.
+    pub receipt: Receipt,
+    /// What it says.
+    pub confirmation: Confirmation,
 }

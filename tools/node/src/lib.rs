@@ -12,13 +12,13 @@ mod records;
 mod time;
 
 pub use command::{
-    Command, Delivery, Doubt, MAX_LISTED, MobileStatus, Outgoing, Refusal, Reply, Tick,
+    Command, ConfirmedCall, Delivery, Doubt, MobileStatus, Outgoing, Refusal, Reply, Report, Tick,
 };
 pub use config::{CentreConfig, Config, ErecConfig, FollowMeConfig, NumberKind, Subscribers};
 pub use network::Network;
-pub use node::{ConfirmedCall, Node, Report};
+pub use node::Node;
 pub use records::{
-    Binding, Counts, Deadlines, Memory, Mobile, Notice, Position, Receipt, ReceiptFilter, Records,
-    StoreError, Stored, Subject, Timer, Told, Topic, UpdateState,
+    Binding, Counts, Deadlines, MAX_LISTED, Memory, Mobile, Notice, Position, Receipt,
+    ReceiptFilter, Records, StoreError, Stored, Subject, Timer, Told, Topic, UpdateState,
 };
 pub use time::Time;

@@ -20,7 +20,20 @@ const TRAIN: GroupId = GroupId::TRAIN_EMERGENCY;
 /// A cell's lines, each with its sectors if they are known.
 type Lines = Vec<(String, Option<Vec<Sector>>)>;
 
-pub struct Survey<'a> {
+impl Track {
+    /// The track as the datafill gives it, abroad too.
+    fn new(calls: &Calls<'_>) -> Self {
+        Survey::new(calls, false).finish()
+    }
+
+    /// The track on which to run trains: that of the datafill's own network. If no cell has
+    /// `neighbours`, those that its plain 299 reaches stand in.
+    pub fn for_traffic(calls: &Calls<'_>) -> Self {
+        Survey::new(calls, true).finish()
+    }
+}
+
+struct Survey<'a> {
     calls: &'a Calls<'a>,
     datafill: &'a Datafill,
     for_traffic: bool,
@@ -30,7 +43,7 @@ pub struct Survey<'a> {
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(calls: &'a Calls<'a>, for_traffic: bool) -> Self {
+    fn new(calls: &'a Calls<'a>, for_traffic: bool) -> Self {
         let datafill = calls.datafill;
         let retired: FxHashSet<_> = datafill.network.retired_cells.iter().collect();
         // A cell that still has its call is in service, whatever the list says.
@@ -55,7 +68,7 @@ impl<'a> Survey<'a> {
         survey
     }
 
-    pub fn finish(mut self) -> Track {
+    fn finish(mut self) -> Track {
         self.find_neighbours();
         let lines = self.lines();
         let lines = self.fill_gaps(lines);

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use erec::{Sector, unstable::datafill::CellIndex};
 
-use crate::{Calls, Gap, sets::sorted, survey::Survey};
+use crate::{Gap, sets::sorted};
 
 /// An index into [`Track::stretches`].
 pub type StretchIndex = usize;
@@ -49,17 +49,6 @@ pub struct Track {
 }
 
 impl Track {
-    /// The track as the datafill gives it, abroad too.
-    pub fn new(calls: &Calls<'_>) -> Self {
-        Survey::new(calls, false).finish()
-    }
-
-    /// The track on which to run trains: that of the datafill's own network. If no cell has
-    /// `neighbours`, those that its plain 299 reaches stand in.
-    pub fn for_traffic(calls: &Calls<'_>) -> Self {
-        Survey::new(calls, true).finish()
-    }
-
     /// A cell's stretches.
     pub fn in_cell(&self, cell: CellIndex) -> Range<StretchIndex> {
         self.in_cell[cell].clone()

@@ -5,7 +5,10 @@ use std::{env, fs, num::NonZero, thread};
 use core_affinity::CoreId;
 use serde::Serialize;
 
-use super::{gate::join, memory::kilobytes};
+use super::{
+    gate::join,
+    procfs::{field, kilobytes},
+};
 
 /// What a run was made on. What the system does not tell is `None`.
 #[derive(Clone, Debug, Serialize)]
@@ -38,14 +41,6 @@ impl Machine {
             optimised: !cfg!(debug_assertions),
         }
     }
-}
-
-/// The value in the first `name: value` line of a file.
-pub(super) fn field(file: &str, name: &str) -> Option<String> {
-    let text = fs::read_to_string(file).ok()?;
-    let mut fields = text.lines().filter_map(|line| line.split_once(':'));
-    let (_, value) = fields.find(|(key, _)| key.trim() == name)?;
-    Some(value.trim().into())
 }
 
 /// How many cores the calling thread may use.

@@ -5,7 +5,7 @@ use std::{collections::LinkedList, hint::black_box};
 use erec::{Options, unstable::open_datafill};
 use serde::Serialize;
 
-use super::machine::field;
+use super::procfs::kilobytes;
 use crate::{
     Workload,
     synthetic::{Network, Size},
@@ -94,10 +94,4 @@ fn use_up_free_memory() -> Option<LinkedList<[u64; 5]>> {
 /// The process's resident memory, without the files that it has mapped. Linux only.
 pub fn resident_bytes() -> Option<u64> {
     kilobytes("/proc/self/status", "RssAnon")
-}
-
-/// A field such as `MemTotal: 16 kB`, in bytes.
-pub(super) fn kilobytes(file: &str, name: &str) -> Option<u64> {
-    let count: u64 = field(file, name)?.strip_suffix(" kB")?.parse().ok()?;
-    Some(count * 1024)
 }

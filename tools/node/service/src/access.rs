@@ -8,12 +8,7 @@ use std::{
 use tokio::sync::watch;
 use tokio_rustls::TlsAcceptor;
 
-use crate::{
-    handle::{Handle, lock},
-    log,
-    tls::TlsFiles,
-    token::Tokens,
-};
+use crate::{handle::Handle, lock::lock, log, tls::TlsFiles, token::Tokens};
 
 /// The parts of the node's health that this module reports.
 const TOKENS: &str = "tokens";

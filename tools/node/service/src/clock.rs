@@ -10,7 +10,7 @@ use std::{
 
 use erec_node::Time;
 
-use crate::handle::lock;
+use crate::lock::lock;
 
 /// The node's time runs at most one part in this many fast or slow.
 const LEAN: u32 = 20;

@@ -1,8 +1,7 @@
 //! The running node, as async code sees it.
 
 use std::{
-    collections::BTreeMap,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex},
     time::Duration,
 };
 
@@ -10,10 +9,12 @@ use erec_node::{Command, Node, Reply, Time};
 use erec_node_store::{Committer, Failure};
 use tokio::sync::{oneshot, watch};
 
-use crate::{Outbox, clock::Clock, metrics::Metrics, outbox::Takers};
-
-/// Each part's name, and in a word what is wrong with it.
-pub(crate) type Parts = BTreeMap<&'static str, Result<(), &'static str>>;
+use crate::{
+    clock::Clock,
+    lock::lock,
+    metrics::{Metrics, Parts},
+    takers::Takers,
+};
 
 /// A running node. Clones are cheap.
 #[derive(Clone)]
@@ -27,11 +28,6 @@ struct Shared {
     metrics: Metrics,
     parts: Mutex<Parts>,
     stopping: watch::Sender<bool>,
-}
-
-/// No panic can leave the data behind this crate's locks half changed.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Handle {
@@ -59,12 +55,6 @@ impl Handle {
             node.metrics().replied(&reply);
             Ok(reply)
         }
-    }
-
-    /// Offers to carry network-initiated USSD, up to `room` messages at a time, until
-    /// the outbox is dropped. With no outbox open, they wait and lose no attempt.
-    pub fn outbox(&self, room: usize) -> Outbox {
-        self.0.takers.open(self.clone(), room)
     }
 
     /// Reports on a part, such as `"hlr"`. While one is faulty the node is degraded.
@@ -105,6 +95,10 @@ impl Handle {
         let until = self.0.committer.health().positions_until;
         let last = until.map_or(self.0.started, |until| until.minus(validity));
         (self.0.clock.now().since(last), until.is_some())
+    }
+
+    pub(crate) fn takers(&self) -> &Takers {
+        &self.0.takers
     }
 
     pub(crate) fn clock(&self) -> &Clock {

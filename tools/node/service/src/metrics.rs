@@ -1,6 +1,6 @@
 //! What Prometheus is told. No label holds a client's text.
 
-use std::time::Duration;
+use std::{collections::BTreeMap, time::Duration};
 
 use erec_node::{Counts, Reply};
 use erec_node_store::Health;
@@ -15,7 +15,7 @@ use prometheus_client::{
     registry::{Metric, Registry},
 };
 
-use crate::{handle::Parts, log};
+use crate::log;
 
 const PREFIX: &str = "erec_node";
 
@@ -192,3 +192,6 @@ impl Snapshot {
         registry
     }
 }
+
+/// Each part's name, and in a word what is wrong with it.
+pub(crate) type Parts = BTreeMap<&'static str, Result<(), &'static str>>;

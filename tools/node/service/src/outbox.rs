@@ -1,78 +1,34 @@
 //! Network-initiated USSD, from the committer to whoever can carry it.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-use erec_node::{Notice, Outgoing, Topic};
-use erec_node_store::Sink;
+use erec_node::Outgoing;
 use tokio::sync::{Notify, mpsc, oneshot};
 
-use crate::{Handle, handle::lock, log};
+use crate::Handle;
 
-struct Taker {
+/// Notifications to send. Report each one's fate with [`erec_node::Command::Delivery`].
+pub struct Outbox {
+    node: Handle,
     sender: mpsc::Sender<Outgoing>,
     arrived: Arc<Notify>,
-    /// One that is closing asks for no more, but takes what it has asked for.
-    closing: bool,
+    receiver: mpsc::Receiver<Outgoing>,
 }
 
-/// The open outboxes, oldest first.
-#[derive(Clone, Default)]
-pub(crate) struct Takers(Arc<Mutex<Vec<Taker>>>);
-
-impl Takers {
-    pub(crate) fn open(&self, node: Handle, room: usize) -> Outbox {
+impl Handle {
+    /// Offers to carry network-initiated USSD, up to `room` messages at a time, until
+    /// the outbox is dropped. With no outbox open, they wait and lose no attempt.
+    pub fn outbox(&self, room: usize) -> Outbox {
         let (sender, receiver) = mpsc::channel(room.max(1));
-        let arrived = Arc::new(Notify::new());
-        lock(&self.0).push(Taker {
-            sender: sender.clone(),
-            arrived: arrived.clone(),
-            closing: false,
-        });
-        node.committer().wake();
+        let arrived = self.takers().add(sender.clone());
+        self.committer().wake();
         Outbox {
-            node,
-            takers: self.clone(),
+            node: self.clone(),
             sender,
             arrived,
             receiver,
         }
     }
-}
-
-impl Sink for Takers {
-    fn room(&mut self) -> usize {
-        let takers = lock(&self.0);
-        let open = takers.iter().filter(|taker| !taker.closing);
-        open.map(|taker| taker.sender.capacity()).sum()
-    }
-
-    /// If every taker has gone meanwhile, the attempt is lost and its timer repeats it.
-    fn send(&mut self, message: Outgoing) {
-        let takers = lock(&self.0);
-        if let Some(taker) = takers.iter().find(|it| it.sender.try_send(message).is_ok()) {
-            taker.arrived.notify_one();
-        }
-    }
-
-    fn abandoned(&mut self, notice: Notice) {
-        let Notice { to, attempts, .. } = notice;
-        let what = match notice.topic {
-            Topic::Sectors => "its sectors".into(),
-            Topic::Erasure { number, .. } => format!("that it has lost {number}"),
-        };
-        log::warning(format_args!(
-            "gave up telling {to} {what}, after {attempts} attempts"
-        ));
-    }
-}
-
-/// Notifications to send. Report each one's fate with [`erec_node::Command::Delivery`].
-pub struct Outbox {
-    node: Handle,
-    takers: Takers,
-    sender: mpsc::Sender<Outgoing>,
-    arrived: Arc<Notify>,
-    receiver: mpsc::Receiver<Outgoing>,
 }
 
 impl Outbox {
@@ -93,9 +49,7 @@ impl Outbox {
             () = self.arrived.notified() => {}
             () = enough => {}
         }
-        for taker in lock(&self.takers.0).iter_mut() {
-            taker.closing |= taker.sender.same_channel(&self.sender);
-        }
+        self.node.takers().close(&self.sender);
         self.barrier().await;
         self.receiver.close();
         std::iter::from_fn(|| self.receiver.try_recv().ok()).collect()
@@ -111,6 +65,6 @@ impl Outbox {
 
 impl Drop for Outbox {
     fn drop(&mut self) {
-        lock(&self.takers.0).retain(|taker| !taker.sender.same_channel(&self.sender));
+        self.node.takers().remove(&self.sender);
     }
 }

@@ -26,8 +26,8 @@ use crate::{
     access::{Access, Tls},
     clock::Clock,
     gsup, http, log,
-    outbox::Takers,
     reload::{self, Reloader},
+    takers::Takers,
     upkeep,
 };
 

@@ -4,8 +4,6 @@ use std::fmt;
 
 use erec::wire::Fault;
 
-use super::Outcome;
-
 /// A string, or a value meant for one, that breaks its rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("the {element} {problem}")]
@@ -20,14 +18,6 @@ impl InvalidText {
 
     pub(crate) const fn new(element: &'static str, problem: &'static str) -> Self {
         Self { element, problem }
-    }
-
-    /// How a Follow Me node answers a request with this fault, unless that is in bulk.
-    pub fn outcome(self) -> Outcome {
-        match self.element {
-            Self::NUMBER => Outcome::UNKNOWN_NUMBER,
-            _ => Outcome::INSUFFICIENT_INFORMATION,
-        }
     }
 }
 

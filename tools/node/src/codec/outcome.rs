@@ -77,6 +77,16 @@ impl Outcome {
     }
 }
 
+impl InvalidText {
+    /// How a Follow Me node answers a request with this fault, unless that is in bulk.
+    pub fn outcome(self) -> Outcome {
+        match self.element {
+            Self::NUMBER => Outcome::UNKNOWN_NUMBER,
+            _ => Outcome::INSUFFICIENT_INFORMATION,
+        }
+    }
+}
+
 impl FromStr for Outcome {
     type Err = InvalidText;
 

@@ -2,11 +2,11 @@
 
 use std::{cmp::Reverse, time::Duration};
 
-use erec::{CallReference, wire::Fault};
+use erec::wire::Fault;
 
 use super::Step;
 use crate::{
-    MAX_LISTED, Receipt, ReceiptFilter, Reply, Stored, Time,
+    ConfirmedCall, MAX_LISTED, Receipt, ReceiptFilter, Reply, Report, Stored, Time,
     codec::{Acknowledgement, Confirmation, Malformed, Msisdn, Role},
 };
 
@@ -19,32 +19,6 @@ const TOO_LONG: Malformed = Malformed {
     element: "length of the user-user element",
     offset: MAX_OCTETS,
 };
-
-/// One call, as the mobiles that confirmed it saw it. Each list is in the order of entry.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct ConfirmedCall {
-    /// The reference, whose area ends in the sector.
-    pub reference: CallReference,
-    /// The earliest time in a confirmation.
-    pub start: Time,
-    /// The latest.
-    pub end: Time,
-    /// Who started it. Empty if a dispatcher did, or that confirmation is missing.
-    pub started: Vec<Report>,
-    /// Who joined.
-    pub joined: Vec<Report>,
-    /// Who was notified and stayed out.
-    pub declined: Vec<Report>,
-}
-
-/// A confirmation that could be read.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Report {
-    /// As it came.
-    pub receipt: Receipt,
-    /// What it says.
-    pub confirmation: Confirmation,
-}
 
 impl Report {
     fn of(receipt: Receipt) -> Result<Self, Receipt> {

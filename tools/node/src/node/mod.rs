@@ -6,8 +6,6 @@ mod notices;
 mod positions;
 mod service;
 
-pub use centre::{ConfirmedCall, Report};
-
 use std::time::Duration;
 
 use erec::CellId;

@@ -12,6 +12,9 @@ use crate::{
     codec::{FunctionalNumber, Msisdn, SectorList},
 };
 
+/// The most records in one reply. A larger limit counts as this.
+pub const MAX_LISTED: usize = 10_000;
+
 /// A functional number and its holder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Binding {
@@ -194,7 +197,7 @@ impl Default for ReceiptFilter {
             from: None,
             since: Time(0),
             until: Time::MAX,
-            limit: crate::MAX_LISTED,
+            limit: MAX_LISTED,
         }
     }
 }

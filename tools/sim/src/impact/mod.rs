@@ -4,85 +4,33 @@
 //! joins is [`crate::radio`]'s answer, and where a call is heard is the register's.
 
 mod case;
+mod cause;
 mod count;
+mod error;
 mod radios;
 mod track;
 mod traffic;
 
 use std::{collections::BTreeMap, ops::RangeInclusive};
 
-use erec::{CellId, Gcr, unstable::datafill::Datafill};
+use erec::{Gcr, unstable::datafill::Datafill};
 use erec_node::broadcast::Cycle;
 use rayon::prelude::*;
-use serde::Serialize;
 
-pub use case::{Case, Cause, Party};
+pub use case::{Case, Party};
+pub use cause::Cause;
 pub use count::Counts;
 use count::{Player, Tally};
+pub use error::{Error, MAX_WORK};
 use radios::Radios;
 use track::Track;
 use traffic::{CHANGE_OF_LINE, Incident, JOURNEY, STAY_S};
+pub use traffic::{Conditions, SWEEP, Traffic};
 
 /// How many trains a study may have. One is the caller.
 pub const TRAINS: RangeInclusive<u32> = 1..=1_000_000;
 /// How many incidents it may have.
 pub const INCIDENTS: RangeInclusive<u64> = 1..=100_000_000;
-/// How many trains near an incident it may look at in all, which takes minutes.
-pub const MAX_WORK: f64 = 5e9;
-/// The shares of updates lost in a sweep.
-pub const SWEEP: [f64; 7] = [0.0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5];
-
-/// Why there is no study.
-#[derive(Debug, PartialEq, thiserror::Error)]
-pub enum Error {
-    /// Every cell is abroad or retired.
-    #[error("it has no cell in service in its own network, so no train can run")]
-    NoTrack,
-    /// A cell has sectors and several lines, but no `line_sectors`.
-    #[error(
-        "cell {0} has sectors and several lines, but does not say which line has which; \
-         give it `lines` and `line_sectors`, such as {{ \"5622\" = 7, \"5510\" = 8 }}"
-    )]
-    UnknownSectors(CellId),
-    /// Trains, incidents or the loss.
-    #[error("the number of trains or incidents, or the share of updates lost, is out of range")]
-    OutOfRange,
-    /// The estimate is above [`MAX_WORK`].
-    #[error(
-        "this would play about {:.0} million trains near incidents, and the limit is {:.0} \
-         million; ask for fewer trains or incidents",
-        .0 / 1e6, MAX_WORK / 1e6
-    )]
-    TooMuch(f64),
-}
-
-/// The trains and the incidents. Equal values give equal incidents.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-pub struct Traffic {
-    /// On the network at each incident, the caller among them.
-    pub trains: u32,
-    /// Each is one emergency call.
-    pub incidents: u64,
-    /// Decides all that is random.
-    pub seed: u64,
-}
-
-/// How well the radios' sectors are kept up to date.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-pub struct Conditions {
-    /// The share of updates that never arrive, 0 to 1.
-    pub loss: f64,
-    /// Whether cells broadcast their sectors (O-3151 §4.6).
-    pub validation: bool,
-}
-
-impl Conditions {
-    /// Each loss of [`SWEEP`], without and then with validation.
-    pub fn sweep() -> Vec<Self> {
-        let both = |loss| [false, true].map(|validation| Self { loss, validation });
-        SWEEP.into_iter().flat_map(both).collect()
-    }
-}
 
 /// What a study found.
 #[derive(Clone, Debug, PartialEq)]

@@ -5,11 +5,9 @@
 
 use erec_node::{broadcast::Cycle, codec::SectorList};
 use fastrand::Rng;
+use serde::Serialize;
 
-use super::{
-    Conditions, Traffic,
-    track::{StretchIndex, Track},
-};
+use super::track::{StretchIndex, Track};
 
 /// How many stretches back a train set out, with the right sectors.
 pub const JOURNEY: usize = 12;
@@ -139,4 +137,35 @@ fn any_but(all: &[StretchIndex], but: Option<StretchIndex>, rng: &mut Rng) -> Op
     let mut others = all.iter().copied().filter(|&it| Some(it) != but);
     let count = others.clone().count();
     others.nth(index(rng, count.max(1)))
+}
+
+/// The shares of updates lost in a sweep.
+pub const SWEEP: [f64; 7] = [0.0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5];
+
+/// The trains and the incidents. Equal values give equal incidents.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub struct Traffic {
+    /// On the network at each incident, the caller among them.
+    pub trains: u32,
+    /// Each is one emergency call.
+    pub incidents: u64,
+    /// Decides all that is random.
+    pub seed: u64,
+}
+
+/// How well the radios' sectors are kept up to date.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Conditions {
+    /// The share of updates that never arrive, 0 to 1.
+    pub loss: f64,
+    /// Whether cells broadcast their sectors (O-3151 §4.6).
+    pub validation: bool,
+}
+
+impl Conditions {
+    /// Each loss of [`SWEEP`], without and then with validation.
+    pub fn sweep() -> Vec<Self> {
+        let both = |loss| [false, true].map(|validation| Self { loss, validation });
+        SWEEP.into_iter().flat_map(both).collect()
+    }
 }

@@ -13,7 +13,7 @@ use erec::unstable::{
 };
 
 use crate::{
-    import::header::{REFERENCE, TABLE_2},
+    import::columns::{REFERENCE, TABLE_2},
     sheet::{self, column_name, names, protect},
 };
 

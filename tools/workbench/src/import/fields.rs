@@ -10,7 +10,8 @@ use erec::{
 
 use super::{
     Entry, Log, Options, Spot,
-    header::{Header, LAC},
+    columns::LAC,
+    header::Header,
     problem::{Logged, Read},
 };
 use crate::{

@@ -1,11 +1,13 @@
 //! Headings that the user names, and those that look as if they should have been named.
 
-use erec::unstable::datafill::keys::TABLES;
-use erec::unstable::text::{closest, quoted};
+use erec::unstable::{
+    datafill::keys::TABLES,
+    text::{closest, quoted},
+};
 
 use super::{
     Log, Spot,
-    header::{COMMENT, LAC, REFERENCE, TABLE_2},
+    columns::{COMMENT, LAC, REFERENCE, TABLE_2},
     problem::Read,
 };
 use crate::sheet::{Sheet, heading};

@@ -5,44 +5,27 @@
 //! has the last word, so that whatever comes out loads.
 
 mod calls;
+pub(crate) mod columns;
 mod declare;
+mod entry;
 mod fields;
-pub(crate) mod header;
+mod header;
 mod headings;
+mod options;
 mod osmo;
 mod problem;
 mod reference;
 mod rows;
 mod verify;
 
-use erec::{Digits, unstable::text::decode_text};
+use erec::unstable::text::decode_text;
 
-use crate::{
-    sheet,
-    write::{Document, Table},
-};
+use crate::{sheet, write::Document};
+use entry::Entry;
 pub use headings::Headings;
+pub use options::Options;
 pub use problem::Problem;
 use problem::{Log, Spot};
-
-/// What the input does not say.
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    /// The location area of cells that are given by their CI alone.
-    pub lac: Option<u16>,
-    /// For OsmoMSC: the location area of the cells of the BSC with this point code.
-    pub bsc_lacs: Vec<(String, u16)>,
-    /// MCC and MNC, in place of any that the input has.
-    pub network: Option<(Digits, Digits)>,
-    /// Dispatchers' numbers by name, in place of any that the input has.
-    pub numbers: Vec<(String, Digits)>,
-    /// The one sheet of a workbook to read.
-    pub sheet: Option<String>,
-    /// Whether to pad emergency areas to 5 digits where no reference proves the zeros.
-    pub pad_areas: bool,
-    /// The sheet's own headings.
-    pub headings: Headings,
-}
 
 /// A datafill that loads.
 #[derive(Debug)]
@@ -60,24 +43,6 @@ pub enum Error {
     Unreadable(sheet::Error),
     /// All the errors, with the warnings, in the order of the input.
     Invalid(Vec<Problem>),
-}
-
-/// A table, and where the input gives it.
-struct Entry {
-    table: Table,
-    spot: Spot,
-    /// The column of each key.
-    columns: std::rc::Rc<[(&'static str, usize)]>,
-}
-
-impl Entry {
-    fn new(table: Table, spot: Spot) -> Self {
-        Self {
-            table,
-            spot,
-            columns: [].into(),
-        }
-    }
 }
 
 /// Imports the contents of a file, which tell its format.

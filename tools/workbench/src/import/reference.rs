@@ -1,6 +1,6 @@
 //! A row's area, group and reference, each checked against the others.
 
-use super::{fields::Fields, header::REFERENCE, problem::Read};
+use super::{columns::REFERENCE, fields::Fields, problem::Read};
 
 /// O-3151 §3.1.
 const EMERGENCY_AREA_DIGITS: usize = 5;

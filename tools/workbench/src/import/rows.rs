@@ -6,8 +6,9 @@ use rustc_hash::FxHashSet;
 use super::{
     Entry, Log, Options, Spot,
     calls::Calls,
+    columns::{COMMENT, TABLE_2},
     fields::{CellForms, Fields},
-    header::{COMMENT, Header, TABLE_2},
+    header::Header,
     problem::Read,
 };
 use crate::sheet::{Doubt, Kind, Row, Sheet, whole_number};

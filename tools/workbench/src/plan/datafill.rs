@@ -7,7 +7,7 @@ use erec_railway::sets::sorted;
 
 use super::{
     Options,
-    layout::{Cell, LineIndex},
+    cell::{Cell, LineIndex},
     track::Track,
 };
 use crate::{

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use erec::{CellId, GroupId, Sector, unstable::datafill::Datafill};
 
-use super::{MAX_CELLS, Site, layout::Cell, track::Track};
+use super::{MAX_CELLS, Site, cell::Cell, track::Track};
 use crate::words::named;
 
 /// The numbers of an earlier plan. The default has none.

@@ -3,62 +3,27 @@
 //! The points become `track`, along which `layout` puts cells. Lines that
 //! share radio but not track get sector `digits`, and `datafill` writes the calls.
 
+mod cell;
 mod datafill;
 mod digits;
 mod doubts;
+mod error;
 mod geo;
 mod input;
 mod keep;
 mod layout;
+mod options;
 mod sites;
 mod track;
 
-use std::ops::RangeInclusive;
-
-use erec::{CellId, Plmn};
-
-pub use input::{CellColumns, CellList, Columns, Point, Site, read_cells, read_points};
-pub use keep::Kept;
+use erec::CellId;
 
 use crate::write::File;
-
-/// Each cell takes a block of ten areas, and those from 90000 are for borders (O-8300 §5).
-pub const MAX_CELLS: usize = 8_999;
-/// The spacings that can be planned, in km.
-pub const SPACING_KM: RangeInclusive<f64> = 0.5..=100.0;
-
-/// Why there is no plan.
-#[derive(Debug, thiserror::Error)]
-#[error("{}", reasons.join("\n"))]
-pub struct Error {
-    /// At least one. Each names the row where there is one; the caller names the file.
-    pub reasons: Vec<String>,
-}
-
-impl Error {
-    fn new(reason: impl std::fmt::Display) -> Self {
-        Self {
-            reasons: vec![reason.to_string()],
-        }
-    }
-}
-
-/// What to plan.
-#[derive(Clone, Debug)]
-pub struct Options {
-    /// The network's MCC and MNC. Without them it is the test network, 001-01.
-    pub plmn: Option<Plmn>,
-    /// 2 or 3.
-    pub mnc_digits: usize,
-    /// The distance between cells. With `cells`, how far one reaches.
-    pub spacing_km: f64,
-    /// The operator's own cells. Without them, cells are laid out.
-    pub cells: Option<Vec<Site>>,
-    /// Whether a line's call spares the lines that meet it too, whose trains are at risk.
-    pub spare_junctions: bool,
-    /// The numbers to hold still.
-    pub keep: Kept,
-}
+pub use cell::MAX_CELLS;
+pub use error::Error;
+pub use input::{CellColumns, CellList, Columns, Point, Site, read_cells, read_points};
+pub use keep::Kept;
+pub use options::{Options, SPACING_KM};
 
 /// A planned network.
 #[derive(Debug)]
@@ -106,7 +71,7 @@ pub fn plan(points: &[Point], options: &Options) -> Result<Plan, Error> {
     let mut notes = Vec::new();
     let track = track::Track::new(points, options.spacing_km, &mut notes)?;
     let mut cells = layout::cells(&track, options, &mut notes)?;
-    if track.junctions.is_empty() && cells.iter().any(layout::Cell::is_shared) {
+    if track.junctions.is_empty() && cells.iter().any(cell::Cell::is_shared) {
         notes.push("no code is on two lines, so no line is taken to meet another: a call on one spares the trains of all others".into());
     }
     options.keep.note_lost(&cells, &mut notes);

@@ -12,10 +12,8 @@ use erec::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Found, Subject, borders::has_shared_form};
+use super::{Found, Subject, borders::has_shared_form, hazard::MISMATCH};
 use crate::words::{named, some};
-
-pub(super) const CODE: &str = "shared-area-mismatch";
 
 /// One network's datafill.
 struct Side<'a> {
@@ -48,7 +46,13 @@ pub(super) fn check(datafill: &Datafill, others: &[&Datafill], found: &mut Found
             disputes.join(", and "),
         );
         let help = "agree on the area with the other network, and write it alike in both datafills";
-        found.add(CODE, Subject::Call(index), cells.collect(), message, help);
+        found.add(
+            MISMATCH,
+            Subject::Call(index),
+            cells.collect(),
+            message,
+            help,
+        );
     }
 }
 

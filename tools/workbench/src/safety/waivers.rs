@@ -10,7 +10,7 @@ use erec::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{CODES, Hazard, Review, Subject, WHOLE, together};
+use super::{CODES, Hazard, Review, Subject, WHOLE, hazard::MISMATCH};
 use crate::words::named;
 
 /// A subject as a waiver writes it.
@@ -45,8 +45,8 @@ pub(super) fn apply(datafill: &Datafill, mut found: Vec<Hazard>, compared: bool)
         let result = subject_of(datafill, waiver).and_then(|name| {
             let Some(&index) = by_name.get(&(&*waiver.code, name)) else {
                 // The guard's findings are of a change, which one datafill does not show.
-                let unproven = (waiver.code == together::CODE && !compared)
-                    || GUARD_CODES.contains(&&*waiver.code);
+                let unproven =
+                    (waiver.code == MISMATCH && !compared) || GUARD_CODES.contains(&&*waiver.code);
                 return if unproven {
                     Ok(())
                 } else {

@@ -42,7 +42,7 @@ pub fn single(text: &str) -> String {
 
 /// What [`single`] reads back as `name`.
 pub fn enclose(name: &str) -> String {
-    let changes = name.starts_with('"') || is_none(name) || super::trim(name) != name;
+    let changes = name.starts_with('"') || is_none(name) || super::field::trim(name) != name;
     if changes { quote(name) } else { name.into() }
 }
 

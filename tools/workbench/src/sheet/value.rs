@@ -1,7 +1,5 @@
 //! Headings and numbers as people write them, and what spreadsheets do to them.
 
-use super::{Field, Kind};
-
 /// How months start in English, German, French, Dutch, Italian and Spanish.
 const MONTHS: &str = "jan feb mar apr may jun jul aug sep oct nov dec mär mrz mai okt dez fév avr \
                       jui aoû déc mrt mei gen mag giu lug ago set ott dic ene abr";
@@ -66,25 +64,7 @@ fn ungrouped(text: &str) -> Option<String> {
         .then(|| text.replace(mark, ""))
 }
 
-/// What a spreadsheet seems to have made of a field that should hold digits or
-/// cells, as in "turned into a date". Ask once the field has failed to parse.
-pub fn damage(field: &Field) -> Option<&'static str> {
-    let text = field.text.as_str();
-    let is_exponent = |(digits, power): (&str, &str)| {
-        decimal(digits).is_some() && is_digits(power.trim_start_matches('+'))
-    };
-    match field.kind {
-        Kind::Error => Some("left as a formula without a result"),
-        Kind::Date => Some("turned into a date"),
-        _ if is_date(text) => Some("turned into a date"),
-        _ if text.split_once(['E', 'e']).is_some_and(is_exponent) => Some("rounded"),
-        Kind::Number if text.len() > 15 && is_digits(text) => Some("rounded"),
-        _ if text.contains('.') && decimal(text).is_some() => Some("turned into a number"),
-        _ => None,
-    }
-}
-
-fn is_date(text: &str) -> bool {
+pub(super) fn is_date(text: &str) -> bool {
     let day = text.split([' ', 'T']).next().unwrap_or_default();
     let is_numeric = |mark| {
         let parts: Vec<_> = day.split(mark).collect();

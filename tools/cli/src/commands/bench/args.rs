@@ -17,7 +17,6 @@ use erec_capacity::{
 };
 use erec_workbench::write::Target;
 
-use super::shown;
 use crate::{Error, Result, load};
 
 const MOST_THREADS: usize = 256;
@@ -169,4 +168,8 @@ fn command_line() -> String {
         }
     });
     format!("erec{}", String::from_iter(words))
+}
+
+pub(super) fn shown(path: &Path) -> String {
+    printable(&path.to_string_lossy())
 }

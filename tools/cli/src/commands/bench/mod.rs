@@ -3,21 +3,17 @@
 mod args;
 mod print;
 
-use std::{
-    path::{Path, PathBuf},
-    time::Duration,
-};
+use std::{path::PathBuf, time::Duration};
 
-use erec::unstable::text::printable;
 use erec_capacity::harness::{self, Bench, Machine, Profile, Settings};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-
-pub use args::Args;
 
 use crate::{
     Answer, Error, Output, Result,
     output::{count, diagnose},
 };
+pub use args::Args;
+use args::shown;
 
 const BAR_STEPS: u64 = 100;
 
@@ -97,10 +93,6 @@ fn progress_bar() -> ProgressBar {
         bar.enable_steady_tick(Duration::from_secs(1));
     }
     bar
-}
-
-fn shown(path: &Path) -> String {
-    printable(&path.to_string_lossy())
 }
 
 fn failed(error: harness::Error) -> Error {

@@ -178,3 +178,14 @@ pub fn within(whole: &[u8], part: &[u8]) -> impl Fn(Malformed) -> Malformed + us
         ..error
     }
 }
+
+pub(super) type Decoded<T = ()> = std::result::Result<T, Faulty>;
+
+/// Adds the fields of what was read, unless that failed.
+pub(super) fn show<T>(
+    read: std::result::Result<T, impl Into<Faulty>>,
+    add: fn(&T, &mut Fields),
+    fields: &mut Fields,
+) -> Decoded {
+    read.map(|value| add(&value, fields)).map_err(Into::into)
+}

@@ -1,16 +1,18 @@
 //! `erec impact`.
 
 mod json;
+mod report;
 mod scenarios;
 mod text;
 
 use std::path::PathBuf;
 
 use clap::value_parser;
-use erec_sim::impact::{Conditions, INCIDENTS, Impact, Study, TRAINS, Traffic};
+use erec_sim::impact::{Conditions, INCIDENTS, Study, TRAINS, Traffic};
 use erec_workbench::sheet::decimal;
 
 use crate::{Answer, Error, Output, Result, load};
+use report::Report;
 use scenarios::{Listed, Scenarios};
 
 /// Count the stops that eREC saves over REC, and the trains that it fails to alert
@@ -67,15 +69,6 @@ fn share(text: &str) -> std::result::Result<f64, &'static str> {
     };
     let share = share.filter(|share| (0.0..=1.0).contains(share));
     (share.map(f64::abs)).ok_or("write 0% to 100%, or a fraction from 0 to 1")
-}
-
-/// All that is printed.
-struct Report<'a> {
-    traffic: Traffic,
-    conditions: Conditions,
-    impact: &'a Impact,
-    listed: Vec<Listed<'a>>,
-    assumptions: Vec<String>,
 }
 
 pub fn run(args: Args, out: &mut Output) -> Result<Answer> {

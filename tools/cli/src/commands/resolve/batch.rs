@@ -17,7 +17,7 @@ use crate::{
 pub fn run(args: &Args, path: &Path, out: &mut Output) -> crate::Result<Answer> {
     let unreadable = |cause| Error::file("read", path, &cause);
     let mut input = Lines::open(path).map_err(unreadable)?;
-    let mut register = Register::open(args)?;
+    let mut register = args.register()?;
     if !args.json && args.subscribers.is_none() {
         output::diagnose("note: the VLR is skipped: no --subscribers");
     }

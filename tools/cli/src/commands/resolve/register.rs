@@ -12,7 +12,6 @@ use erec::{
     wire::{DecodeError, Message},
 };
 
-use super::Args;
 use crate::{decision, load, output, wrapper::Unwrapped};
 
 pub enum Question<'a> {
@@ -41,7 +40,8 @@ pub struct Register {
     home: Plmn,
     /// The cells of other MSCs, with their MSC's name.
     elsewhere: HashMap<CellId, String>,
-    caller: Option<Identity>,
+    /// Who calls, in place of whom a message names.
+    pub caller: Option<Identity>,
     has_vlr: bool,
     pub several_mscs: bool,
     /// Whether a rule asks whose IMSI the caller's is.
@@ -71,13 +71,6 @@ pub enum VlrStep {
 }
 
 impl Register {
-    pub fn open(args: &Args) -> crate::Result<Self> {
-        let (msc, subscribers) = (args.msc.as_deref(), args.subscribers.as_deref());
-        let mut register = Self::load(&args.datafill, msc, subscribers)?;
-        register.caller = args.caller();
-        Ok(register)
-    }
-
     pub fn load(path: &Path, msc: Option<&str>, subscribers: Option<&Path>) -> crate::Result<Self> {
         let datafill = load::datafill(path)?;
         let gcr = load::register(&datafill, msc)?;

@@ -1,5 +1,6 @@
 //! The HTTP API, which `openapi.json` describes.
 
+mod api;
 mod centre;
 mod extract;
 mod gate;
@@ -14,50 +15,23 @@ mod stream;
 mod time;
 mod view;
 
-use std::{
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::sync::Arc;
 
 use axum::{
-    Json, Router,
+    Router,
     extract::{MatchedPath, Request, State},
     http::{Method, StatusCode, Uri},
     middleware::{Next, from_fn_with_state},
     response::{IntoResponse, Response},
-    routing::{MethodRouter, delete, get, post},
 };
-use erec_node::{Command, Reply};
-use serde_json::Value;
-use tokio::{net::TcpListener, time::timeout};
+use tokio::net::TcpListener;
 
 use crate::{Handle, Limits, access::Access, token::Scope};
+use api::{Answer, Api, Route, in_time, unexpected};
 use gate::{Need, Pass};
 use problem::{Problem, Result};
 use server::Peer;
-
-/// The API's description.
-pub const OPENAPI: &str = include_str!("../../openapi.json");
-
-/// How long a request waits for a store that neither answers nor fails.
-const STORE_PATIENCE: Duration = Duration::from_secs(30);
-
-#[derive(Clone)]
-struct Api {
-    node: Handle,
-    access: Arc<Access>,
-    routes: Arc<[Route]>,
-    limits: Limits,
-}
-
-type Answer = Result<Json<Value>>;
-
-struct Route {
-    method: &'static str,
-    path: &'static str,
-    need: Need,
-    handler: MethodRouter<Api>,
-}
+pub use status::OPENAPI;
 
 fn table() -> Vec<Route> {
     const ANYONE: Need = Need::Nothing;
@@ -153,40 +127,4 @@ async fn no_route(uri: Uri) -> Problem {
 async fn wrong_method(method: Method) -> Problem {
     let message = format_args!("this path does not take {method}; see the Allow header");
     Problem::new(StatusCode::METHOD_NOT_ALLOWED, "wrong-method", message)
-}
-
-impl Api {
-    fn need(&self, method: &Method, path: &str) -> Need {
-        let method = match method.as_str() {
-            // The router gives it to the same handler.
-            "HEAD" => "GET",
-            other => other,
-        };
-        let routes = || self.routes.iter().filter(|route| route.path == path);
-        let route = routes().find(|route| route.method.eq_ignore_ascii_case(method));
-        // What is not in the table gets a 404 or a 405, and no more.
-        let route = route.or_else(|| routes().find(|route| route.need == Need::Nothing));
-        route.map_or(Need::AnyToken, |route| route.need)
-    }
-
-    async fn call(&self, command: Command) -> Result<Reply> {
-        let start = Instant::now();
-        let reply = in_time(self.node.call(command)).await?;
-        self.node.metrics().waited(start.elapsed());
-        match reply? {
-            Reply::Refused(refusal) => Err(refusal.into()),
-            reply => Ok(reply),
-        }
-    }
-}
-
-async fn in_time<T>(work: impl Future<Output = T>) -> Result<T> {
-    let late = |_| Problem::unavailable("store-failed", "the store does not answer");
-    timeout(STORE_PATIENCE, work).await.map_err(late)
-}
-
-/// For a reply that is not of the kind which its command names.
-fn unexpected<T>() -> Result<T> {
-    let status = StatusCode::INTERNAL_SERVER_ERROR;
-    Err(Problem::new(status, "internal", "unexpected reply"))
 }

@@ -9,11 +9,7 @@ use std::{
 };
 
 use axum::{Router, http::Request};
-use hyper::{
-    body::Incoming,
-    server::conn::http1,
-    service::{Service, service_fn},
-};
+use hyper::{body::Incoming, server::conn::http1, service::service_fn};
 use hyper_util::{
     rt::{TokioIo, TokioTimer},
     service::TowerToHyperService,
@@ -30,7 +26,7 @@ use super::{
     socket::Socket,
     stream::{Opened, Stream},
 };
-use crate::{Handle, Limits, access::Access, handle::lock, log};
+use crate::{Handle, Limits, access::Access, lock::lock, log};
 
 const MAX_HEADER_BYTES: usize = 16 << 10;
 const AFTER_FAILED_ACCEPT: Duration = Duration::from_millis(100);

@@ -12,7 +12,7 @@ use erec_node::{Command, Reply};
 use serde_json::json;
 use tokio::time::timeout;
 
-use super::{Api, OPENAPI};
+use super::Api;
 use crate::metrics::Snapshot;
 
 const OPENMETRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
@@ -55,3 +55,6 @@ pub(super) async fn metrics(State(Api { node, .. }): State<Api>) -> impl IntoRes
 pub(super) async fn openapi() -> impl IntoResponse {
     ([(CONTENT_TYPE, "application/json")], OPENAPI)
 }
+
+/// The API's description.
+pub const OPENAPI: &str = include_str!("../../openapi.json");

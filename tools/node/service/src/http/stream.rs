@@ -9,12 +9,12 @@ use std::{
 };
 
 use tokio::{
-    io::{AsyncBufRead, AsyncRead, AsyncWrite, BufReader, ReadBuf},
+    io::{AsyncRead, AsyncWrite, BufReader, ReadBuf},
     net::TcpStream,
 };
 use tokio_rustls::TlsAcceptor;
 
-use crate::handle::lock;
+use crate::lock::lock;
 
 /// The first byte of every TLS connection (RFC 8446 §5.1).
 const HANDSHAKE: u8 = 22;

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
 use erec::Sector;
 
-use crate::plan::layout::{Cell, LineIndex};
+use crate::plan::cell::{Cell, LineIndex};
 
 /// A bit for each of the digits 1 to 9.
 const ALL_DIGITS: u16 = 0b11_1111_1110;

@@ -13,7 +13,7 @@ use erec_railway::{
     sets::{has, sorted},
 };
 
-use crate::plan::layout::{Cell, LineIndex};
+use crate::plan::cell::{Cell, LineIndex};
 
 /// How often each knot may choose again. Little changes after the third time.
 const ROUNDS: usize = 6;

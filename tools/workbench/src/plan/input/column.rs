@@ -137,3 +137,20 @@ impl<'a> Position<'a> {
         Ok(lat.zip(lon).filter(|&position| position != (0.0, 0.0)))
     }
 }
+
+pub(super) const LAT: &[&str] = &["lat", "latitude"];
+
+pub(super) const LON: &[&str] = &["lon", "longitude", "long", "lng"];
+
+pub(super) const POSITION: &[&str] = &[
+    "position",
+    "geometry",
+    "coordinates",
+    "geo point",
+    "geo point 2d",
+    "geopos",
+    "lat lon",
+    "wkt",
+];
+
+pub(super) const LIKE_NAME: &[&str] = &["name", "naam", "nom", "bezeichnung", "libell", "station"];

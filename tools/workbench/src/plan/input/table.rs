@@ -185,3 +185,18 @@ fn lacks(header: &Row, missing: &[Wanted<'_>]) -> Error {
         "no column is headed {names} ({place} {has}); {mend}"
     ))
 }
+
+/// What each row gives, or the errors of all bad rows.
+pub(super) fn all<T>(rows: impl Iterator<Item = Result<T, Error>>) -> Result<Vec<T>, Error> {
+    let (mut good, mut bad) = (Vec::new(), Vec::new());
+    for row in rows {
+        match row {
+            Ok(row) => good.push(row),
+            Err(error) => bad.extend(error.reasons),
+        }
+    }
+    match bad.is_empty() {
+        true => Ok(good),
+        false => Err(Error { reasons: bad }),
+    }
+}

@@ -7,7 +7,6 @@ mod xml;
 
 use std::{
     collections::BTreeMap,
-    fmt::Display,
     io::{self, Cursor, Read},
 };
 
@@ -18,7 +17,7 @@ use zip::ZipArchive;
 use super::{Budget, Doubt, Error, Field, Kind, MAX_UNPACKED_BYTES, Row, Sheet, Warning};
 use book::Book;
 use look::Look;
-use xml::Archive;
+use xml::{Archive, damaged};
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
@@ -48,10 +47,6 @@ pub(super) fn sheets(bytes: &[u8]) -> Result<Vec<Sheet>, Error> {
     }
     sheets.retain(|sheet| !sheet.rows.is_empty());
     Ok(sheets)
-}
-
-fn damaged(cause: impl Display) -> Error {
-    Error::Damaged(cause.to_string())
 }
 
 fn too_large() -> Error {

@@ -1,6 +1,9 @@
 //! The XML parts of a workbook, as streams of tags.
 
-use std::io::{BufReader, Cursor};
+use std::{
+    fmt::Display,
+    io::{BufReader, Cursor},
+};
 
 use quick_xml::{
     Reader, XmlVersion,
@@ -8,7 +11,6 @@ use quick_xml::{
 };
 use zip::ZipArchive;
 
-use super::damaged;
 use crate::sheet::Error;
 
 pub(super) type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
@@ -92,4 +94,8 @@ pub(super) fn links(archive: &mut Archive<'_>, part: &str) -> Result<Vec<Link>, 
         }
     })?;
     Ok(links)
+}
+
+pub(super) fn damaged(cause: impl Display) -> Error {
+    Error::Damaged(cause.to_string())
 }
