@@ -1,6 +1,7 @@
 //! Hex as people paste it from traces, logs and source code.
 
 use erec::unstable::text::quoted;
+pub use hex::encode;
 
 /// Reads digits of either case, in groups that blanks, colons or commas may
 /// separate and `0x` may start. The error names what is wrong.
@@ -35,9 +36,4 @@ fn parse_group(group: &str, bytes: &mut Vec<u8>) -> Result<(), String> {
         None if digits.is_empty() => Err("it has no digits".into()),
         None => Ok(()),
     }
-}
-
-/// Lower case, without separators.
-pub fn format(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -2,15 +2,9 @@
 
 use std::{str::FromStr, time::Duration};
 
-use erec::{Sector, unstable::datafill::Datafill};
+use erec::Sector;
 
 use crate::codec::{InvalidText, Page, SectorList};
-
-/// What each of `datafill.cells` broadcasts: [its sectors](erec_railway::cell_sectors).
-pub fn cell_sectors(datafill: &Datafill) -> Vec<SectorList> {
-    let lists = erec_railway::cell_sectors(datafill).into_iter();
-    lists.map(SectorList::from_iter).collect()
-}
 
 /// The page of a cell with `sectors`, which so far broadcasts `previous`.
 ///

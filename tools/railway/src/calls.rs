@@ -1,6 +1,6 @@
 //! What the register answers to each emergency number, by the datafill's indices.
 
-use std::{borrow::Cow, cell::OnceCell, iter::repeat_with};
+use std::{borrow::Cow, iter::repeat_with, sync::OnceLock};
 
 use erec::{
     Area, GroupId, Sector, Service,
@@ -35,7 +35,7 @@ pub struct Calls<'a> {
     listed: Vec<Vec<DispatcherIndex>>,
     dispatchers: FxHashMap<&'a str, DispatcherIndex>,
     /// The other MSCs' tables, compiled when they come to be needed.
-    anchors: Vec<OnceCell<Option<Tables>>>,
+    anchors: Vec<OnceLock<Option<Tables>>>,
 }
 
 impl<'a> Calls<'a> {
@@ -52,7 +52,7 @@ impl<'a> Calls<'a> {
             answers: vec![Default::default(); datafill.cells.len()],
             listed: all.map(|call| sorted(call.dispatchers.clone())).collect(),
             dispatchers: names.zip(0..).collect(),
-            anchors: Vec::from_iter(repeat_with(OnceCell::new).take(datafill.mscs.len())),
+            anchors: Vec::from_iter(repeat_with(OnceLock::new).take(datafill.mscs.len())),
         };
         let by_reference = calls
             .emergencies()

@@ -1,10 +1,11 @@
 //! A datafill together with the tables that a register makes of it.
 
 use erec::{
-    LoadError, Service,
+    Gcr, LoadError, Service,
     unstable::{
         Answer, Site, Tables,
         datafill::{CellIndex, Datafill, Nationality, Standing},
+        tables_of,
     },
 };
 
@@ -41,6 +42,22 @@ impl<'a> Compiled<'a> {
             datafill,
             tables: Tables::compile(&site)?,
             site,
+        })
+    }
+
+    /// Shares the tables of `register`, which must have been opened on `datafill` for `msc`.
+    ///
+    /// # Errors
+    /// The datafill has no such MSC.
+    pub fn in_service(
+        datafill: &'a Datafill,
+        msc: Option<&str>,
+        register: &Gcr,
+    ) -> Result<Self, LoadError> {
+        Ok(Self {
+            datafill,
+            site: Site::new(datafill, msc)?,
+            tables: tables_of(register),
         })
     }
 

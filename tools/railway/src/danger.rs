@@ -132,12 +132,19 @@ impl<'a> Railway<'a> {
         dangers
     }
 
+    /// What the alarms from `stretch` fail to do for a train on each of `trains`.
+    pub fn dangers_from(
+        &self,
+        stretch: StretchIndex,
+        trains: Vec<StretchIndex>,
+    ) -> impl Iterator<Item = Danger> {
+        let alarms = self.alarms(stretch).into_iter();
+        alarms.flat_map(move |alarm| self.dangers_to(alarm, &trains))
+    }
+
     /// Every danger, by the caller's stretch.
     pub fn dangers(&self) -> impl Iterator<Item = Danger> {
-        (0..self.track.stretches.len()).flat_map(move |stretch| {
-            let at_risk = self.track.at_risk(stretch);
-            let alarms = self.alarms(stretch).into_iter();
-            alarms.flat_map(move |alarm| self.dangers_to(alarm, &at_risk))
-        })
+        (0..self.track.stretches.len())
+            .flat_map(|stretch| self.dangers_from(stretch, self.track.at_risk(stretch)))
     }
 }

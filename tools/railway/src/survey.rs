@@ -22,7 +22,7 @@ type Lines = Vec<(String, Option<Vec<Sector>>)>;
 
 impl Track {
     /// The track as the datafill gives it, abroad too.
-    fn new(calls: &Calls<'_>) -> Self {
+    pub fn new(calls: &Calls<'_>) -> Self {
         Survey::new(calls, false).finish()
     }
 
@@ -81,7 +81,22 @@ impl<'a> Survey<'a> {
             self.guess_digits(cell);
         }
         self.note(Lack::LineSectors, unknown);
+        self.track.pieces = self.pieces();
         self.track
+    }
+
+    fn pieces(&self) -> Vec<StretchIndex> {
+        let mut pieces = vec![None; self.track.stretches.len()];
+        for first in 0..pieces.len() {
+            let mut open = vec![first];
+            while let Some(stretch) = open.pop() {
+                if pieces[stretch].is_none() {
+                    pieces[stretch] = Some(first);
+                    open.extend(&self.track.stretches[stretch].next);
+                }
+            }
+        }
+        pieces.into_iter().flatten().collect()
     }
 
     fn note(&mut self, lack: Lack, cells: Vec<CellIndex>) {

@@ -40,6 +40,8 @@ pub struct Track {
     pub neighbours: Vec<Vec<CellIndex>>,
     /// For each cell, [its sectors](crate::cell_sectors).
     pub sectors: Vec<Vec<Sector>>,
+    /// For each stretch, the first of those that its own line leads to, however far.
+    pub pieces: Vec<StretchIndex>,
     /// What the datafill does not say.
     pub gaps: Vec<Gap>,
     /// For each cell, its stretches; none if it is out of service.
@@ -62,21 +64,6 @@ impl Track {
     /// The stretches of its cell to which junctions lead from `stretch`, and itself, ascending.
     pub fn joined(&self, stretch: StretchIndex) -> &[StretchIndex] {
         &self.joined[self.stretches[stretch].junction]
-    }
-
-    /// For each stretch, the first of those that its own line leads to, however far.
-    pub fn pieces(&self) -> Vec<StretchIndex> {
-        let mut pieces = vec![None; self.stretches.len()];
-        for first in 0..pieces.len() {
-            let mut open = vec![first];
-            while let Some(stretch) = open.pop() {
-                if pieces[stretch].is_none() {
-                    pieces[stretch] = Some(first);
-                    open.extend(&self.stretches[stretch].next);
-                }
-            }
-        }
-        pieces.into_iter().flatten().collect()
     }
 
     /// Where trains are at risk from a caller on `stretch`, ascending: wherever track leads

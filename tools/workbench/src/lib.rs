@@ -18,3 +18,4 @@ mod words;
 pub use erec_railway::Compiled;
 use erec_railway::sets;
 pub use unchecked::Unchecked;
+pub use words::abridged;

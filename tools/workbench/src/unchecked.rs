@@ -86,7 +86,9 @@ fn broken_lines(railway: &Railway<'_>) -> Option<Unchecked> {
         let cell = track.stretches[one].cell;
         !cells[cell].lines.is_empty() && !track.neighbours[cell].is_empty()
     };
-    let firsts = sorted(track.pieces()).into_iter().filter(is_given);
+    let firsts = sorted(track.pieces.iter().copied())
+        .into_iter()
+        .filter(is_given);
     let mut pieces = Vec::from_iter(firsts.map(|one| track.stretches[one].line));
     pieces.sort_unstable();
     let broken = Vec::from_iter(pieces.chunk_by(PartialEq::eq).filter(|all| all.len() > 1));

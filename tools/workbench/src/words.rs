@@ -7,11 +7,20 @@ const SHOWN: usize = 8;
 
 /// "a, b, c", or the first few "and 5 more".
 pub(crate) fn some(items: impl ExactSizeIterator<Item = impl Display>) -> String {
-    let more = items.len().saturating_sub(SHOWN);
-    let shown: Vec<_> = items.take(SHOWN).map(|item| item.to_string()).collect();
-    match more {
-        0 => shown.join(", "),
-        _ => format!("{} and {more} more", shown.join(", ")),
+    let total = items.len();
+    abridged(items.take(SHOWN), total, ", ")
+}
+
+/// The `first` of `total` items, and how many more there are.
+pub fn abridged(
+    first: impl Iterator<Item = impl Display>,
+    total: usize,
+    separator: &str,
+) -> String {
+    let shown: Vec<_> = first.map(|item| item.to_string()).collect();
+    match total - shown.len() {
+        0 => shown.join(separator),
+        more => format!("{} and {more} more", shown.join(separator)),
     }
 }
 

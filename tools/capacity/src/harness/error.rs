@@ -4,8 +4,6 @@ use std::io;
 
 use erec::{CellId, LoadError, ReloadError};
 
-use super::bench::Load;
-
 /// Why nothing could be measured.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {

@@ -1,11 +1,7 @@
 //! Packets and files made by hand, layer by layer.
 
 pub fn hex(text: &str) -> Vec<u8> {
-    let digits: Vec<_> = text.chars().filter_map(|c| c.to_digit(16)).collect();
-    digits
-        .chunks(2)
-        .map(|it| (it[0] << 4 | it[1]) as u8)
-        .collect()
+    hex::decode(String::from_iter(text.split_whitespace())).expect(text)
 }
 
 /// IMMEDIATE SETUP 2 for 7299 from TMSI c0ffee01, and SETUP for 8299.

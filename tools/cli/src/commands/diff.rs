@@ -7,7 +7,7 @@ use erec::{
     unstable::{Verdict, text::printable},
 };
 use erec_workbench::{
-    Compiled,
+    Compiled, abridged,
     diff::{Attribute, CallChange, Cells, Diff, Effect, Party, diff},
 };
 use serde_json::{Value, json};
@@ -222,11 +222,7 @@ impl Printer<'_> {
         total: usize,
         separator: &str,
     ) -> String {
-        let shown: Vec<_> = items.take(self.limit).collect();
-        match total - shown.len() {
-            0 => list(shown, separator),
-            more => format!("{} and {more} more", list(shown, separator)),
-        }
+        abridged(items.take(self.limit), total, separator)
     }
 }
 

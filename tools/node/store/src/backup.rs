@@ -23,10 +23,10 @@ use rusqlite::{Connection, ErrorCode, OpenFlags};
 use sha2::{Digest, Sha256};
 use tempfile::NamedTempFile;
 
-use crate::schema::VERSION;
+use crate::{schema::VERSION, sql::APPLICATION_ID};
 use files::{
-    NOT_OURS, OURS, USER_VERSION, WAL, WITHOUT_WAL, WRITE_VERSION, check_name, companion,
-    first_existing, header, header_of, publish, scratch_beside,
+    NOT_OURS, USER_VERSION, WAL, WITHOUT_WAL, WRITE_VERSION, check_name, companion, first_existing,
+    header, header_of, publish, scratch_beside,
 };
 use replace::replace;
 
@@ -130,7 +130,7 @@ fn open(path: &Path) -> io::Result<Connection> {
 fn inspect(database: &Connection) -> io::Result<Contents> {
     let number =
         |sql: &str| (database.query_row(sql, [], |row| row.get::<_, i64>(0))).map_err(failed);
-    if number("PRAGMA application_id")? != i64::from(i32::from_be_bytes(OURS)) {
+    if number("PRAGMA application_id")? != APPLICATION_ID {
         return Err(io::Error::other(NOT_OURS));
     }
     let verdict = database.query_row("PRAGMA integrity_check(1)", [], |row| row.get(0));

@@ -102,6 +102,9 @@ pub trait Database: Sql {
     fn has_schema(&mut self) -> Stored<bool>;
 }
 
+/// "eRCn", which `{mark}` puts in the header of an SQLite file.
+pub const APPLICATION_ID: i64 = 1_699_890_030;
+
 /// The words in braces, with what each stands for in SQLite and in PostgreSQL.
 const WORDS: [(&str, [&str; 2]); 8] = [
     ("{mark}", ["PRAGMA application_id = 1699890030;", ""]),

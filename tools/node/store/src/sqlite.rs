@@ -15,12 +15,9 @@ use rusqlite::{
 };
 
 use crate::{
-    sql::{Database, Dialect, Row, Sql, Value, damaged},
+    sql::{APPLICATION_ID, Database, Dialect, Row, Sql, Value, damaged},
     sqlite_files::{Files, Progress},
 };
-
-/// "eRCn", which the first migration puts in the file's header.
-const APPLICATION_ID: i64 = 1_699_890_030;
 
 pub struct Sqlite {
     connection: Connection,

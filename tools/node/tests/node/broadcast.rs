@@ -4,7 +4,7 @@ use std::fs;
 
 use erec::{Sector, unstable::datafill::Datafill};
 use erec_node::{
-    broadcast::{Cycle, cell_sectors, page},
+    broadcast::{Cycle, page},
     codec::SectorList,
 };
 
@@ -36,8 +36,9 @@ fn a_cells_sectors_are_its_key_or_else_its_origins_and_always_its_lines() {
     }
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("datafill.toml"), text).unwrap();
-    let lists = cell_sectors(&Datafill::load(folder.path()).unwrap());
-    let lists: Vec<Vec<u8>> = lists.into_iter().map(Vec::from).collect();
+    let lists = erec_railway::cell_sectors(&Datafill::load(folder.path()).unwrap());
+    let lists = lists.into_iter().map(SectorList::from_iter);
+    let lists: Vec<Vec<u8>> = lists.map(Vec::from).collect();
     assert_eq!(
         lists,
         [vec![7, 8], vec![3, 9], vec![], vec![2, 7, 8], vec![]]

@@ -30,7 +30,7 @@ impl Party {
         Self {
             cell: track.cell_of(stretch).id,
             sectors: held.unwrap_or_default(),
-            right_sectors: track.stretches[stretch].sectors,
+            right_sectors: track.sectors[stretch],
         }
     }
 
@@ -91,7 +91,7 @@ impl Case {
             incident: seen.first.0,
             train_number: seen.first.1,
             cause: miss.cause,
-            line: track.stretches[miss.train.stretch].line.clone(),
+            line: track.lines[track.stretches[miss.train.stretch].line].clone(),
             call: miss.call,
             caller: Party::new(track, miss.caller),
             train: Party::new(track, miss.train),

@@ -202,7 +202,7 @@ impl<'a> Player<'a> {
 
     /// Plays a miss again with no update lost. What remains is the datafill's fault.
     fn cause(&mut self, origin: StretchIndex, stretch: StretchIndex) -> Cause {
-        let right = |stretch: StretchIndex| -> SectorList { self.track.stretches[stretch].sectors };
+        let right = |stretch: StretchIndex| -> SectorList { self.track.sectors[stretch] };
         let (caller, held) = (Some(right(origin)), Some(right(stretch)));
         let Some(area) = self.call(Situation {
             stretch: origin,

@@ -70,9 +70,9 @@ pub struct Study<'a> {
 }
 
 impl<'a> Study<'a> {
-    /// `register` must have been opened on `datafill`.
+    /// `register` must have been opened on `datafill`, for its default MSC.
     pub fn new(datafill: &Datafill, register: &'a Gcr) -> Result<Self, Error> {
-        let track = Track::new(datafill)?;
+        let track = Track::new(datafill, register)?;
         Ok(Self {
             register,
             radios: Radios::new(datafill.network.plmn, track.cell_of(0).id),

@@ -1,25 +1,14 @@
 //! The railway's track, with what a study looks up at every incident.
 
-use erec::{CellId, GroupId, unstable::datafill::Datafill};
+use erec::{CellId, Gcr, GroupId, unstable::datafill::Datafill};
 use erec_node::codec::SectorList;
-pub use erec_railway::StretchIndex;
 use erec_railway::{
-    Calls, Compiled, Gap, Lack,
+    Calls, Compiled, Gap, Lack, Stretch,
     sets::{has, sorted},
 };
 
 use super::Error;
-
-/// One line in one cell.
-pub struct Stretch {
-    pub cell: usize,
-    pub line: String,
-    /// What a train here has if no update is lost.
-    pub sectors: SectorList,
-    /// The same line in the neighbouring cells.
-    pub next: Vec<StretchIndex>,
-    at_risk: Vec<StretchIndex>,
-}
+pub use erec_railway::StretchIndex;
 
 pub struct Cell {
     pub id: CellId,
@@ -35,13 +24,19 @@ pub struct Track {
     /// As in the datafill.
     pub cells: Vec<Cell>,
     pub stretches: Vec<Stretch>,
+    /// The lines' names.
+    pub lines: Vec<String>,
+    /// For each stretch, what a radio there holds if no update is lost.
+    pub sectors: Vec<SectorList>,
+    at_risk: Vec<Vec<StretchIndex>>,
     /// What the datafill does not say, and what stands in for it.
     pub guesses: Vec<String>,
 }
 
 impl Track {
-    pub fn new(datafill: &Datafill) -> Result<Self, Error> {
-        let compiled = Compiled::new(datafill, None).map_err(|_| Error::NoTrack)?;
+    pub fn new(datafill: &Datafill, register: &Gcr) -> Result<Self, Error> {
+        let compiled =
+            Compiled::in_service(datafill, None, register).map_err(|_| Error::NoTrack)?;
         let calls = Calls::new(&compiled);
         let track = erec_railway::Track::for_traffic(&calls);
         let guesses = track.gaps.iter().map(|gap| guess(gap, datafill));
@@ -69,20 +64,13 @@ impl Track {
                     .flat_map(|cell| track.in_cell(cell)),
             ),
         });
-        let stretches = track
-            .stretches
-            .iter()
-            .enumerate()
-            .map(|(index, it)| Stretch {
-                cell: it.cell,
-                line: track.line_of(index).into(),
-                sectors: it.sectors.iter().copied().collect(),
-                next: it.next.clone(),
-                at_risk: track.at_risk(index),
-            });
+        let sectors = (track.stretches.iter()).map(|it| it.sectors.iter().copied().collect());
         Ok(Self {
             cells: cells.collect(),
-            stretches: stretches.collect(),
+            sectors: sectors.collect(),
+            at_risk: Vec::from_iter((0..track.stretches.len()).map(|it| track.at_risk(it))),
+            stretches: track.stretches,
+            lines: track.lines,
             guesses,
         })
     }
@@ -94,7 +82,7 @@ impl Track {
 
     /// Whether a train on `stretch` must stop for an incident on `origin`.
     pub fn at_risk(&self, origin: StretchIndex, stretch: StretchIndex) -> bool {
-        has(&self.stretches[origin].at_risk, stretch)
+        has(&self.at_risk[origin], stretch)
     }
 }
 

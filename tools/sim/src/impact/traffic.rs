@@ -99,7 +99,7 @@ impl Train {
         // Without loss, every way back ends at an update with the sectors of this stretch.
         let steps = if conditions.loss > 0.0 { JOURNEY } else { 0 };
         for step in 0..=steps {
-            let sectors = track.stretches[here].sectors;
+            let sectors = track.sectors[here];
             let (push_arrives, pull_arrives) =
                 (rng.f64() >= conditions.loss, rng.f64() >= conditions.loss);
             if conditions.validation && heard_page {
@@ -109,7 +109,7 @@ impl Train {
                 });
             }
             let behind = came_from(track, here, ahead, &mut rng);
-            if step == steps || (track.stretches[behind].sectors != sectors && push_arrives) {
+            if step == steps || (track.sectors[behind] != sectors && push_arrives) {
                 return heard.push(Heard::Update(sectors));
             }
             (here, ahead, heard_page) = (behind, Some(here), true);

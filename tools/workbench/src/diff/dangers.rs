@@ -79,14 +79,14 @@ fn on_both_tracks(old: &Side<'_>, new: &Side<'_>) -> Vec<Danger> {
             }
         }
     }
-    let mut dangers = Vec::new();
-    for (stretch, hidden) in hidden.into_iter().enumerate() {
-        let at_risk = sorted(after.at_risk(stretch).into_iter().chain(hidden));
-        for alarm in new.railway.alarms(stretch) {
-            dangers.extend(new.railway.dangers_to(alarm, &at_risk));
-        }
-    }
-    dangers
+    let dangers = hidden
+        .into_iter()
+        .enumerate()
+        .flat_map(|(stretch, hidden)| {
+            let at_risk = sorted(after.at_risk(stretch).into_iter().chain(hidden));
+            new.railway.dangers_from(stretch, at_risk)
+        });
+    dangers.collect()
 }
 
 /// A loss for each number in each cell that newly fails a train, unless `known` has one already.

@@ -11,6 +11,7 @@ use super::{
     track::Track,
 };
 use crate::{
+    safety::DRIVERS,
     words::named,
     write::{Document, File, Table, Value},
 };
@@ -21,8 +22,6 @@ const SYNTHETIC: &str = "Written by `erec plan`. The cells are SYNTHETIC: laid a
 const OWN_CELLS: &str = "Written by `erec plan`. Each cell is taken to serve the track that is \
                          nearest to it.\nAreas and dispatchers' numbers are invented.";
 const TEST_NETWORK: &str = "The cells are synthetic, so they are in the test network.";
-/// The drivers' group call.
-const DRIVERS: u32 = 200;
 
 /// The files, and how many calls they hold.
 pub fn write(track: &Track<'_>, cells: &[Cell<'_>], options: &Options) -> (Vec<File>, usize) {

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use erec::{
-    Area, CallReference, CellId, Decision, GroupId, Identity, LoadError, Matched, Options, Outcome,
-    Reader, Reason, Request, Service,
-    unstable::{Site, datafill::Datafill, open_datafill},
+    Area, CallReference, CellId, Decision, GroupId, Identity, Matched, Outcome, Reader, Reason,
+    Request, Service, unstable::datafill::Datafill,
 };
 use rustc_hash::FxHashMap;
 use serde::Serialize;
+
+use crate::Compiled;
 
 /// All that the register says to mobiles.
 #[derive(Serialize)]
@@ -52,10 +53,8 @@ struct Treatment {
 }
 
 impl<'a> Answers<'a> {
-    pub fn new(datafill: &'a Datafill, msc: Option<&'a str>) -> Result<Self, LoadError> {
-        let options = msc.into_iter().fold(Options::new(), Options::msc);
-        let mut reader = open_datafill(&options, datafill)?.reader();
-        let site = Site::new(datafill, msc)?;
+    pub fn new(compiled: &Compiled<'a>, msc: Option<&'a str>, mut reader: Reader) -> Self {
+        let (datafill, site) = (compiled.datafill, &compiled.site);
         let msc = msc.or(datafill.network.msc.map(|msc| &*datafill.mscs[msc].name));
 
         let (callers, groups) = (callers(datafill), groups_by_cell(datafill));
@@ -69,12 +68,12 @@ impl<'a> Answers<'a> {
                 })
                 .collect()
         });
-        Ok(Self {
+        Self {
             msc,
             by_caller: by_caller.collect(),
             callers,
             treatments: notes.into_treatments(),
-        })
+        }
     }
 }
 

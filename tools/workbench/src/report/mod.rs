@@ -12,8 +12,8 @@ mod track;
 use std::path::Path;
 
 use erec::{
-    LoadError,
-    unstable::{datafill::Datafill, text::printable},
+    LoadError, Options,
+    unstable::{datafill::Datafill, open_datafill, text::printable},
 };
 use erec_page::Page;
 use erec_railway::Railway;
@@ -77,13 +77,16 @@ impl Report {
     /// # Errors
     /// See [`Error`].
     pub fn new(datafill: &Datafill, msc: Option<&str>) -> Result<Self, Error> {
+        let options = msc.into_iter().fold(Options::new(), Options::msc);
+        let register = open_datafill(&options, datafill)?;
+        let compiled = Compiled::in_service(datafill, msc, &register)?;
         let judge = || {
-            let compiled = Compiled::new(datafill, msc)?;
-            let draw = || Drawing::new(&Railway::new(&compiled));
-            Ok::<_, LoadError>(rayon::join(|| safety::review(&compiled, &[]), draw))
+            let railway = Railway::new(&compiled);
+            let review = || safety::review_railway(&railway, &[]);
+            rayon::join(review, || Drawing::new(&railway))
         };
-        let (answers, judged) = rayon::join(|| Answers::new(datafill, msc), judge);
-        let (answers, (review, drawing)) = (answers?, judged?);
+        let dial = || Answers::new(&compiled, msc, register.reader());
+        let (answers, (review, drawing)) = rayon::join(dial, judge);
         let data = Data::new(datafill, &answers, &drawing, &review);
         let name = printable(&datafill.sources.name);
         let mut files = datafill.sources.files.iter();

@@ -15,10 +15,12 @@ mod track;
 mod waivers;
 
 use erec::unstable::datafill::Datafill;
+use erec_railway::Railway;
 
 use crate::{Compiled, unchecked};
 pub use hazard::{CODES, Hazard, Review, Subject, sort};
 use hazard::{Found, WHOLE};
+pub(crate) use radios::DRIVERS;
 use survey::Survey;
 
 /// The findings that no waiver covers, in file and line order. If a register
@@ -33,13 +35,18 @@ pub fn check(datafill: &Datafill) -> Vec<Hazard> {
 /// Checks a datafill, and its shared areas against `others`, which are the
 /// datafills of other networks.
 pub fn review(compiled: &Compiled<'_>, others: &[&Datafill]) -> Review {
-    let datafill = compiled.datafill;
-    let survey = Survey::new(compiled);
+    review_railway(&Railway::new(compiled), others)
+}
+
+/// As [`review`], for a caller who needs the railway too.
+pub(crate) fn review_railway(railway: &Railway<'_>, others: &[&Datafill]) -> Review {
+    let datafill = railway.calls.datafill;
+    let survey = Survey::new(railway);
     let mut found = Found {
         datafill,
         hazards: Vec::new(),
     };
-    let dangers: Vec<_> = survey.railway.dangers().collect();
+    let dangers: Vec<_> = railway.dangers().collect();
     names::check(&survey, &mut found);
     sectors::check(&survey, &mut found);
     dispatchers::check(&survey, &dangers, &mut found);
@@ -48,7 +55,7 @@ pub fn review(compiled: &Compiled<'_>, others: &[&Datafill]) -> Review {
     borders::check(&survey, &mut found);
     together::check(datafill, others, &mut found);
     Review {
-        unchecked: unchecked::of(&survey.railway),
+        unchecked: unchecked::of(railway),
         ..waivers::apply(datafill, found.hazards, !others.is_empty())
     }
 }

@@ -10,7 +10,7 @@ use super::{
 use erec_railway::SUBSCRIBED;
 
 /// The drivers' group (EIRENE SRS §5.3).
-const DRIVERS: u32 = 200;
+pub(crate) const DRIVERS: u32 = 200;
 /// The groups that radios are taken to have, whatever the datafill says.
 const MANDATED: [u32; 3] = [DRIVERS, 299, 599];
 

@@ -9,17 +9,17 @@ use erec::{
         text::quoted,
     },
 };
-pub use erec_railway::{CallIndex, Line, dialled};
-use erec_railway::{Calls, Compiled, Railway, Track, joins};
+use erec_railway::{Calls, Railway, Track, joins};
 
 use crate::{
     sets::{has, sorted},
     words::named,
 };
+pub use erec_railway::{CallIndex, Line, dialled};
 
 /// It also answers for the register's [`Calls`].
 pub struct Survey<'a> {
-    pub railway: Railway<'a>,
+    pub railway: &'a Railway<'a>,
     /// For each cell, the lines that the datafill gives it, ascending.
     pub lines: Vec<Vec<Line>>,
 }
@@ -43,9 +43,8 @@ pub fn own_sector(call: &Call) -> Option<Sector> {
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(compiled: &'a Compiled<'a>) -> Self {
-        let railway = Railway::new(compiled);
-        let cells = compiled.datafill.cells.iter().enumerate();
+    pub fn new(railway: &'a Railway<'a>) -> Self {
+        let cells = railway.calls.datafill.cells.iter().enumerate();
         let lines = cells.map(|(index, cell)| {
             let given = railway.track.in_cell(index).take(cell.lines.len());
             sorted(given.map(|stretch| railway.track.stretches[stretch].line))

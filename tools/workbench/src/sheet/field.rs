@@ -1,7 +1,6 @@
 //! One field, and what a spreadsheet has made of it.
 
 use super::{
-    error::Error,
     guard,
     value::{self, decimal, is_date, is_digits},
 };

@@ -15,6 +15,7 @@ use erec_node::{
     broadcast::{self, Cycle},
     codec::{Page, SectorList},
 };
+use erec_railway::cell_sectors;
 use erec_workbench::{sheet::protect, write::Target};
 use serde::Serialize;
 
@@ -94,7 +95,7 @@ impl<Sectors> Row<Sectors> {
             cycle: cycle.multiplier(),
             cycle_ms: cycle.period().as_millis(),
             text: page.text(),
-            page: hex::format(&page.encode()),
+            page: hex::encode(page.encode()),
         }
     }
 }
@@ -103,10 +104,11 @@ pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
     let datafill = load::datafill(&args.datafill)?;
     let previous = args.previous.as_deref().map(previous::read).transpose()?;
     let on_air = |cell: CellId| previous.as_ref()?.get(&cell).copied();
-    let cells = datafill
-        .cells
-        .iter()
-        .zip(broadcast::cell_sectors(&datafill));
+    let cells = datafill.cells.iter().zip(
+        cell_sectors(&datafill)
+            .into_iter()
+            .map(SectorList::from_iter),
+    );
     let own = cells.filter(|(cell, _)| cell.id.plmn().is_none());
     let mut pages: Vec<_> = own
         .map(|(cell, sectors)| (cell, broadcast::page(sectors, on_air(cell.id))))

@@ -30,7 +30,7 @@ pub fn report(report: &Confirmation, fields: &mut Fields) {
     let seconds = |tenths| f64::from(tenths) / 10.0;
     let causes = Vec::from_iter(report.cause.names());
     let causes = (!causes.is_empty()).then(|| list(causes, ", ").replace('_', " "));
-    let extra = (!report.extra.is_empty()).then(|| hex::format(&report.extra));
+    let extra = (!report.extra.is_empty()).then(|| hex::encode(&report.extra));
     fields.add("role", "role", report.role);
     fields
         .add("call_ref", "call reference", report.reference.value())

@@ -44,7 +44,7 @@ fn elements(body: &Body<'_>, fields: &mut Fields) {
             ..
         } => (access, otdi) = (Some(radio), digits),
         Body::ImmediateSetup { access: radio, .. } => access = Some(radio),
-        Body::Setup { user_user: it, .. } => user_user = it.map(hex::format),
+        Body::Setup { user_user: it, .. } => user_user = it.map(hex::encode),
         Body::Connect { originator: it, .. } => originator = Some(u8::from(it)),
         Body::Termination(it) | Body::TerminationReject(it) => cause = Some(it),
         Body::SetParameter(it) => attributes = Some(it),
@@ -56,7 +56,7 @@ fn elements(body: &Body<'_>, fields: &mut Fields) {
         _ => {}
     }
     let call = body.call();
-    let classmark = access.map(|access| hex::format(&access.classmark2));
+    let classmark = access.map(|access| hex::encode(access.classmark2));
     let identity = body.identity().map(|identity| identity.to_string());
     fields.add("call_ref", "call reference", call.map(|call| call.value));
     fields.add("priority", "priority", call.and_then(|call| call.priority));

@@ -8,7 +8,7 @@ use super::{
     fields::{Decoded, Fields, show, within},
     gcc, strings, ussd,
 };
-use crate::{Answer, Error, Result, hex, wrapper::Unwrapped};
+use crate::{Error, Result, hex, wrapper::Unwrapped};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum Kind {

@@ -11,8 +11,6 @@ mod kind;
 mod strings;
 mod ussd;
 
-use clap::ValueEnum;
-
 use crate::{Answer, Output, Result, output::diagnose};
 use fields::{Decoded, Fields, show, within};
 use kind::Kind;

@@ -39,7 +39,7 @@ fn component(component: Option<&Component>, fields: &mut Fields) -> Decoded {
     let text = ussd.and_then(|ussd| ussd.text());
     let foreign = ussd
         .filter(|_| text.is_none())
-        .map(|ussd| hex::format(ussd.octets()));
+        .map(|ussd| hex::encode(ussd.octets()));
     fields.add("component", "component", name);
     fields.add("invoke_id", "invoke ID", component.and_then(Component::id));
     fields.add_code(

@@ -70,14 +70,13 @@ impl Replayed<'_> {
                 cause: cause.0,
             },
         });
-        let message = self.exchange.setup.message.iter();
         Json {
             r#type: "setup",
             packet: self.exchange.place.packet,
             time: self
                 .time()
                 .map(|time| humantime::format_rfc3339_micros(time).to_string()),
-            message: message.map(|byte| format!("{byte:02x}")).collect(),
+            message: hex::encode(&self.exchange.setup.message),
             dialled: self.dialled(),
             verdict: self.comparison.verdict.name(),
             why: self.comparison.why.map(|(name, _)| name),

@@ -6,7 +6,7 @@ use erec::unstable::text::quoted;
 
 use super::{
     Args, explain,
-    register::{Question, Register, Resolved},
+    register::{Question, Resolved},
 };
 use crate::{
     Answer, Error, Output, decision, hex,

@@ -9,7 +9,6 @@ use erec::{Outcome, unstable::text::quoted};
 
 use crate::{Answer, Error, Output, Result, output};
 pub use args::Args;
-use register::{Question, Register};
 
 pub fn run(args: Args, out: &mut Output) -> Result<Answer> {
     if let Some(path) = &args.batch {

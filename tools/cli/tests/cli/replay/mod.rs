@@ -17,9 +17,8 @@ use crate::support::{Lab, SETUP_7299, assert_fields};
 const REPLAY: &str = "erec replay gcr-data/o3151";
 const SUBSCRIBERS: &str = "--subscribers gcr-data/subscribers.toml";
 
-fn bytes(hex: &str) -> Vec<u8> {
-    let octet = |at| u8::from_str_radix(&hex[at..at + 2], 16).unwrap();
-    (0..hex.len()).step_by(2).map(octet).collect()
+fn bytes(text: &str) -> Vec<u8> {
+    hex::decode(text).expect(text)
 }
 
 /// At priority level 0.

@@ -23,6 +23,7 @@ use axum::{
     http::{Method, StatusCode, Uri},
     middleware::{Next, from_fn_with_state},
     response::{IntoResponse, Response},
+    routing::{delete, get, post},
 };
 use tokio::net::TcpListener;
 

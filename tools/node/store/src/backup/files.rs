@@ -14,9 +14,8 @@ use tempfile::NamedTempFile;
 pub(super) const HEADER: usize = 100;
 pub(super) const WRITE_VERSION: usize = 18;
 pub(super) const USER_VERSION: Range<usize> = 60..64;
-pub(super) const APPLICATION_ID: Range<usize> = 68..72;
+pub(super) const OWNER: Range<usize> = 68..72;
 pub(super) const WITHOUT_WAL: u8 = 1;
-pub(super) const OURS: [u8; 4] = *b"eRCn";
 
 /// What SQLite adds to a database's name for the files that it keeps beside it.
 pub(super) const WAL: &str = "-wal";

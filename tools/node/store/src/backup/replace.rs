@@ -13,9 +13,10 @@ use rustix::{
 };
 
 use super::files::{
-    APPLICATION_ID, COMPANIONS, HEADER, INDEX, JOURNAL, NOT_OURS, OURS, WAL, companion,
-    first_existing, header, publish, scratch_beside, sync_folder_of,
+    COMPANIONS, HEADER, INDEX, JOURNAL, NOT_OURS, OWNER, WAL, companion, first_existing, header,
+    publish, scratch_beside, sync_folder_of,
 };
+use crate::sql::APPLICATION_ID;
 
 /// Writes `new` over the database, after keeping a copy of that.
 ///
@@ -36,7 +37,8 @@ pub(super) fn replace(database: &Path, new: &File) -> io::Result<Option<PathBuf>
     // Closing any other handle on this file would give up the lock.
     let file = private().create(true).open(database)?;
     lock(&file)?;
-    if file.metadata()?.len() > 0 && header(&file)?[APPLICATION_ID] != OURS {
+    if file.metadata()?.len() > 0 && header(&file)?[OWNER] != (APPLICATION_ID as i32).to_be_bytes()
+    {
         return Err(io::Error::other(format!(
             "{NOT_OURS}; if it is one that is damaged, move it away and restore again"
         )));

@@ -15,10 +15,9 @@ pub(super) fn check(survey: &Survey<'_>, dangers: &[Danger], found: &mut Found<'
         shape::holes_and_size(survey, index, call, found);
         lines::not_narrower(survey, index, call, found);
     }
-    let pieces = survey.track().pieces();
     for cell in 0..survey.lines.len() {
         lines::collision(survey, cell, found);
         lines::none_shared(survey, cell, found);
-        lines::left_out(survey, &pieces, cell, found);
+        lines::left_out(survey, &survey.track().pieces, cell, found);
     }
 }
