@@ -35,19 +35,6 @@ errors! {
     72 USSD_BUSY              "ussd-Busy";
 }
 
-impl ErrorCode {
-    /// Whether a notification that met this is not repeated (E 12 T 6001 §6.1.1.2).
-    pub fn is_final(self) -> bool {
-        matches!(
-            self,
-            Self::UNKNOWN_SUBSCRIBER
-                | Self::ILLEGAL_SUBSCRIBER
-                | Self::ILLEGAL_EQUIPMENT
-                | Self::FACILITY_NOT_SUPPORTED
-        )
-    }
-}
-
 /// Which component a reject complains of. Its number is the tag.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ProblemKind {

@@ -92,17 +92,6 @@ impl Bulk {
 }
 
 impl Request {
-    /// The eRECSectorIDUpdateRequest of a mobile at `location`, on a `dummy` number.
-    pub fn pull(dummy: FunctionalNumber, location: Location) -> Self {
-        Self {
-            number: dummy,
-            operation: Operation::Register {
-                bulk: None,
-                erec: Some(location),
-            },
-        }
-    }
-
     /// Whether this has the form of a pull, which is also that of an eREC
     /// registration without a number. Only the node can tell them apart.
     pub fn is_pull(&self) -> bool {

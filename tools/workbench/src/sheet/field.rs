@@ -24,7 +24,7 @@ pub enum Kind {
 /// One field of a row.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Field {
-    /// Trimmed, and without what kept a spreadsheet from changing it: see [`protect`].
+    /// Trimmed, and without what kept a spreadsheet from changing it: see [`protect`](guard::protect).
     pub text: String,
     /// What a spreadsheet took it for.
     pub kind: Kind,

@@ -55,7 +55,7 @@ pub struct Sheet {
     pub warnings: Vec<Warning>,
 }
 
-/// Whether a field's text is a heading that the caller knows. See [`heading`].
+/// Whether a field's text is a heading that the caller knows. See [`heading`](super::heading).
 pub type Known<'a> = &'a dyn Fn(&str) -> bool;
 
 /// The header's index, and how many known headings it has.

@@ -1,7 +1,7 @@
 //! `erec decode`.
 //!
-//! Each protocol has a module that turns its input into [`Fields`] or a
-//! [`Faulty`]. [`detect`] chooses among them where the user has not.
+//! Each protocol has a module that turns its input into [`fields::Fields`] or a
+//! [`fields::Faulty`]. [`detect`] chooses among them where the user has not.
 
 mod confirmation;
 mod detect;
