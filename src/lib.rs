@@ -73,6 +73,7 @@ pub use vlr::{Subscriber, Vlr, VlrError};
 #[doc(hidden)]
 pub mod unstable {
     pub use crate::{
+        decide::standing_of,
         gcr::{open_datafill, tables_of},
         ids::EmergencyNumber,
         reload::{GUARD_CODES, Verdict},

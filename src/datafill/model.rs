@@ -148,7 +148,7 @@ pub struct Cell {
     pub tags: Vec<String>,
     /// Its base station controller.
     pub bsc: Option<String>,
-    /// Its MSC; for a cell of the datafill's own network, by default [`Network::msc`].
+    /// Its MSC; for a cell of the datafill's own network, by default that of `[network]`.
     pub msc: Option<MscIndex>,
     /// The sectors that trains here may have active, if the datafill says.
     pub sectors: Option<Vec<Sector>>,

@@ -390,3 +390,8 @@ pub(crate) fn reply<T>(
         })),
     }
 }
+
+/// What the VLR said of a mobile.
+pub fn standing_of(decision: &Decision<'_>) -> Standing {
+    decision.standing
+}

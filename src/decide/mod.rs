@@ -22,7 +22,7 @@ mod setup;
 mod takeover;
 mod terminate;
 
-pub use decision::Decision;
+pub use decision::{Decision, standing_of};
 pub(crate) use decision::{NONE, reply};
 pub use reader::Reader;
 pub use request::Request;

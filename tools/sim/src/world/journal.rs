@@ -6,7 +6,7 @@ use crate::trace::{Actor, ActorKind, Step};
 /// The most steps in a trace.
 pub const MAX_STEPS: usize = 1_000_000;
 
-/// Whether a run keeps its [steps](Run::steps). The outcome is the same either way.
+/// Whether a run keeps its [steps](crate::trace::Run::steps). The outcome is the same either way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Trace {
     /// It does not.

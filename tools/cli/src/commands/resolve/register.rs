@@ -6,9 +6,9 @@ use std::{
 };
 
 use erec::{
-    AppliedRule, Caller, CellId, Decision, Gcr, Identity, Plmn, Reader, Reason, Request, Sector,
+    AppliedRule, Caller, CellId, Decision, Identity, Plmn, Reader, Reason, Request, Sector,
     Service,
-    unstable::{Tables, datafill::Standing, tables_of},
+    unstable::{Tables, datafill::Standing, standing_of, tables_of},
     wire::{DecodeError, Message},
 };
 
@@ -31,7 +31,6 @@ pub enum Question<'a> {
 }
 
 pub struct Register {
-    gcr: Gcr,
     tables: Tables,
     /// The name and line of each rule that has `admit`.
     admitting: HashSet<(String, u32)>,
@@ -106,7 +105,6 @@ impl Register {
             admitting: admitting
                 .map(|rule| (rule.name.clone(), datafill.sources.line(rule.place)))
                 .collect(),
-            gcr,
             home,
             elsewhere: elsewhere.collect(),
             caller: None,
@@ -142,7 +140,7 @@ impl Register {
             _ if decision.admitted() => Some(VlrStep::Admitted),
             // A caller whom a rule would admit is refused for his cell, and not by the VLR.
             (_, Some(Reason::UnknownCell | Reason::NoEntry))
-                if !is_subscribed(&self.gcr, &decision) =>
+                if standing_of(&decision) != Standing::Subscribed =>
             {
                 Some(VlrStep::Admitted)
             }
@@ -208,11 +206,7 @@ impl Register {
 
 /// The rules that hold for an emergency call that the VLR has refused.
 fn rules_of_refusal<'a>(tables: &'a Tables, decision: &Decision<'_>) -> Option<&'a [AppliedRule]> {
-    let standing = match decision::reason(decision)? {
-        Reason::UnknownSubscriber => Standing::Unknown,
-        Reason::NotSubscribed => Standing::NotSubscribed,
-        _ => return None,
-    };
+    let standing = Some(standing_of(decision)).filter(|&it| it != Standing::Subscribed)?;
     let nationality = match decision.caller() {
         Some(Caller::Imsi(imsi)) => Some(tables.nationality(imsi)),
         _ => None,
@@ -275,16 +269,4 @@ impl Resolved<'_> {
         });
         json
     }
-}
-
-fn is_subscribed(gcr: &Gcr, decision: &Decision<'_>) -> bool {
-    let (Some(Caller::Imsi(imsi)), Some(group)) = (decision.caller(), decision.group()) else {
-        return false;
-    };
-    gcr.vlr()
-        .get(imsi)
-        .is_some_and(|subscriber| match decision.service() {
-            Service::Vgcs => subscriber.groups.contains(&group),
-            Service::Vbs => subscriber.broadcasts.contains(&group),
-        })
 }
