@@ -32,7 +32,7 @@ struct Cli {
 }
 
 const EXIT_CODES: &str = "Exit status: 0 done or accepted, 1 the answer is no, 2 the command \
-                          could not do its job.\nTo start: erec init demo";
+                          could not do its job.\nTo start: erec init demo --example junction";
 
 fn main() -> ExitCode {
     let mut out = Output::new();

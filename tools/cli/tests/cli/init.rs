@@ -19,6 +19,30 @@ fn the_commands_that_it_suggests_work_as_typed() {
 }
 
 #[test]
+fn the_junction_example_passes_a_strict_check_and_takes_the_suggested_calls() {
+    let lab = Lab::new();
+    let init = lab.sh("erec init demo --example junction").exits(0);
+    let lines = init.stdout.lines().map(str::trim);
+    let tries: Vec<_> = lines.filter(|line| line.starts_with("erec ")).collect();
+    let [check @ "erec check demo --strict", accepted, refused] = tries[..] else {
+        panic!("{init}");
+    };
+    lab.sh(check).exits(0).says("0 errors, 0 warnings");
+    lab.sh(accepted).exits(0).says("10002299");
+    lab.sh(refused).exits(1).says("not_subscribed");
+    lab.sh("erec diff gcr-data/junction demo").exits(0);
+    lab.sh("erec init demo").fails("already exists");
+}
+
+#[test]
+fn an_unknown_example_is_refused_with_the_names_of_the_known() {
+    let lab = Lab::new();
+    lab.sh("erec init demo --example yard")
+        .fails("junction, o3151");
+    assert!(!lab.path("demo").exists());
+}
+
+#[test]
 fn it_neither_overwrites_nor_adds_to_a_datafill() {
     for name in [
         "datafill.toml",
