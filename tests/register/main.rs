@@ -10,7 +10,6 @@ mod guard;
 mod host;
 mod layers;
 mod lookup;
-mod manual;
 mod model;
 mod operations;
 mod reload;

@@ -5,6 +5,7 @@ mod bench;
 mod border;
 mod broadcast;
 mod check;
+mod cited;
 mod decode;
 mod diff;
 mod impact;
