@@ -2,6 +2,7 @@
 //!
 //! - `$ ` starts a command, which goes on after a line that ends in `\`. Each runs
 //!   in its own `sh`, with the built `erec` standing in for `cargo run --release --`.
+//! - [`WHOLE_CALL`] runs the source of that example, which is compiled into this test.
 //! - A page has one scratch folder, with copies of the example folders. Files
 //!   that one block writes are there for the next.
 //! - `? N` under a command is its exit status, which is otherwise 0.
@@ -22,6 +23,12 @@ use std::{
 };
 
 use crate::support::{Lab, Run, repo};
+
+#[expect(dead_code, reason = "its main")]
+#[path = "../../../../examples/call.rs"]
+mod call;
+
+const WHOLE_CALL: &str = "cargo run -p erec --example call";
 
 const PROGRAMS: &str = "erec cat cc cmp cp curl cut diff echo grep head ls mkdir mv printf rm sed \
                         seq sha256sum sleep sort tail touch tr wc";
@@ -209,7 +216,13 @@ fn steps_of_block<'a>(block: impl Iterator<Item = (&'a str, usize)>) -> Vec<Step
 }
 
 fn run(desk: &mut Desk, step: &Step<'_>) -> Result<(), String> {
-    let command = step.command.replace("cargo run --release -- ", "erec ");
+    let mut command = step.command.replace("cargo run --release -- ", "erec ");
+    if command == WHOLE_CALL {
+        let (datafill, mut printed) = (desk.lab.path(call::DATAFILL), Vec::new());
+        call::run(&datafill, &mut printed).map_err(|why| why.to_string())?;
+        desk.lab.write("call.out", printed);
+        command = "cat call.out".into();
+    }
     let program = command.split_whitespace().next().unwrap_or_default();
     if !program.starts_with("./") && !PROGRAMS.split_whitespace().any(|it| it == program) {
         return Err(format!("{program} is not run here: use an sh block"));
