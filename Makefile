@@ -1,8 +1,9 @@
-# Builds and installs the C library. Cargo does everything else.
+# Builds and installs the C library, and builds the Debian packages. Cargo does everything else.
 #
 #   make
 #   make install [PREFIX=/usr/local] [DESTDIR=...] [LIBDIR=...] [INCLUDEDIR=...]
 #   make uninstall
+#   make deb             into target/debian; needs debhelper; PROFILE=dev is quicker
 #   make header          after a change to src/ffi; needs cbindgen
 #   make check-header
 #   make check-abi       against the baseline; needs abigail-tools
@@ -16,6 +17,8 @@ PKGCONFIGDIR ?= $(LIBDIR)/pkgconfig
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 PROFILE = release
+# Crates that are built together share one build of the plug-in.
+CRATES = erec
 CBINDGEN ?= cbindgen
 OBJCOPY ?= objcopy
 NM ?= nm
@@ -27,14 +30,14 @@ staged := $(CARGO_TARGET_DIR)/c-$(PROFILE)
 sources := Cargo.toml Cargo.lock build.rs $(shell find src -name '*.rs')
 generate := $(CBINDGEN) --quiet --config cbindgen.toml src/ffi/mod.rs
 
-.PHONY: all install uninstall header check-header check-abi abi-baseline
+.PHONY: all install uninstall deb header check-header check-abi abi-baseline
 .DELETE_ON_ERROR:
 
 all: $(staged)/$(soname) $(staged)/liberec.a
 
 # Real targets, so that `sudo make install` after `make` needs no cargo.
 $(staged)/$(soname): $(sources)
-	$(CARGO) build --locked --package erec --profile $(PROFILE) --target-dir $(CARGO_TARGET_DIR)
+	$(CARGO) build --locked $(CRATES:%=--package %) --profile $(PROFILE) --target-dir $(CARGO_TARGET_DIR)
 	install -D $(built)/liberec.so $@
 
 # Cargo's archive exports all of Rust's runtime, which would clash with any other
@@ -64,6 +67,11 @@ uninstall:
 	rm -f "$(DESTDIR)$(LIBDIR)/$(soname)" "$(DESTDIR)$(LIBDIR)/liberec.so" \
 	    "$(DESTDIR)$(LIBDIR)/liberec.a" "$(DESTDIR)$(INCLUDEDIR)/erec.h" \
 	    "$(DESTDIR)$(PKGCONFIGDIR)/erec.pc"
+
+deb:
+	@command -v dh >/dev/null || { echo "make deb needs the package debhelper" >&2; exit 1; }
+	$(MAKE) --always-make CRATES='erec erec-cli'
+	debian/build $(CARGO_TARGET_DIR)/debian $(version) $(built)/erec
 
 header:
 	$(generate) --output include/erec.h
