@@ -29,6 +29,7 @@ const AREAS: [&str; 3] = [
 
 fn check_answers(gcr: &Gcr) {
     let mut subscriber = erec::Subscriber::new(imsi(1));
+    subscriber.tmsi = Some(erec::Tmsi(1));
     subscriber.groups = vec![erec::GroupId::TRAIN_EMERGENCY];
     subscriber.broadcasts = vec![erec::GroupId::new(200).unwrap()];
     gcr.vlr().insert(subscriber).unwrap();
