@@ -4,7 +4,7 @@
 //! [`Reported`]. So read every field first, and apply `?` afterwards.
 //!
 //! ```
-//! use erec::unstable::datafill::{SourceFile, Sources, walk::{Report, Value}};
+//! use erec::unstable::{datafill::{SourceFile, Sources}, text::{Report, Value}};
 //!
 //! let text = "name = 7\nsped = 160";
 //! let sources = Sources::new(vec![SourceFile::new("train.toml", "train.toml", text)]);
