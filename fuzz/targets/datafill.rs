@@ -1,7 +1,14 @@
 //! Any bytes as a datafill: decoded, parsed, compiled for each MSC, and asked.
 #![no_main]
 
-use erec::{Finding, Options, Outcome, Request, unstable::{datafill::{Datafill, SourceFile, Sources}, text::{decode_text}, open_datafill}};
+use erec::{
+    Finding, Options, Outcome, Request,
+    unstable::{
+        datafill::{Datafill, SourceFile, Sources},
+        open_datafill,
+        text::decode_text,
+    },
+};
 
 /// Parts one file from the next. TOML allows it nowhere.
 const FORM_FEED: char = '\x0c';
