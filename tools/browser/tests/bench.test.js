@@ -47,7 +47,9 @@ test("the page of a bench", async (t) => {
       const rates = results.throughput.map((it) => it.calls_per_s);
       const scale = Math.max(...bars) / Math.max(...rates);
       rates.forEach((rate, index) => assert.ok(Math.abs(rate * scale - bars[index]) < 0.5));
-      assert.equal(await page.locator("#budget .series-1 circle").count(), results.budget.trials.length);
+      // A trial with too few calls has no p99.9 to draw.
+      const measured = results.budget.trials.filter((it) => it.p99_9_ns !== null);
+      assert.equal(await page.locator("#budget .series-1 circle").count(), measured.length);
     }),
   );
 
